@@ -1,0 +1,1 @@
+"""Faces the world: stream consumer, replanner, weekly timer, embedded server and commands."""

@@ -1,0 +1,1 @@
+"""Events: what they look like, and what each does to a plan."""

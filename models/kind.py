@@ -1,0 +1,115 @@
+"""The interface of a kind of plan. All that lies above it is the same for every kind."""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+from typing import NamedTuple, Protocol
+
+from pydantic import BaseModel
+
+from models.days import Horizon
+from models.fields import Json
+from models.plan import Activity, Plan
+from models.report import Report, Score
+from models.timeline import Timeline
+
+
+class Origin(NamedTuple):
+    """Where an activity was in the schedule that planners last saw, and its end there."""
+
+    vessel: str
+    end: int
+
+
+Origins = Mapping[str, Origin]
+
+
+class Leg(NamedTuple):
+    """A movable entry as a search returns it. `start` counts from the problem's day 0."""
+
+    activities: Sequence[str]
+    start: int
+
+
+Routes = Mapping[str, Sequence[Leg]]  # by vessel
+
+
+class Rank(NamedTuple):
+    """The order of schedules: the smaller is the better."""
+
+    breach: int
+    cost: float  # the total, negated if it is maximised, plus the charge for moves
+    tie: float  # a kind's own tie-break
+    moved: int
+    shift: int
+
+
+@dataclass(frozen=True)
+class Candidate:
+    plan: Plan
+    score: Score
+
+
+class BrokenResultError(Exception):
+    """A search returned routes that break a rule."""
+
+
+class Draft(Protocol):
+    """A repaired plan, ready to be searched.
+
+    A group is what one job searches: a family, or families that cannot be searched apart.
+    """
+
+    @property
+    def repaired(self) -> Candidate: ...
+
+    @property
+    def groups(self) -> Sequence[str]:
+        """The groups with work that a search could change."""
+
+    def footprint(self, group: str) -> object:
+        """All that the horizon holds for a group. An event touches it if this changes."""
+
+    def problem(
+        self, groups: Collection[str], *, move_cost: float, rivals: Collection[str] = ()
+    ) -> BaseModel:
+        """What a method needs to search these groups, while other jobs search the `rivals`."""
+
+    def rank(self, routes: Routes, move_cost: float) -> Rank:
+        """How good the plan is with these vessels' routes replaced. Raises BrokenResultError."""
+
+    def adopt(self, routes: Routes) -> Candidate:
+        """The whole plan with these vessels' routes replaced. Raises BrokenResultError."""
+
+
+class Kind(Protocol):
+    def parse(self, document: Json) -> Plan:
+        """Validate a plan, and state its baseline and what its entries leave out."""
+
+    def default_as_of(self, plan: Plan, today: date) -> date:
+        """The as-of day of a file, if the user names none."""
+
+    def timeline(self, plan: Plan, horizon: Horizon) -> Timeline:
+        """The schedule as it is stated."""
+
+    def check(self, plan: Plan, horizon: Horizon) -> Report:
+        """Score the schedule as it is stated, and list what is wrong with it."""
+
+    def repair(self, plan: Plan, horizon: Horizon, origins: Origins | None = None) -> Draft:
+        """Make the plan feasible with no search. `origins` default to its own schedule.
+
+        An unscheduled activity that has an origin stays in that vessel's family.
+        """
+
+    def delayed(self, plan: Plan, activity: Activity, days: int) -> Activity:
+        """The activity with so many days added."""
+
+    def notice_days(self, plan: Plan) -> int:
+        """For how many days from the as-of day entries keep their vessel and activities."""
+
+    def generate(self, *, name: str, vessels: int, start: date, days: int, seed: int) -> Plan:
+        """A synthetic plan."""
+
+
+def origins_of(timeline: Timeline) -> dict[str, Origin]:
+    return {name: Origin(at.vessel, at.span.end) for name, at in timeline.placements.items()}

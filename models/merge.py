@@ -1,0 +1,52 @@
+"""Merges the results of separate searches into one plan that is no worse than the repair."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+
+from models.errors import InputError
+from models.kind import BrokenResultError, Candidate, Draft, Leg, Rank, Routes
+
+
+@dataclass(frozen=True)
+class Merged:
+    candidate: Candidate
+    refused: dict[str, str]  # results that broke a rule, with the reason
+
+
+def merge(draft: Draft, results: Mapping[str, Routes], move_cost: float) -> Merged:
+    """Keep the results that help together.
+
+    Wells span families, so results that are each better can be worse together, and one can
+    be needless beside another.
+    """
+    refused = {}
+    alone = {}
+    for name, routes in results.items():
+        try:
+            alone[name] = draft.rank(routes, move_cost)
+        except BrokenResultError as error:
+            refused[name] = str(error)
+
+    def joined(names: Iterable[str]) -> dict[str, list[Leg]]:
+        return {vessel: list(legs) for name in names for vessel, legs in results[name].items()}
+
+    def rank(names: Iterable[str]) -> Rank:
+        return draft.rank(joined(names), move_cost)
+
+    kept = sorted(alone, key=alone.__getitem__, reverse=True)
+    best = rank(kept)
+    for name in list(kept):
+        rest = [other for other in kept if other != name]
+        if (without := rank(rest)) <= best:
+            kept, best = rest, without
+    if alone and min(alone.values()) < best:
+        kept = [min(alone, key=alone.__getitem__)]
+        best = alone[kept[0]]
+
+    # Undoing a move that the repair was forced to make saves its charge, but must not cost score.
+    if best >= rank([]) or draft.rank(joined(kept), 0)[:2] > draft.rank({}, 0)[:2]:
+        return Merged(draft.repaired, refused)
+    try:
+        return Merged(draft.adopt(joined(kept)), refused)
+    except (BrokenResultError, InputError) as error:
+        return Merged(draft.repaired, refused | dict.fromkeys(kept, str(error)))

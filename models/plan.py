@@ -1,0 +1,195 @@
+"""What every kind of plan has: a fleet, its work and a schedule."""
+
+from collections import Counter
+from collections.abc import Iterator
+from typing import Annotated, ClassVar, Literal, Self
+
+from pydantic import Field, ValidationInfo, field_validator, model_validator
+
+from models import limits
+from models.errors import quote, unknown
+from models.fields import Amount, Day, Days, Flag, Id, Json, Model, Text, Weight
+
+FORMAT = 1
+
+
+class Outage(Model):
+    """Days on which a vessel does no work."""
+
+    from_: Day = Field(alias="from")
+    until: Day
+    id: Id | None = None
+    reason: Text | None = None
+
+    @model_validator(mode="after")
+    def _ends_after_it_starts(self) -> Self:
+        require_order(self.from_, self.until)
+        return self
+
+
+class Vessel(Model):
+    id: Id
+    family: Id | None = None
+    from_: Day | None = Field(None, alias="from")
+    until: Day | None = None
+    outages: tuple[Outage, ...] = ()
+    day_rate: Amount | None = None
+
+    @model_validator(mode="after")
+    def _contract_ends_after_it_starts(self) -> Self:
+        require_order(self.from_, self.until)
+        return self
+
+
+class Well(Model):
+    id: Id
+    type: Literal["producer", "injector"] = "producer"
+    due: Day | None = None
+    weight: Weight = 1
+    critical: Flag | None = None
+    rate: Amount | None = None
+
+    @property
+    def is_critical(self) -> bool:
+        return self.type == "producer" if self.critical is None else self.critical
+
+
+class Link(Model):
+    """An activity of another plan that must end first."""
+
+    plan: Id
+    activity: Id
+    lag: Days = 0
+
+
+class Activity(Model):
+    id: Id
+    type: Id | None = None
+    well: Id | None = None
+    release: Day | None = None
+    deadline: Day | None = None
+    vessels: Annotated[tuple[Id, ...], Field(min_length=1)] | None = None
+    family: Id | None = None
+    finished_on: Day | None = None
+    release_after: Link | None = None
+    linked_release: Day | None = None
+
+    @property
+    def released_on(self) -> Day | None:
+        """The release that holds: an early rig never overrides late material."""
+        return max(filter(None, (self.release, self.linked_release)), default=None)
+
+
+class Entry(Model):
+    """One line of a schedule: work that a vessel does in one go."""
+
+    vessel: Id
+    start: Day
+    end: Day | None = None
+    setup_days: Days | None = None
+    activities: tuple[Id, ...] = Field(min_length=1)
+    pinned: Day | None = None
+    started: Flag | None = None
+
+    @field_validator("pinned", mode="before", json_schema_input_type=bool | Day | None)
+    @classmethod
+    def _pin_to_start(cls, value: object, info: ValidationInfo) -> object:
+        if isinstance(value, bool):
+            return info.data.get("start") if value else None
+        return value
+
+
+class Rules(Model):
+    move_cost: Weight = 0
+
+
+class Plan(Model):
+    """A kind narrows these fields, and names the types that events must send."""
+
+    vessel_type: ClassVar[type[Vessel]]
+    well_type: ClassVar[type[Well]]
+    activity_type: ClassVar[type[Activity]]
+
+    format: Literal[1] = 1
+    name: Id
+    kind: str
+    rules: Rules = Field(default_factory=Rules)
+    vessels: tuple[Vessel, ...] = Field(min_length=1, max_length=limits.VESSELS)
+    wells: tuple[Well, ...] = Field((), max_length=limits.ACTIVITIES)
+    activities: tuple[Activity, ...] = Field(max_length=limits.ACTIVITIES)
+    schedule: tuple[Entry, ...] = Field((), max_length=limits.ACTIVITIES)
+    baseline: tuple[Entry, ...] = Field((), max_length=limits.ACTIVITIES)
+
+    def to_json(self) -> Json:
+        return {"format": self.format, "name": self.name, "kind": self.kind, **super().to_json()}
+
+    def entries_by_vessel(self) -> dict[str, list[Entry]]:
+        """Each vessel's entries in order of start. Equal starts keep the order of the list."""
+        entries: dict[str, list[Entry]] = {vessel.id: [] for vessel in self.vessels}
+        for entry in sorted(self.schedule, key=lambda entry: entry.start):
+            entries[entry.vessel].append(entry)
+        return entries
+
+    def same_as(self, other: "Plan") -> bool:
+        """Whether no fact and no date differs."""
+        return self._content() == other._content()
+
+    def _content(self) -> Json:
+        entries = [entry for own in self.entries_by_vessel().values() for entry in own]
+        return self.but(schedule=tuple(entries)).model_dump()
+
+    def problems(self) -> Iterator[str]:
+        """Repeated ids, and names that point at nothing."""
+        for key in ("vessels", "wells", "activities"):
+            counts = Counter(item.id for item in getattr(self, key))
+            for name in (name for name, count in counts.items() if count > 1):
+                yield f"{key}: the id {quote(name)} is used twice; give each its own"
+        names = Names(self)
+        for index, activity in enumerate(self.activities):
+            yield from names.problems_of(activity, f"activities[{index}] ({activity.id})")
+        seen: set[str] = set()
+        for index, entry in enumerate(self.schedule):
+            yield from names.check("vessel", entry.vessel, f"schedule[{index}].vessel")
+            at = f"schedule[{index}].activities"
+            for name in entry.activities:
+                yield from names.check("activity", name, at)
+                if name in seen:
+                    yield f"{at}: {quote(name)} is scheduled twice; keep it in one entry"
+                seen.add(name)
+        # A baseline may name activities that have since been cancelled.
+        for index, entry in enumerate(self.baseline):
+            yield from names.check("vessel", entry.vessel, f"baseline[{index}].vessel")
+
+
+class Names:
+    """The ids that a plan defines."""
+
+    _MOST_HINTS = 20  # finding the nearest name is slow in a large plan
+
+    def __init__(self, plan: Plan) -> None:
+        self._hints = 0
+        self._known = {
+            "vessel": {vessel.id for vessel in plan.vessels},
+            "family": {vessel.family for vessel in plan.vessels if vessel.family},
+            "well": {well.id for well in plan.wells},
+            "activity": {activity.id for activity in plan.activities},
+        }
+
+    def check(self, what: str, name: str | None, at: str) -> Iterator[str]:
+        if name is not None and name not in self._known[what]:
+            self._hints += 1
+            if self._hints > self._MOST_HINTS:
+                yield f"{at}: unknown {what} {quote(name)}"
+            else:
+                yield f"{at}: {unknown(what, name, self._known[what])}"
+
+    def problems_of(self, activity: Activity, at: str) -> Iterator[str]:
+        yield from self.check("well", activity.well, f"{at}.well")
+        yield from self.check("family", activity.family, f"{at}.family")
+        for vessel in activity.vessels or ():
+            yield from self.check("vessel", vessel, f"{at}.vessels")
+
+
+def require_order(first: Day | None, last: Day | None) -> None:
+    if first and last and last < first:
+        raise ValueError(f"until ({last}) is before from ({first}); until is the last day")

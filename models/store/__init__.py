@@ -1,0 +1,1 @@
+"""The SQL store of plans, versions and events."""

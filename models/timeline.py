@@ -1,0 +1,86 @@
+"""A schedule with every day worked out, in the same shape for each kind of plan.
+
+Charts, diffs and events read this, so none of them needs to know a kind's rules.
+Days are ordinals, and an `end` is the first day after a span.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal, NamedTuple
+
+from models.days import Horizon
+from models.plan import Entry, Vessel
+
+Part = Literal["frozen", "movable", "tail"]
+Phase = Literal["setup", "work", "maintenance", "return", "travel"]
+
+
+class Span(NamedTuple):
+    """One stretch of an entry. It includes the outages that pause it."""
+
+    phase: Phase
+    start: int
+    end: int
+    activity: str | None = None
+
+
+class Hold(NamedTuple):
+    """What keeps an entry from starting sooner.
+
+    `activity` is the one whose release holds it, or the one that it waits for: on the same
+    `vessel`, on the same `well`, or `after` a link. `nothing` means that it could start sooner.
+    """
+
+    cause: Literal[
+        "vessel", "release", "outage", "contract", "pin", "notice", "baseline", "today",
+        "reported", "well", "after", "travel", "nothing",
+    ]  # fmt: skip
+    activity: str | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Slot:
+    """An entry on its days."""
+
+    entry: Entry
+    part: Part
+    start: int
+    end: int
+    spans: tuple[Span, ...]
+    hold: Hold
+
+
+@dataclass(frozen=True, slots=True)
+class Lane:
+    """A vessel's entries in order. Work before the tail that ends after `closes` is overrun."""
+
+    vessel: Vessel
+    slots: tuple[Slot, ...]
+    closes: int | None
+
+
+class Placement(NamedTuple):
+    slot: Slot
+    span: Span
+
+    @property
+    def vessel(self) -> str:
+        return self.slot.entry.vessel
+
+
+@dataclass(frozen=True)
+class Timeline:
+    horizon: Horizon
+    lanes: tuple[Lane, ...]
+    well_ends: dict[str, int]  # for each well with scheduled or finished work
+
+    @cached_property
+    def placements(self) -> dict[str, Placement]:
+        """Where each scheduled activity is."""
+        return {
+            span.activity: Placement(slot, span)
+            for lane in self.lanes
+            for slot in lane.slots
+            for span in slot.spans
+            if span.activity is not None
+        }

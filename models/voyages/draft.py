@@ -1,0 +1,259 @@
+"""A repaired voyages plan: gives out search problems, and judges the routes that come back."""
+
+from collections import Counter
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from functools import cached_property
+
+from models.days import NEVER, day_after
+from models.kind import BrokenResultError, Candidate, Leg, Origins, Rank, Routes
+from models.voyages.check import broken_rules
+from models.voyages.cut import Cut
+from models.voyages.layout import Layout
+from models.voyages.problem import (
+    LockedVoyage,
+    ProblemActivity,
+    ProblemVessel,
+    ProblemWell,
+    VoyageProblem,
+)
+from models.voyages.repair import repair
+from models.voyages.score import (
+    activity_ends,
+    score,
+    scored_wells,
+    vessel_terms,
+    weigh,
+    well_delay,
+    well_end,
+)
+from models.voyages.timing import Voyage
+
+
+class VoyageDraft:
+    def __init__(self, cut: Cut, origins: Origins) -> None:
+        self._origins = origins
+        self._cut = repair(cut, origins)
+        self._fleet = cut.fleet
+        self._layout = Layout(self._cut)
+        if cut.fleet.rules.notice_days:
+            # An entry that the repair pushed out of the notice days is still promised.
+            self._layout.noticed |= Layout(cut).noticed
+        self._voyages = self._cut.stated_voyages()
+        self._homes = _vessel_of(self._voyages)
+        self._wells = set(scored_wells(self._cut))
+        self._ends = self._cut.frozen_ends | activity_ends(self._voyages_of(self._voyages))
+        self._locked = {
+            name: voyage.cargo
+            for voyage in self._voyages_of(self._voyages)
+            if self._layout.is_locked(voyage.cargo)
+            for name in voyage.cargo
+        }
+
+    @cached_property
+    def repaired(self) -> Candidate:
+        return self._candidate(self._cut)
+
+    @cached_property
+    def groups(self) -> list[str]:
+        return [
+            family
+            for family, vessels in self._fleet.families.items()
+            if any(self._voyages[vessel] for vessel in vessels)
+        ]
+
+    def footprint(self, group: str) -> object:
+        vessels = [self._vessel(vessel) for vessel in self._fleet.families.get(group, ())]
+        for vessel in vessels:
+            reach = max([vessel.closes, *(self._day(v.end) for v in self._voyages[vessel.id])])
+            vessel.outages = [(down, min(up, reach)) for down, up in vessel.outages if down < reach]
+            vessel.until = vessel.until if vessel.until and vessel.until < reach else None
+            vessel.must_end_by = None
+        voyages = self._voyages_of(vessel.id for vessel in vessels)
+        activities = [self._activity(name, voyage) for voyage in voyages for name in voyage.cargo]
+        wells = [self._well(well, self._ends) for well in _wells_of(activities)]
+        facts = [a.model_dump(exclude={"origin", "origin_end"}) for a in activities]
+        return vessels, facts, wells, self._locked_among(voyages)
+
+    def problem(
+        self, groups: Collection[str], *, move_cost: float, rivals: Collection[str] = ()
+    ) -> VoyageProblem:
+        fleet = self._fleet
+        vessels = [vessel for family in groups for vessel in fleet.families[family]]
+        voyages = self._voyages_of(vessels)
+        activities = [self._activity(name, voyage) for voyage in voyages for name in voyage.cargo]
+        wells = _wells_of(activities)
+        inside = {activity.id for activity in activities}
+        outside = {
+            name: self._end_outside(name, rivals)
+            for well in wells
+            for name in fleet.well_work[well]
+            if name not in inside
+        }
+        return VoyageProblem(
+            setup_days=fleet.rules.setup_days,
+            return_days=fleet.rules.return_days,
+            weights=fleet.rules.weights,
+            move_cost=move_cost,
+            vessels=[self._vessel(vessel) for vessel in vessels],
+            activities=activities,
+            wells=[self._well(well, outside) for well in wells],
+            locked=self._locked_among(voyages),
+            fixed_total=round(self.repaired.score.total - self._total_of(vessels, wells), 6),
+        )
+
+    def rank(self, routes: Routes, move_cost: float) -> Rank:
+        voyages = self._voyages | self._verify(routes)
+        result = score(self._cut, voyages, self._layout.pins, self._count_moved(voyages))
+        ends = activity_ends(voyage for route in voyages.values() for voyage in route)
+        shift = sum(
+            abs(end - self._origins[a].end) for a, end in ends.items() if a in self._origins
+        )
+        cost = round(result.total + move_cost * result.moved, 6)
+        return Rank(result.breach, cost, 0, result.moved, shift)
+
+    def adopt(self, routes: Routes) -> Candidate:
+        voyages = self._voyages | self._verify(routes)
+        plan = self._layout.write(
+            {
+                vessel: [v.cargo for v in voyages[vessel]] + [e.activities for e in own.tail]
+                for vessel, own in self._cut.vessels.items()
+            }
+        )
+        cut = Cut(plan, self._cut.horizon, self._fleet)
+        if set(cut.movable) != self._homes.keys():
+            cut = repair(cut, self._origins)
+        for finding in broken_rules(cut):
+            raise BrokenResultError(f"{finding.vessel} on {finding.day} {finding.message}")
+        return self._candidate(cut)
+
+    def _candidate(self, cut: Cut) -> Candidate:
+        everywhere = {a: entry.vessel for entry in cut.plan.schedule for a in entry.activities}
+        moved = sum(everywhere.get(a, was.vessel) != was.vessel for a, was in self._origins.items())
+        return Candidate(cut.plan, score(cut, cut.stated_voyages(), self._layout.pins, moved))
+
+    def _verify(self, routes: Routes) -> dict[str, list[Voyage]]:
+        """Time a search's routes, trusting nothing about them."""
+        given = Counter(a for legs in routes.values() for leg in legs for a in leg.activities)
+        if not routes.keys() <= self._voyages.keys():
+            raise BrokenResultError("it names an unknown vessel")
+        if given != Counter(a for voyage in self._voyages_of(routes) for a in voyage.cargo):
+            raise BrokenResultError("it loses, adds or repeats an activity")
+        timed = {}
+        for vessel, legs in routes.items():
+            route = [tuple(leg.activities) for leg in legs]
+            for cargo in route:
+                if not cargo or not self._fleet.fits(vessel, cargo):
+                    raise BrokenResultError(f"{vessel} cannot carry {cargo} in one voyage")
+                for name in cargo:
+                    if vessel not in self._allowed(name) or self._locked.get(name, cargo) != cargo:
+                        raise BrokenResultError(f"{name} may not go to that voyage of {vessel}")
+            timed[vessel] = self._layout.time(vessel, route)
+            if route and timed[vessel][-1].end > self._must_end_by(vessel):
+                raise BrokenResultError(f"it pushes a pinned entry in the tail of {vessel}")
+        return timed
+
+    def _allowed(self, name: str) -> list[str]:
+        home = self._homes[name]
+        return [home] if name in self._locked else self._fleet.may_take_over(home, name)
+
+    def _must_end_by(self, vessel: str) -> int:
+        """The latest end of the movable work that delays no pinned entry of the tail."""
+        own = self._cut.vessels[vessel]
+        pinned = [(index, e.start.toordinal()) for index, e in enumerate(own.tail) if e.pinned]
+        if not pinned:
+            return NEVER
+        route = [entry.activities for entry in own.tail]
+        safe = self._voyages[vessel][-1].end if own.movable else own.window.opens
+        unsafe = pinned[0][1] + 1
+        while unsafe - safe > 1:
+            middle = (safe + unsafe) // 2
+            tail = self._layout.time(vessel, route, middle)
+            if all(tail[index].start <= start for index, start in pinned):
+                safe = middle
+            else:
+                unsafe = middle
+        return safe
+
+    def _count_moved(self, voyages: Mapping[str, Sequence[Voyage]]) -> int:
+        origins = self._origins
+        return sum(a in origins and origins[a].vessel != v for a, v in _vessel_of(voyages).items())
+
+    def _total_of(self, vessels: list[str], wells: list[str]) -> float:
+        fleet, pins = self._fleet, self._layout.pins
+        terms = [
+            vessel_terms(fleet, v, self._cut.vessels[v].window, self._voyages[v], pins)
+            for v in vessels
+        ]
+        delay = sum(well_delay(fleet, well, well_end(fleet, well, self._ends)) for well in wells)
+        return weigh(fleet, delay, sum(t.overrun for t in terms), sum(t.idle for t in terms))
+
+    def _end_outside(self, name: str, rivals: Collection[str]) -> int:
+        """Work that another job is searching is taken at its best, or neither would hurry."""
+        fleet = self._fleet
+        if name not in self._homes or fleet.vessels[self._homes[name]].family not in rivals:
+            return self._ends[name]
+        alone = (self._layout.time(vessel, [(name,)])[0].ends[0] for vessel in self._allowed(name))
+        return min(self._ends[name], *alone)
+
+    def _voyages_of(self, vessels: Iterable[str]) -> list[Voyage]:
+        return [voyage for vessel in vessels for voyage in self._voyages[vessel]]
+
+    def _day(self, day: int) -> int:
+        return day - self._cut.horizon.start
+
+    def _limit(self, day: int) -> int | None:
+        return None if day in (0, NEVER) else self._day(day)
+
+    def _vessel(self, name: str) -> ProblemVessel:
+        window, vessel = self._cut.vessels[name].window, self._fleet.vessels[name]
+        outages = self._fleet.calendars[name].outages
+        return ProblemVessel(
+            id=name,
+            family=vessel.family,
+            capacity=vessel.capacity,
+            opens=self._day(window.opens),
+            closes=self._day(window.closes),
+            until=self._limit(window.until),
+            busy_until=self._limit(window.busy_until),
+            must_end_by=self._limit(self._must_end_by(name)),
+            outages=[(self._day(down), self._day(up)) for down, up in outages if up > window.opens],
+            route=[Leg(voyage.cargo, self._day(voyage.start)) for voyage in self._voyages[name]],
+        )
+
+    def _activity(self, name: str, voyage: Voyage) -> ProblemActivity:
+        activity, origin = self._fleet.activities[name], self._origins.get(name)
+        ready = self._layout.earliest(voyage.cargo if name in self._locked else (name,))
+        return ProblemActivity(
+            id=name,
+            type=activity.type,
+            days=activity.days,
+            load=activity.load,
+            ready=max(0, self._day(ready)),
+            deadline=self._limit(day_after(activity.deadline)),
+            well=activity.well if activity.well in self._wells else None,
+            vessels=self._allowed(name),
+            origin=origin.vessel if origin else None,
+            origin_end=self._day(origin.end) if origin else None,
+        )
+
+    def _well(self, name: str, ends: Mapping[str, int]) -> ProblemWell:
+        well = self._fleet.wells[name]
+        floor = max(0, self._day(well_end(self._fleet, name, ends)))
+        due = self._day(day_after(well.due))
+        return ProblemWell(id=name, due=due, weight=well.weight, floor=floor)
+
+    def _locked_among(self, voyages: list[Voyage]) -> list[LockedVoyage]:
+        pins = self._layout.pins
+        return [
+            LockedVoyage(activities=list(v.cargo), pin=self._limit(pins.get(v.cargo[0], NEVER)))
+            for v in voyages
+            if v.cargo[0] in self._locked
+        ]
+
+
+def _vessel_of(voyages: Mapping[str, Sequence[Voyage]]) -> dict[str, str]:
+    return {a: vessel for vessel, own in voyages.items() for voyage in own for a in voyage.cargo}
+
+
+def _wells_of(activities: list[ProblemActivity]) -> list[str]:
+    return sorted({activity.well for activity in activities if activity.well})

@@ -1,0 +1,84 @@
+"""The voyages kind, behind the interface that all kinds share."""
+
+from datetime import date
+
+from models import limits
+from models.days import Horizon, last_day
+from models.errors import InputError, refuse
+from models.fields import Json
+from models.kind import Origins, origins_of
+from models.plan import Activity, Entry, Plan
+from models.report import Report
+from models.timeline import Timeline
+from models.validation import validate
+from models.voyages.check import check
+from models.voyages.cut import Cut
+from models.voyages.draft import VoyageDraft
+from models.voyages.generate import generate
+from models.voyages.plan import VoyageActivity, VoyagePlan
+from models.voyages.timeline import timeline
+from models.voyages.timing import Fleet
+
+
+class Voyages:
+    def parse(self, document: Json) -> VoyagePlan:
+        plan = validate(VoyagePlan, document)
+        refuse(list(plan.problems()))
+        fleet = Fleet(plan)
+        agreed = plan.baseline if "baseline" in plan.model_fields_set else plan.schedule
+        return plan.but(
+            schedule=tuple(_with_setup(fleet, _with_end(fleet, e)) for e in plan.schedule),
+            baseline=tuple(_with_end(fleet, entry) for entry in agreed),
+        )
+
+    def default_as_of(self, plan: Plan, today: date) -> date:
+        return today
+
+    def timeline(self, plan: Plan, horizon: Horizon) -> Timeline:
+        return timeline(Cut(_own(plan), horizon))
+
+    def check(self, plan: Plan, horizon: Horizon) -> Report:
+        return check(Cut(_own(plan), horizon))
+
+    def repair(self, plan: Plan, horizon: Horizon, origins: Origins | None = None) -> VoyageDraft:
+        cut = Cut(_own(plan), horizon)
+        return VoyageDraft(cut, origins_of(timeline(cut)) if origins is None else origins)
+
+    def delayed(self, plan: Plan, activity: Activity, days: int) -> Activity:
+        assert isinstance(activity, VoyageActivity)
+        if not 1 <= activity.days + days <= limits.DAYS:
+            raise InputError(
+                f"data.days: {activity.id} would take {activity.days + days} days; "
+                f"it must take between 1 and {limits.DAYS:,}"
+            )
+        return activity.but(days=activity.days + days)
+
+    def notice_days(self, plan: Plan) -> int:
+        return _own(plan).rules.notice_days
+
+    def generate(self, *, name: str, vessels: int, start: date, days: int, seed: int) -> Plan:
+        return self.parse(generate(name, vessels, start, days, seed))
+
+
+def _own(plan: Plan) -> VoyagePlan:
+    assert isinstance(plan, VoyagePlan)
+    return plan
+
+
+def _with_end(fleet: Fleet, entry: Entry) -> Entry:
+    """A baseline's ends are fixed on loading, so that a later delay cannot move them."""
+    if entry.end:
+        return entry
+    for name in entry.activities:
+        if name not in fleet.activities:
+            raise InputError(
+                f"baseline: the entry of {entry.vessel} on {entry.start} names {name}, which is "
+                "not an activity of the plan; correct the id, or give the entry an end"
+            )
+    return entry.but(end=last_day(fleet.as_stated(entry).end))
+
+
+def _with_setup(fleet: Fleet, entry: Entry) -> Entry:
+    if entry.setup_days is not None:
+        return entry
+    return entry.but(setup_days=fleet.setup(entry.activities))

@@ -1,0 +1,62 @@
+"""A search problem: the movable work of some families, as a method receives it.
+
+Days count from the as-of day, and an `end`, `due`, `deadline`, `closes` or `until` is the first
+day after what it limits. `models/voyages/score.py` defines the score.
+"""
+
+from pydantic import BaseModel
+
+from models.kind import Leg
+from models.voyages.plan import ActivityType, SetupDays, Weights
+
+
+class ProblemVessel(BaseModel):
+    id: str
+    family: str
+    capacity: float
+    opens: int
+    closes: int
+    until: int | None  # movable work that ends later is a breach
+    busy_until: int | None  # with no movable work, this end still counts as overrun
+    must_end_by: int | None  # a hard limit: a later end would push a pinned entry of the tail
+    outages: list[tuple[int, int]]  # sorted, apart, and ending after `opens`
+    route: list[Leg]  # as repaired
+
+
+class ProblemActivity(BaseModel):
+    id: str
+    type: ActivityType
+    days: int
+    load: float
+    ready: int  # its voyage starts no sooner: release, notice and pin in one
+    deadline: int | None
+    well: str | None  # only if the well's delay counts
+    vessels: list[str]  # that may do it
+    origin: str | None  # on any other vessel it counts as moved
+    origin_end: int | None  # its shift is the distance of its end from this
+
+
+class ProblemWell(BaseModel):
+    id: str
+    due: int
+    weight: float
+    floor: int  # the end of its work outside this problem
+
+
+class LockedVoyage(BaseModel):
+    """A voyage that keeps its vessel and exactly these activities, in this order."""
+
+    activities: list[str]
+    pin: int | None  # a later start is a breach
+
+
+class VoyageProblem(BaseModel):
+    setup_days: SetupDays
+    return_days: int
+    weights: Weights
+    move_cost: float
+    vessels: list[ProblemVessel]
+    activities: list[ProblemActivity]
+    wells: list[ProblemWell]
+    locked: list[LockedVoyage]
+    fixed_total: float  # the part of the plan's total that lies outside this problem

@@ -1,0 +1,1 @@
+"""Finds better schedules: the search methods, and the RQ job and worker that run them."""
