@@ -14,7 +14,8 @@ _SECOND_MIX = np.uint64(0x94D049BB133111EB)
 
 def seeded(*seeds: int) -> Chance:
     """A generator's state. It is padded so that two threads' states share no cache line."""
-    return np.random.SeedSequence([seed % 2**64 for seed in seeds]).generate_state(16, np.uint64)
+    sequence = np.random.SeedSequence([seed % 2**64 for seed in seeds])
+    return sequence.generate_state(16, np.uint64).astype(np.uint64)
 
 
 @inlined
