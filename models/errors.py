@@ -16,6 +16,10 @@ class InputError(Exception):
         return InputError(f"{source}: {self}")
 
 
+class UnavailableError(Exception):
+    """A service cannot be reached. The message holds no secret."""
+
+
 def refuse(problems: Sequence[str]) -> None:
     """Raise one error for all the problems, if there are any."""
     if len(problems) == 1:

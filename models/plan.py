@@ -1,7 +1,7 @@
 """What every kind of plan has: a fleet, its work and a schedule."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
@@ -130,6 +130,21 @@ class Plan(Model):
             entries[entry.vessel].append(entry)
         return entries
 
+    def unscheduling(self, names: Collection[str]) -> Self:
+        """The plan with these activities off the schedule. An entry left empty goes too."""
+        entries = (
+            entry.but(activities=tuple(a for a in entry.activities if a not in names))
+            if any(name in names for name in entry.activities)
+            else entry
+            for entry in self.schedule
+        )
+        return self.but(schedule=tuple(entry for entry in entries if entry.activities))
+
+    def without(self, name: str) -> Self:
+        """The plan with no such activity."""
+        activities = tuple(activity for activity in self.activities if activity.id != name)
+        return self.unscheduling({name}).but(activities=activities)
+
     def same_as(self, other: "Plan") -> bool:
         """Whether no fact and no date differs."""
         return self._content() == other._content()
@@ -167,6 +182,7 @@ class Names:
     _MOST_HINTS = 20  # finding the nearest name is slow in a large plan
 
     def __init__(self, plan: Plan) -> None:
+        self._plan = plan.name
         self._hints = 0
         self._known = {
             "vessel": {vessel.id for vessel in plan.vessels},
@@ -186,6 +202,8 @@ class Names:
     def problems_of(self, activity: Activity, at: str) -> Iterator[str]:
         yield from self.check("well", activity.well, f"{at}.well")
         yield from self.check("family", activity.family, f"{at}.family")
+        if activity.release_after and activity.release_after.plan == self._plan:
+            yield f"{at}.release_after.plan: a plan cannot wait on itself; name another plan"
         for vessel in activity.vessels or ():
             yield from self.check("vessel", vessel, f"{at}.vessels")
 

@@ -27,7 +27,7 @@ def check(cut: Cut) -> Report:
 
 def broken_rules(cut: Cut) -> Iterator[Finding]:
     for own in cut.vessels.values():
-        free = own.frozen[-1][1].end if own.frozen else 0
+        free = max((voyage.end for _, voyage in own.frozen), default=0)
         for entry in own.movable + own.tail:
             end = cut.fleet.as_stated(entry).end
             faults = [*_cargo_faults(cut.fleet, entry), *_start_faults(cut.fleet, entry, free)]

@@ -67,7 +67,7 @@ class Cut:
         rest = entries[len(frozen) :]
         count = max((n for n, entry in enumerate(rest, 1) if self._in_horizon(entry)), default=0)
         contract = self.fleet.vessels[vessel]
-        busy_until = frozen[-1][1].end if frozen else 0
+        busy_until = max((voyage.end for _, voyage in frozen), default=0)
         window = Window(
             opens=max(self.horizon.start, first_day(contract.from_), busy_until),
             closes=min(closes, day_after(contract.until)),
@@ -89,7 +89,7 @@ class Cut:
                 break
             voyage = self.fleet.sail(vessel, entry.activities, start, entry.setup_days)
             frozen.append((entry, voyage))
-            free = voyage.end
+            free = max(free, voyage.end)
         return frozen
 
     def _latest_starts(self, entries: list[Entry]) -> list[int]:
