@@ -1,0 +1,122 @@
+"""A cheap bound on the score: releases and setups for wells, work against windows for families."""
+
+import math
+from dataclasses import dataclass
+from itertools import groupby
+from typing import NamedTuple
+
+from models.voyages.problem import ProblemActivity, ProblemVessel, VoyageProblem
+from models.voyages.timing import LOAD_TOLERANCE
+from workers.voyages.facts import Facts, Family
+
+_ROUNDING = 1e-9  # a sum of loads depends a little on their order
+
+
+class Least(NamedTuple):
+    """What no schedule of a family goes below."""
+
+    breach: int
+    overrun: int
+    moved: int
+
+
+def bound(problem: VoyageProblem) -> float:
+    """No schedule has a smaller total, whatever its breach."""
+    facts = Facts(problem)
+    return least_total(facts, [least(facts, family) for family in facts.families])
+
+
+def least_total(facts: Facts, families: list[Least]) -> float:
+    overrun = sum(family.overrun for family in families)
+    return round(facts.sunk_total + facts.problem.weights.overrun * overrun, 6)
+
+
+def least(facts: Facts, family: Family) -> Least:
+    work = family.activities
+    return Least(
+        breach=sum(_least_breach(facts, activity) for activity in work),
+        overrun=_least_overrun(facts, family),
+        moved=sum(a.origin is not None and a.origin not in a.vessels for a in work),
+    )
+
+
+def _least_breach(facts: Facts, activity: ProblemActivity) -> int:
+    breach = 0
+    if activity.deadline is not None:
+        breach = facts.earliest_end(activity, activity.deadline) - activity.deadline
+    voyage = facts.locked.get(activity.id)
+    if voyage and voyage.pin is not None and voyage.activities[0] == activity.id:
+        workdays = facts.workdays[activity.vessels[0]]
+        breach += max(0, workdays.start(workdays.before(activity.ready)) - voyage.pin)
+    return breach
+
+
+def _least_overrun(facts: Facts, family: Family) -> int:
+    """For each release, the work that waits for it against the days that are left."""
+    capacity = max(vessel.capacity for vessel in family.vessels) + LOAD_TOLERANCE
+    backlog = _Backlog(facts, capacity * (1 + _ROUNDING))
+    closing = [
+        (facts.workdays[v.id], facts.workdays[v.id].before(v.closes)) for v in family.vessels
+    ]
+    excess = 0
+    latest_first = sorted(family.activities, key=lambda activity: -activity.ready)
+    for ready, activities in groupby(latest_first, key=lambda activity: activity.ready):
+        for activity in activities:
+            backlog.add(activity)
+        left = [closes - workdays.before(ready) for workdays, closes in closing]
+        # If every window has closed by then, the wait for the release is overrun too.
+        room = sum(max(0, days) for days in left) or max(left)
+        excess = max(excess, backlog.least_days() - room)
+    return excess + sum(map(overrun_if_unused, family.vessels))
+
+
+def overrun_if_unused(vessel: ProblemVessel) -> int:
+    return 0 if vessel.busy_until is None else max(0, vessel.busy_until - vessel.closes)
+
+
+@dataclass
+class _Loads:
+    """Loads to be packed into voyages."""
+
+    count: int = 0
+    large: int = 0  # no two of these share a voyage
+    share: float = 0  # of one voyage's capacity
+
+    def add(self, share: float) -> None:
+        self.count += 1
+        self.large += share > 0.5
+        self.share += share
+
+    def fewest_voyages(self) -> int:
+        return max(min(1, self.count), self.large, math.ceil(self.share))
+
+
+class _Backlog:
+    """Some of a family's activities, and the fewest vessel days in which they can be done."""
+
+    def __init__(self, facts: Facts, capacity: float) -> None:
+        self._facts, self._capacity = facts, capacity
+        self._days = 0
+        self._loads = {"line": _Loads(), "manifold": _Loads(), "any": _Loads()}
+
+    def add(self, activity: ProblemActivity) -> None:
+        self._days += activity.days
+        if not self._facts.is_alone(activity):
+            self._loads[activity.type].add(activity.load / self._capacity)
+            self._loads["any"].add(activity.load / self._capacity)
+        elif (cargo := self._facts.companions(activity.id))[0] == activity.id:
+            self._days += self._facts.setup(cargo) + self._facts.return_days(activity)
+
+    def least_days(self) -> int:
+        problem = self._facts.problem
+        setup = problem.setup_days
+        line, manifold, mixed = (
+            days + problem.return_days for days in (setup.line, setup.manifold, setup.mixed)
+        )
+        lines, manifolds, voyages = (loads.fewest_voyages() for loads in self._loads.values())
+        apart = lines * line + manifolds * manifold
+        if not lines or not manifolds:
+            # A mixed voyage may be the shortest kind, thanks to work outside this backlog.
+            return self._days + min(apart, voyages * mixed)
+        rest = (lines - 1) * min(line, mixed) + (voyages - lines) * min(line, manifold, mixed)
+        return self._days + min(apart, mixed + rest)

@@ -1,0 +1,89 @@
+"""A problem, indexed for the searches and the bound. Imports no solver."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from models.kind import Leg
+from models.voyages.problem import ProblemActivity, ProblemVessel, VoyageProblem
+from workers.voyages.workdays import Workdays
+
+
+class Family(NamedTuple):
+    vessels: list[ProblemVessel]
+    activities: list[ProblemActivity]
+
+
+class Facts:
+    def __init__(self, problem: VoyageProblem) -> None:
+        self.problem = problem
+        self.activities = {activity.id: activity for activity in problem.activities}
+        self.wells = {well.id: well for well in problem.wells}
+        self.workdays = {vessel.id: Workdays(vessel) for vessel in problem.vessels}
+        self.locked = {name: voyage for voyage in problem.locked for name in voyage.activities}
+        families: dict[str, Family] = defaultdict(lambda: Family([], []))
+        for vessel in problem.vessels:
+            family = families[vessel.family]
+            family.vessels.append(vessel)
+            family.activities.extend(self.activities[a] for v in vessel.route for a in v.activities)
+        self.families = list(families.values())
+
+        self._has_manifolds = any(activity.type == "manifold" for activity in problem.activities)
+        # No schedule finishes a well before its mark, unless it is also on time.
+        self.marks = {well.id: max(well.due, well.floor) for well in problem.wells}
+        for activity in problem.activities:
+            if activity.well:
+                self.marks[activity.well] = self.earliest_end(activity, self.marks[activity.well])
+
+    @property
+    def sunk_total(self) -> float:
+        """What every schedule pays: the rest of the plan, and each well's delay up to its mark."""
+        delay = sum(well.weight * (self.marks[well.id] - well.due) for well in self.problem.wells)
+        return self.problem.fixed_total + self.problem.weights.well_delay * delay
+
+    def setup(self, cargo: Iterable[str]) -> int:
+        types = {self.activities[name].type for name in cargo}
+        if "maintenance" in types:
+            return 0
+        days: int = getattr(self.problem.setup_days, types.pop() if len(types) == 1 else "mixed")
+        return days
+
+    def return_days(self, activity: ProblemActivity) -> int:
+        return 0 if activity.type == "maintenance" else self.problem.return_days
+
+    def is_alone(self, activity: ProblemActivity) -> bool:
+        """Whether nothing may join or leave its voyage."""
+        return activity.type == "maintenance" or activity.id in self.locked
+
+    def companions(self, name: str) -> Sequence[str]:
+        """The activities that go wherever this one goes, itself included."""
+        return self.locked[name].activities if name in self.locked else (name,)
+
+    def lead(self, activity: ProblemActivity) -> int:
+        """The fewest working days from the start of its voyage to its end."""
+        cargo = self.companions(activity.id)
+        setup = self.setup(cargo)
+        if self._has_manifolds and not self.is_alone(activity):
+            setup = min(setup, self.problem.setup_days.mixed)
+        return setup + sum(self.activities[a].days for a in cargo[: cargo.index(activity.id) + 1])
+
+    def earliest_end(self, activity: ProblemActivity, at_least: int = 0) -> int:
+        """Its end if it goes first on its best vessel, or `at_least` if that is later."""
+        lead = self.lead(activity)
+        at_least = max(at_least, activity.ready + lead)
+        ends = []
+        for workdays in map(self.workdays.__getitem__, activity.vessels):
+            ends.append(workdays.end(workdays.before(activity.ready) + lead))
+            if ends[-1] <= at_least:
+                return at_least
+        return min(ends)
+
+    def legs(self, vessel: str, voyages: Iterable[Sequence[str]]) -> list[Leg]:
+        """Give each voyage of a route its earliest start."""
+        workdays, legs, free = self.workdays[vessel], [], 0
+        for cargo in voyages:
+            work = [self.activities[name] for name in cargo]
+            start = max(free, workdays.before(max(activity.ready for activity in work)))
+            legs.append(Leg(tuple(cargo), workdays.start(start)))
+            free = start + self.setup(cargo) + sum(a.days for a in work) + self.return_days(work[0])
+        return legs

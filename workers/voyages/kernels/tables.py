@@ -1,0 +1,108 @@
+"""The arrays that the kernels work on. They hold a crew: a few vessels that trade work.
+
+A route is a row of stops. A stop is an activity's number, or BREAK, which ends a voyage. A voyage
+also ends where the next activity does not fit, so no order of stops overloads a vessel. A locked
+voyage is one stop, and its activities have consecutive numbers.
+
+Days are a vessel's working days (see `Workdays`), except in fields marked as calendar days.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+Table = Any  # an array of records, whose fields Numba reads as attributes
+
+BREAK = -1
+NEVER = 2**50  # beyond any schedule within the limits on input, and far from overflow
+SPARE_ROWS = 2  # after the vessels' own rows, for the two routes that a move would change
+
+LINE, MANIFOLD, MIXED, MAINTENANCE = 1, 2, 3, 0  # so that the type of a cargo is a bitwise or
+
+
+def _record(*whole: str, real: tuple[str, ...] = ()) -> np.dtype[np.void]:
+    return np.dtype([(name, np.int64) for name in whole] + [(name, np.float64) for name in real])
+
+
+VESSEL = _record(
+    "must_end_by",
+    "opens",  # calendar
+    "closes",  # calendar
+    "until",  # calendar
+    "overrun_if_unused",
+    "first_outage",
+    "last_outage",  # not included
+    real=("capacity",),
+)
+OUTAGE = _record("after", "days")
+ACTIVITY = _record(
+    "days",
+    "size",  # of the stop that it leads, in activities
+    "well",
+    "mark",  # calendar: its well is late, for the search, if it ends later
+    "deadline",  # calendar
+    "pin",  # calendar
+    "origin",  # its vessel's number in the crew, or -1
+    "origin_end",  # calendar
+)
+DUTY = _record(  # a stop on one vessel
+    "ready",  # NEVER if the vessel may not do it
+    "days",
+    "type",
+    "safe_end",  # up to which it passes no mark, deadline or pin
+    "moved",
+    real=("load",),  # infinite if it must sail alone
+)
+SETUP = _record("before", "after")
+WELL = _record(
+    "grace",  # days past its mark that it is late anyway, through work outside the crew
+    "late",  # scratch, 0 between uses
+    real=("price",),  # of a day
+)
+TERMS = _record(  # of one route
+    "stops",
+    "end",
+    "overloads",  # voyages that ended with no BREAK, for want of room
+    "breach",
+    "overrun",
+    "idle",
+    "moved",
+    "shift",
+    "lates",
+    real=("energy", "exposure"),  # its own terms as priced; its wells' delay if it sailed alone
+)
+LATE = _record("well", "days")
+PLACE = _record("vessel", "index")  # of a stop
+
+
+class Tables(NamedTuple):
+    """What a search only reads."""
+
+    vessels: Table
+    outages: Table
+    activities: Table
+    duties: Table  # by vessel and activity
+    setups: Table  # by type of cargo
+    leaders: Table  # the activities that are stops
+
+
+class Sheet(NamedTuple):
+    """A crew's routes, as one search changes them."""
+
+    stops: Table  # by row and position
+    terms: Table  # by row
+    lates: Table  # by row, its activities that end past their well's mark
+    wells: Table
+    places: Table  # by activity
+    best: Table  # the stops of the best routes so far, padded with BREAK
+
+
+class Prices(NamedTuple):
+    """A search goes down the priced sum, its energy. It keeps routes by the order of schedules."""
+
+    overrun: float
+    idle: float
+    move_cost: float
+    breach: float
+    nudge: float  # on top of the move cost
+    shift: float  # at 0, shift is not measured
