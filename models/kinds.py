@@ -1,11 +1,12 @@
 """The kinds of plan, by name."""
 
+from models.campaigns.kind import Campaigns
 from models.errors import InputError, quote, unknown
 from models.kind import Kind
 from models.plan import FORMAT, Plan
 from models.voyages.kind import Voyages
 
-KINDS: dict[str, Kind] = {"voyages": Voyages()}
+KINDS: dict[str, Kind] = {"voyages": Voyages(), "campaign": Campaigns()}
 
 
 def kind_named(name: str) -> Kind:

@@ -1,0 +1,1 @@
+"""Campaign plans: rigs and boats that go from well to well."""

@@ -1,0 +1,105 @@
+"""A repaired campaign: gives out search problems, and judges the routes that come back."""
+
+from collections.abc import Collection
+from functools import cached_property
+
+from models.campaigns.check import broken_rules
+from models.campaigns.cut import Cut
+from models.campaigns.groups import groups_of
+from models.campaigns.layout import Layout, Visits
+from models.campaigns.pose import pose
+from models.campaigns.problem import CampaignProblem
+from models.campaigns.repair import repair, settle, write
+from models.campaigns.score import score
+from models.kind import BrokenResultError, Candidate, Origins, Rank, Routes
+
+
+class CampaignDraft:
+    def __init__(self, cut: Cut, origins: Origins) -> None:
+        self._cut = settle(cut)
+        self._origins = origins
+        self._whole = pose(self._cut, origins)
+        self._whole.move_cost = cut.fleet.rules.move_cost
+        self._layout = Layout(self._whole)
+        self._visits = repair(self._cut, self._layout)
+        self._routes = self._layout.routes(self._visits)
+        self.repaired = self._candidate(self._recut(self._visits), self._visits)
+        self._whole.fixed_total = self._fixed_total(self._layout, self._visits)
+
+    @cached_property
+    def groups(self) -> list[str]:
+        return list(self._vessels_by_group)
+
+    def footprint(self, group: str) -> object:
+        """Leaves out the rest of the plan, and outages and limits that lie beyond all work."""
+        if group not in self._vessels_by_group:
+            return None
+        problem = self._part([group])
+        reach = max(self._visits[activity.id].end for activity in problem.activities)
+        for vessel in problem.vessels:
+            vessel.pauses = [(down, min(up, reach)) for down, up in vessel.pauses if down < reach]
+            vessel.stops = [(down, min(up, reach)) for down, up in vessel.stops if down < reach]
+            vessel.until = None if vessel.until is None or vessel.until >= reach else vessel.until
+        facts = [a.model_dump(exclude={"origin", "origin_end"}) for a in problem.activities]
+        return problem.vessels, sorted(facts, key=lambda fact: fact["id"]), problem.wells
+
+    def problem(
+        self, groups: Collection[str], *, move_cost: float, rivals: Collection[str] = ()
+    ) -> CampaignProblem:
+        problem = self._part(groups)
+        problem.move_cost = move_cost
+        # Work that another job is searching sets no floor, or neither would hurry.
+        searched = self._vessels_of([*groups, *rivals])
+        outside = (visit.end for visit in self._visits.values() if visit.vessel not in searched)
+        problem.makespan_floor = max([problem.makespan_floor, *outside])
+        own = {activity.id: self._visits[activity.id] for activity in problem.activities}
+        problem.fixed_total = self._fixed_total(Layout(problem), own)
+        return problem
+
+    def rank(self, routes: Routes, move_cost: float) -> Rank:
+        return self._layout.rank(self._verify(routes), move_cost)
+
+    def adopt(self, routes: Routes) -> Candidate:
+        visits = self._verify(routes)
+        cut = self._recut(visits)
+        for finding in broken_rules(cut):
+            raise BrokenResultError(f"on {finding.vessel}, {finding.message}")
+        return self._candidate(cut, visits)
+
+    @cached_property
+    def _vessels_by_group(self) -> dict[str, list[str]]:
+        return groups_of(self._cut.fleet, self._whole)
+
+    def _vessels_of(self, groups: Collection[str]) -> set[str]:
+        return {vessel for group in groups for vessel in self._vessels_by_group.get(group, ())}
+
+    def _part(self, groups: Collection[str]) -> CampaignProblem:
+        whole, vessels = self._whole, self._vessels_of(groups)
+        names = {name for name, visit in self._visits.items() if visit.vessel in vessels}
+        fleet = [
+            vessel.model_copy(update={"route": self._routes[vessel.id]})
+            for vessel in whole.vessels
+            if vessel.id in vessels
+        ]
+        activities = [activity for activity in whole.activities if activity.id in names]
+        wells = [well for well in whole.wells if well.opened_by[0] in names]
+        return whole.model_copy(update={"vessels": fleet, "activities": activities, "wells": wells})
+
+    def _fixed_total(self, layout: Layout, visits: Visits) -> float:
+        if layout.problem.objective == "makespan":
+            return 0
+        cost = layout.cost(visits)
+        return self.repaired.score.total + (cost if layout.problem.maximised else -cost)
+
+    def _verify(self, routes: Routes) -> Visits:
+        if not routes.keys() <= self._routes.keys():
+            raise BrokenResultError("it names an unknown vessel")
+        return self._layout.read({**self._routes, **routes}) if routes else self._visits
+
+    def _recut(self, visits: Visits) -> Cut:
+        return Cut(write(self._cut, self._layout, visits), self._cut.horizon, self._cut.fleet)
+
+    def _candidate(self, cut: Cut, visits: Visits) -> Candidate:
+        origins = self._origins
+        moved = sum(a in origins and origins[a].vessel != v.vessel for a, v in cut.visits.items())
+        return Candidate(cut.plan, score(cut, self._layout.breach(visits), moved))

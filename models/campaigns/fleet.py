@@ -1,0 +1,164 @@
+"""A campaign's facts, indexed for the rules.
+
+Days count from the plan's `start`, and an `end` is the first day after a span.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from datetime import date
+from functools import cached_property
+from graphlib import TopologicalSorter
+from typing import NamedTuple
+
+from models.campaigns.calendar import Stretch, WorkCalendar
+from models.campaigns.plan import CampaignActivity, CampaignPlan, CampaignVessel
+from models.campaigns.travel import Place, Travel
+from models.days import Calendar, to_date
+from models.plan import Outage
+
+
+class Visit(NamedTuple):
+    """An activity on its vessel and its days."""
+
+    vessel: str
+    start: int
+    end: int
+
+
+class Fleet:
+    def __init__(self, plan: CampaignPlan) -> None:
+        self.rules = plan.rules
+        self.day_zero = plan.start.toordinal()
+        self.vessels = {vessel.id: vessel for vessel in plan.vessels}
+        self.wells = {well.id: well for well in plan.wells}
+        self.activities = {activity.id: activity for activity in plan.activities}
+        self.travel = Travel(plan.rules.travel)
+        self.places = {activity.id: self._place(activity) for activity in plan.activities}
+        self.reported = {
+            a.id: self.day(a.finished_on) + 1 for a in plan.activities if a.finished_on
+        }
+        self.calendars = {
+            vessel.id: WorkCalendar(
+                self._merge(outage for outage in vessel.outages if not outage.planned),
+                self._merge(outage for outage in vessel.outages if outage.planned),
+            )
+            for vessel in plan.vessels
+        }
+
+    def day(self, day: date) -> int:
+        return day.toordinal() - self.day_zero
+
+    def end(self, last_day: date | None) -> int | None:
+        return self.day(last_day) + 1 if last_day else None
+
+    def date(self, day: int) -> date:
+        return to_date(self.day_zero + day)
+
+    def release(self, name: str) -> int:
+        released = self.activities[name].released_on
+        return max(0, self.day(released)) if released else 0
+
+    def first_day(self, vessel: str) -> int:
+        contracted = self.vessels[vessel].from_
+        return max(0, self.day(contracted)) if contracted else 0
+
+    @cached_property
+    def durations(self) -> dict[str, dict[str, int]]:
+        """For each activity, the vessels that can do it and the days that each takes."""
+        return {
+            name: {
+                vessel.id: days
+                for vessel in self.vessels.values()
+                if (days := stated_days(activity, vessel)) and not self.obstacle(activity, vessel)
+            }
+            for name, activity in self.activities.items()
+        }
+
+    def obstacle(self, activity: CampaignActivity, vessel: CampaignVessel) -> str | None:
+        """Why the vessel cannot do the activity, if it cannot."""
+        if activity.vessels and vessel.id not in activity.vessels:
+            return "is not among its vessels"
+        if not stated_days(activity, vessel):
+            return "is not in its days" if activity.days else "has no days for its type"
+        if vessel.max_depth is not None and activity.well:
+            depth = self.wells[activity.well].depth
+            if depth is not None and depth > vessel.max_depth:
+                return f"reaches a depth of {vessel.max_depth:g}, not {depth:g}"
+        return None
+
+    def shortest(self, name: str) -> int:
+        return min(self.durations[name].values(), default=1)
+
+    def days(self, name: str, vessel: str) -> int:
+        """How long a stated entry takes, even on a vessel that should not have it."""
+        return stated_days(self.activities[name], self.vessels[vessel]) or self.shortest(name)
+
+    def arrival(self, vessel: str, free: int, previous: str | None, name: str) -> int:
+        """When a vessel that is free from this day reaches an activity."""
+        days = self.travel.days(
+            self.berth(vessel, previous), self.places[name], self.vessels[vessel].speed
+        )
+        return self.calendars[vessel].work(free, days)
+
+    def berth(self, vessel: str, previous: str | None) -> Place:
+        """Where a vessel lies after an activity, or before its first."""
+        return self.places[previous] if previous else Place(None, self.vessels[vessel].position)
+
+    def as_stated(self, name: str, vessel: str, start: int) -> Visit:
+        return Visit(vessel, start, self.calendars[vessel].work(start, self.days(name, vessel)))
+
+    def as_history(self, name: str, vessel: str, start: int) -> Visit:
+        """Work that has begun cannot wait for a planned outage to pass, so that pauses it too."""
+        if name in self.reported:
+            return Visit(vessel, start, max(start + 1, self.reported[name]))
+        return Visit(vessel, start, self._downtime[vessel].work(start, self.days(name, vessel)))
+
+    @cached_property
+    def openers(self) -> dict[str, list[str]]:
+        """For each well with work, the activities whose ends open it."""
+        work: dict[str, list[str]] = defaultdict(list)
+        for activity in self.activities.values():
+            if activity.well:
+                work[activity.well].append(activity.id)
+        return {
+            well: [name for name in names if self.activities[name].opens_well] or names
+            for well, names in work.items()
+        }
+
+    @cached_property
+    def link_order(self) -> list[str]:
+        """The activities, each after those that it waits for. Raises CycleError."""
+        waits = {a.id: [link.activity for link in a.after] for a in self.activities.values()}
+        return list(TopologicalSorter(waits).static_order())
+
+    @cached_property
+    def earliest(self) -> dict[str, Stretch]:
+        """The earliest start and end that releases, links and shortest durations allow."""
+        spans: dict[str, Stretch] = {}
+        for name in self.link_order:
+            links = self.activities[name].after
+            waits = (spans[link.activity][link.from_ == "end"] + link.lag for link in links)
+            start = max([self.release(name), *waits])
+            spans[name] = start, start + self.shortest(name)
+        return spans
+
+    @cached_property
+    def _downtime(self) -> dict[str, WorkCalendar]:
+        return {v.id: WorkCalendar(self._merge(v.outages)) for v in self.vessels.values()}
+
+    def _merge(self, outages: Iterable[Outage]) -> list[Stretch]:
+        return [
+            (down - self.day_zero, up - self.day_zero) for down, up in Calendar(outages).outages
+        ]
+
+    def _place(self, activity: CampaignActivity) -> Place:
+        of_well = self.wells[activity.well].position if activity.well else None
+        return Place(activity.well, activity.position or of_well)
+
+
+def stated_days(activity: CampaignActivity, vessel: CampaignVessel) -> int | None:
+    if isinstance(activity.days, dict):
+        return activity.days.get(vessel.id)
+    if activity.days is None and vessel.days and activity.type:
+        return vessel.days.get(activity.type)
+    return activity.days

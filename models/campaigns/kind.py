@@ -1,0 +1,99 @@
+"""The campaign kind, behind the interface that all kinds share."""
+
+from datetime import date
+from random import Random
+
+from models import limits
+from models.campaigns.check import check
+from models.campaigns.cut import Cut
+from models.campaigns.draft import CampaignDraft
+from models.campaigns.fleet import Fleet, stated_days
+from models.campaigns.generate import generate
+from models.campaigns.plan import CampaignActivity, CampaignPlan
+from models.campaigns.score import openings
+from models.campaigns.timeline import timeline
+from models.days import Horizon
+from models.errors import InputError, refuse
+from models.fields import Json
+from models.kind import Origin, Origins
+from models.plan import Activity, Entry, Plan
+from models.report import Report
+from models.timeline import Timeline
+from models.validation import validate
+
+
+class Campaigns:
+    def parse(self, document: Json) -> CampaignPlan:
+        plan = validate(CampaignPlan, document)
+        refuse(list(plan.problems()))
+        fleet = Fleet(plan)
+        agreed = plan.baseline if "baseline" in plan.model_fields_set else plan.schedule
+        return plan.but(
+            schedule=tuple(_with_end(fleet, entry) for entry in plan.schedule),
+            baseline=tuple(_with_end(fleet, entry) for entry in agreed),
+        )
+
+    def default_as_of(self, plan: Plan, today: date) -> date:
+        return today if plan.schedule else _own(plan).start
+
+    def timeline(self, plan: Plan, horizon: Horizon) -> Timeline:
+        return timeline(Cut(_own(plan), horizon))
+
+    def check(self, plan: Plan, horizon: Horizon) -> Report:
+        return check(Cut(_own(plan), horizon))
+
+    def repair(self, plan: Plan, horizon: Horizon, origins: Origins | None = None) -> CampaignDraft:
+        cut = Cut(_own(plan), horizon)
+        if origins is None:
+            zero = cut.fleet.day_zero
+            origins = {name: Origin(v.vessel, zero + v.end) for name, v in cut.visits.items()}
+        return CampaignDraft(cut, origins)
+
+    def delayed(self, plan: Plan, activity: Activity, days: int) -> Activity:
+        """Days that differ by vessel all grow alike. The vessel that has it decides what fits."""
+        assert isinstance(activity, CampaignActivity)
+        own = {v.id: d for v in _own(plan).vessels if (d := stated_days(activity, v))}
+        home = next((e.vessel for e in plan.schedule if activity.id in e.activities), "")
+        length = (own.get(home) or min(own.values(), default=1)) + days
+        if not 1 <= length <= limits.DAYS:
+            raise InputError(
+                f"data.days: {activity.id} would take {length} days; "
+                f"it must take between 1 and {limits.DAYS:,}"
+            )
+        if isinstance(activity.days, int):
+            return activity.but(days=length)
+        longer = {vessel: min(max(1, d + days), limits.DAYS) for vessel, d in own.items()}
+        return activity if longer == own else activity.but(days=longer)
+
+    def notice_days(self, plan: Plan) -> int:
+        return 0
+
+    def generate(self, *, name: str, vessels: int, start: date, days: int, seed: int) -> Plan:
+        """A scheduled field, whose wells are due about when they open."""
+        field = self.parse(generate(name, vessels, start, days, seed))
+        plan = _own(self.repair(field, Horizon(start)).repaired.plan)
+        cut, random = Cut(plan, Horizon(start)), Random(seed)
+        opens = openings(cut)
+        wells = tuple(
+            well.but(due=cut.fleet.date(opens[well.id] - 1 + random.randint(0, 14)))
+            for well in plan.wells
+        )
+        return plan.but(wells=wells, baseline=plan.schedule)
+
+
+def _own(plan: Plan) -> CampaignPlan:
+    assert isinstance(plan, CampaignPlan)
+    return plan
+
+
+def _with_end(fleet: Fleet, entry: Entry) -> Entry:
+    if entry.end:
+        return entry
+    name = entry.activities[0]
+    if name not in fleet.activities:
+        raise InputError(
+            f"baseline: the entry of {entry.vessel} on {entry.start} names {name}, which is "
+            "not an activity of the plan; correct the id, or give the entry an end"
+        )
+    time = fleet.as_history if name in fleet.reported else fleet.as_stated
+    return entry.but(end=fleet.date(time(name, entry.vessel, fleet.day(entry.start)).end - 1))

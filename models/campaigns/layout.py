@@ -1,0 +1,191 @@
+"""Gives a problem's activities their earliest days, and ranks the result.
+
+This is the plain statement of what `problem.py` describes. The kernels restate it for speed.
+"""
+
+import heapq
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import pairwise
+
+from models.campaigns.calendar import WorkCalendar
+from models.campaigns.fleet import Visit
+from models.campaigns.problem import CampaignProblem, ProblemActivity
+from models.campaigns.travel import Travel
+from models.kind import BrokenResultError, Leg, Rank, Routes
+
+Visits = Mapping[str, Visit]
+
+
+class Layout:
+    def __init__(self, problem: CampaignProblem) -> None:
+        self.problem = problem
+        self.vessels = {vessel.id: vessel for vessel in problem.vessels}
+        self.activities = {activity.id: activity for activity in problem.activities}
+        self.calendars = {v.id: WorkCalendar(v.pauses, v.stops) for v in problem.vessels}
+        self.travel = Travel(problem.travel)
+        self.followers: dict[str, list[str]] = defaultdict(list)
+        for activity in problem.activities:
+            for link in activity.after:
+                self.followers[link.activity].append(activity.id)
+
+    def time(self, order: Iterable[tuple[str, str]]) -> dict[str, Visit]:
+        """Time (activity, vessel) pairs. Their order is that on each vessel and each well."""
+        booker = Booker(self)
+        for name, vessel in order:
+            booker.book(name, booker.offer(name, vessel))
+        return booker.visits
+
+    def given(self) -> dict[str, Visit]:
+        """The schedule that the problem came with."""
+        return self.read({vessel.id: vessel.route for vessel in self.problem.vessels})
+
+    def read(self, routes: Routes) -> dict[str, Visit]:
+        """Time routes as early as their order allows, trusting nothing about them."""
+        legs = [(vessel, leg) for vessel, own in routes.items() for leg in own]
+        if any(len(leg.activities) != 1 for _, leg in legs):
+            raise BrokenResultError("it has a leg that does not hold exactly one activity")
+        if Counter(leg.activities[0] for _, leg in legs) != Counter(self.activities.keys()):
+            raise BrokenResultError("it loses, adds or repeats an activity")
+        homes = {leg.activities[0]: vessel for vessel, leg in legs}
+        for name, vessel in homes.items():
+            activity = self.activities[name]
+            if vessel not in activity.days:
+                raise BrokenResultError(f"{name} may not go to {vessel}")
+            if any(link.same_vessel and homes[link.activity] != vessel for link in activity.after):
+                raise BrokenResultError(f"{name} is not on the vessel of the work before it")
+        chains = [[leg.activities[0] for leg in own] for own in routes.values()]
+        starts = {leg.activities[0]: leg.start for _, leg in legs}
+        order, kept = self.sort(starts, chains)
+        if not kept:
+            raise BrokenResultError("its order goes against a link")
+        return self.time((name, homes[name]) for name in order)
+
+    def routes(self, visits: Visits) -> dict[str, list[Leg]]:
+        routes: dict[str, list[Leg]] = {vessel: [] for vessel in self.vessels}
+        for name, visit in sorted(visits.items(), key=lambda item: item[1].start):
+            routes[visit.vessel].append(Leg((name,), visit.start))
+        return routes
+
+    def sort(
+        self, keys: Mapping[str, float], chains: Iterable[Sequence[str]] = ()
+    ) -> tuple[list[str], bool]:
+        """All activities by key, as far as links and chains allow, and whether chains held.
+
+        Where a chain and the links contradict each other, the links win.
+        """
+        ranks = {name: (key, index, name) for index, (name, key) in enumerate(keys.items())}
+        ahead = {later: earlier for chain in chains for earlier, later in pairwise(chain)}
+        behind = {earlier: later for later, earlier in ahead.items()}
+        waits = {name: len(activity.after) for name, activity in self.activities.items()}
+        unlinked = sorted(ranks[name] for name, count in waits.items() if not count)
+        free = [rank for rank in unlinked if rank[2] not in ahead]
+        order: dict[str, None] = {}
+        kept = True
+        while len(order) < len(waits):
+            stuck = not free
+            name = heapq.heappop(unlinked if stuck else free)[2]
+            if name in order:
+                continue
+            kept &= not stuck
+            order[name] = None
+            _leave_chain(name, ahead, behind)
+            freed = [behind[name]] if name in behind else []
+            for follower in self.followers.get(name, ()):
+                waits[follower] -= 1
+                if not waits[follower]:
+                    heapq.heappush(unlinked, ranks[follower])
+                    freed.append(follower)
+            for other in freed:
+                if not waits[other] and other not in ahead:
+                    heapq.heappush(free, ranks[other])
+        return list(order), kept
+
+    def cost(self, visits: Visits) -> float:
+        problem = self.problem
+        if problem.objective == "makespan":
+            return max([problem.makespan_floor, *(visit.end for visit in visits.values())])
+        if problem.objective == "completion":
+            return sum(visit.end for visit in visits.values())
+        if problem.objective == "vessel_days":
+            lasts = last_ends(visits)
+            return sum(lasts.get(vessel.id, vessel.last_end) for vessel in problem.vessels)
+        return sum(w.cost(max(visits[name].end for name in w.opened_by)) for w in problem.wells)
+
+    def breach(self, visits: Visits) -> int:
+        days = sum(lateness(self.activities[name], visit) for name, visit in visits.items())
+        return days + sum(_past(end, self.vessels[v].until) for v, end in last_ends(visits).items())
+
+    def rank(self, visits: Visits, move_cost: float | None = None) -> Rank:
+        problem = self.problem
+        moved = shift = 0
+        for name, visit in visits.items():
+            activity = self.activities[name]
+            moved += activity.origin not in (None, visit.vessel)
+            if activity.origin_end is not None:
+                shift += abs(visit.end - activity.origin_end)
+        total = problem.total(self.cost(visits))
+        charge = moved * (problem.move_cost if move_cost is None else move_cost)
+        cost = round((-total if problem.maximised else total) + charge, 6)
+        tie = sum(visit.end for visit in visits.values()) if problem.objective == "makespan" else 0
+        return Rank(self.breach(visits), cost, tie, moved, shift)
+
+
+class Booker:
+    """Builds a schedule one activity at a time, each after all that its vessel and well have."""
+
+    def __init__(self, layout: Layout) -> None:
+        self._layout = layout
+        self._berths = {v.id: (v.free, v.place) for v in layout.problem.vessels}
+        self._well_ends: dict[str | None, int] = {}
+        self.visits: dict[str, Visit] = {}
+
+    def offer(self, name: str, vessel: str) -> Visit:
+        """The earliest days on this vessel. The activity's links must be booked."""
+        layout = self._layout
+        activity, calendar = layout.activities[name], layout.calendars[vessel]
+        free, here = self._berths[vessel]
+        days = layout.travel.days(here, activity.place, layout.vessels[vessel].speed)
+        arrival = calendar.work(free, days) if calendar.outages else free + days
+        ready = max(activity.ready, arrival, self._well_ends.get(activity.place.well, 0))
+        for link in activity.after:
+            before = self.visits[link.activity]
+            ready = max(ready, (before.start if link.from_start else before.end) + link.lag)
+        return Visit(vessel, *calendar.fit(ready, activity.days[vessel]))
+
+    def book(self, name: str, visit: Visit) -> None:
+        place = self._layout.activities[name].place
+        self.visits[name] = visit
+        self._berths[visit.vessel] = visit.end, place
+        if place.well:
+            self._well_ends[place.well] = visit.end
+
+
+def lateness(activity: ProblemActivity, visit: Visit) -> int:
+    """The days of breach that are the activity's own."""
+    days = _past(visit.start, activity.latest_start) + _past(visit.start, activity.pin)
+    return days + _past(visit.end, activity.deadline)
+
+
+def last_ends(visits: Visits) -> dict[str, int]:
+    """The last end of each vessel that has work."""
+    lasts: dict[str, int] = {}
+    for vessel, _, end in visits.values():
+        if end > lasts.get(vessel, end - 1):
+            lasts[vessel] = end
+    return lasts
+
+
+def _past(day: int, limit: int | None) -> int:
+    return 0 if limit is None or day <= limit else day - limit
+
+
+def _leave_chain(name: str, ahead: dict[str, str], behind: dict[str, str]) -> None:
+    """Close the gap, so that one that jumps the queue takes no others along."""
+    earlier, later = ahead.pop(name, None), behind.get(name)
+    if later:
+        del ahead[later]
+    if earlier and later:
+        ahead[later], behind[earlier] = earlier, later
+    elif earlier:
+        del behind[earlier]

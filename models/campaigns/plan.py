@@ -1,0 +1,144 @@
+"""The format of a campaign plan."""
+
+from collections.abc import Iterator
+from functools import cache
+from typing import Annotated, Any, ClassVar, Literal, Self
+
+from pydantic import (
+    BeforeValidator,
+    Field,
+    SerializationInfo,
+    SerializerFunctionWrapHandler,
+    TypeAdapter,
+    field_serializer,
+    model_validator,
+)
+
+from models import limits
+from models.fields import Amount, Day, Days, Duration, Flag, Id, Model
+from models.plan import Activity, Outage, Plan, Rules, Vessel, Well
+
+Objective = Literal["makespan", "vessel_days", "completion", "well_delay", "oil_loss", "production"]
+
+_FARTHEST_KM = 100_000
+
+
+def _shaped(length: int, form: str) -> BeforeValidator:
+    def require(value: object) -> object:
+        if not isinstance(value, list | tuple) or len(value) != length:
+            raise ValueError(f"must be {form}")
+        return value
+
+    return BeforeValidator(require)
+
+
+Km = Annotated[float, Field(strict=True, ge=-_FARTHEST_KM, le=_FARTHEST_KM, allow_inf_nan=False)]
+Position = Annotated[tuple[Km, Km], _shaped(2, "[x, y], in km")]
+Trip = Annotated[tuple[Id, Id, Days], _shaped(3, "[well, well, days]")]
+DaysByVessel = Annotated[dict[Id, Duration], Field(min_length=1)]
+
+
+@cache
+def _days_reader(by_vessel: bool) -> TypeAdapter[Any]:
+    return TypeAdapter(DaysByVessel if by_vessel else Duration)
+
+
+def _read_days(value: object) -> object:
+    """Choose the form first, so that a mistake gets one message and not one for each form."""
+    return _days_reader(isinstance(value, dict)).validate_python(value)
+
+
+class CampaignRules(Rules):
+    objective: Objective = "makespan"
+    production_until: Day | None = None
+    travel: tuple[Trip, ...] = ()
+
+    @model_validator(mode="after")
+    def _production_has_an_end(self) -> Self:
+        if self.objective == "production" and not self.production_until:
+            raise ValueError("the objective production needs production_until, its last day")
+        return self
+
+
+class CampaignOutage(Outage):
+    planned: Flag = False
+
+
+class CampaignVessel(Vessel):
+    outages: tuple[CampaignOutage, ...] = ()
+    position: Position | None = None
+    speed: Annotated[Amount, Field(gt=0)] | None = None
+    days: dict[Id, Duration] | None = None
+    max_depth: Amount | None = None
+
+    def but(self, **changes: object) -> Self:
+        """Events know only plain outages, which are unplanned."""
+        vessel = super().but(**changes)
+        if all(isinstance(outage, CampaignOutage) for outage in vessel.outages):
+            return vessel
+        outages = tuple(CampaignOutage.model_validate(o.to_json()) for o in vessel.outages)
+        return vessel.but(outages=outages)
+
+
+class CampaignWell(Well):
+    position: Position | None = None
+    depth: Amount | None = None
+
+
+class After(Model):
+    """A link: the activity starts at least `lag` days after another's end, or its start."""
+
+    activity: Id
+    lag: Days = 0
+    from_: Literal["end", "start"] = Field("end", alias="from")
+    same_vessel: Flag = False
+
+
+def _read_link(value: object) -> object:
+    return {"activity": value} if isinstance(value, str) else value
+
+
+class CampaignActivity(Activity):
+    days: Annotated[int | dict[str, int], BeforeValidator(_read_days)] | None = None
+    position: Position | None = None
+    latest_start: Day | None = None
+    opens_well: Flag = False
+    after: tuple[
+        Annotated[After, BeforeValidator(_read_link, json_schema_input_type=str | After)], ...
+    ] = ()
+
+    @field_serializer("after", mode="wrap")
+    def _write_links(
+        self, links: object, write: SerializerFunctionWrapHandler, _: SerializationInfo
+    ) -> Any:
+        """A link that says nothing else is written as its id."""
+        return [link["activity"] if len(link) == 1 else link for link in write(links)]
+
+
+class CampaignPlan(Plan):
+    vessel_type: ClassVar[type[Vessel]] = CampaignVessel
+    well_type: ClassVar[type[Well]] = CampaignWell
+    activity_type: ClassVar[type[Activity]] = CampaignActivity
+
+    kind: Literal["campaign"] = "campaign"
+    start: Day
+    rules: CampaignRules = Field(default_factory=CampaignRules)
+    vessels: tuple[CampaignVessel, ...] = Field(min_length=1, max_length=limits.VESSELS)
+    wells: tuple[CampaignWell, ...] = Field((), max_length=limits.ACTIVITIES)
+    activities: tuple[CampaignActivity, ...] = Field(max_length=limits.ACTIVITIES)
+
+    def problems(self) -> Iterator[str]:
+        """Also cycles, work that no vessel can do, missing speeds and empty windows."""
+        from models.campaigns import validity  # which needs this module's types
+
+        unknown = [*super().problems(), *validity.unknown_names(self)]
+        yield from unknown or validity.contradictions(self)
+
+    def without(self, name: str) -> Self:
+        """Work that waited for the activity waits no longer."""
+        plan = super().without(name)
+        activities = []
+        for activity in plan.activities:
+            kept = tuple(link for link in activity.after if link.activity != name)
+            activities.append(activity if kept == activity.after else activity.but(after=kept))
+        return plan.but(activities=tuple(activities))

@@ -1,0 +1,94 @@
+"""Repair: makes a cut feasible with no search, keeping each activity's vessel and order."""
+
+from collections import defaultdict
+
+from models.campaigns.cut import Cut
+from models.campaigns.fleet import Visit
+from models.campaigns.insertion import dispatch_keys, insert_cheaply, teams_of
+from models.campaigns.layout import Booker, Layout, Visits, lateness
+from models.campaigns.plan import CampaignPlan
+from models.days import NEVER
+from models.plan import Entry
+
+
+def settle(cut: Cut) -> Cut:
+    """The cut once history no longer moves, so that a repaired plan is cut the same way again.
+
+    Pushing frozen entries and listing them by vessel can change their order, and so what
+    pushes what.
+    """
+    fleet = cut.fleet
+    lanes = {vessel: index for index, vessel in enumerate(fleet.vessels)}
+    while True:
+        frozen = sorted(cut.frozen.items(), key=lambda item: lanes[item[1].vessel])
+        schedule = [cut.entries[name].but(start=fleet.date(visit.start)) for name, visit in frozen]
+        schedule += [cut.entries[name] for name in cut.movable]
+        again = Cut(cut.plan.but(schedule=tuple(schedule)), cut.horizon, fleet)
+        if again.frozen == cut.frozen:
+            return again
+        cut = again
+
+
+def repair(cut: Cut, layout: Layout) -> dict[str, Visit]:
+    """Time the movable work in its stated order, and find places for the work that has none."""
+    homes = _homes(cut, layout)
+    keys: dict[str, float] = {name: visit.start for name, visit in cut.movable.items()}
+    keys |= {a: NEVER + key for a, key in dispatch_keys(layout).items() if a not in cut.movable}
+    for name, activity in reversed(layout.activities.items()):
+        for link in activity.after:
+            if link.activity not in cut.movable:
+                keys[link.activity] = min(keys[link.activity], keys[name])
+    chains = defaultdict(list)
+    for name, visit in cut.movable.items():
+        if homes.get(name) == visit.vessel:
+            chains[visit.vessel].append(name)
+
+    order, _ = layout.sort(keys, chains.values())
+    waiting = [name for name in order if name not in cut.movable or name not in homes]
+    teams = teams_of(layout)
+    booker = Booker(layout)
+    for name in order:
+        activity = layout.activities[name]
+        offers = [
+            booker.offer(name, v) for v in ([homes[name]] if name in homes else activity.days)
+        ]
+        visit = offers[0] if len(offers) == 1 else _best_offer(layout, name, offers)
+        booker.book(name, visit)
+        homes |= dict.fromkeys(teams[name], visit.vessel)
+    return insert_cheaply(layout, booker.visits, waiting)
+
+
+def _homes(cut: Cut, layout: Layout) -> dict[str, str]:
+    """The vessel that each activity keeps. Where a team is split, its first member decides."""
+    teams = teams_of(layout)
+    homes: dict[str, str] = {}
+    for name, visit in cut.movable.items():
+        if name not in homes and visit.vessel in layout.activities[name].days:
+            homes |= dict.fromkeys(teams[name], visit.vessel)
+    return homes
+
+
+def _best_offer(layout: Layout, name: str, offers: list[Visit]) -> Visit:
+    def merit(visit: Visit) -> tuple[int, int]:
+        until = layout.vessels[visit.vessel].until
+        overrun = 0 if until is None else max(0, visit.end - until)
+        return lateness(layout.activities[name], visit) + overrun, visit.end
+
+    return min(offers, key=merit)
+
+
+def write(cut: Cut, layout: Layout, visits: Visits) -> CampaignPlan:
+    """The plan with these visits after each vessel's frozen work."""
+    fleet = cut.fleet
+    lanes: dict[str, list[Entry]] = {vessel: [] for vessel in fleet.vessels}
+    timed = [*cut.frozen.items(), *sorted(visits.items(), key=lambda item: item[1].start)]
+    for name, visit in timed:
+        dates = {"start": fleet.date(visit.start), "end": fleet.date(visit.end - 1)}
+        if entry := cut.entries.get(name):
+            entry = entry.but(vessel=visit.vessel, **dates)
+            if entry.pinned and name in visits and layout.activities[name].pin is None:
+                entry = entry.but(pinned=None)
+        else:
+            entry = Entry.model_validate({"vessel": visit.vessel, **dates, "activities": (name,)})
+        lanes[visit.vessel].append(entry)
+    return cut.plan.but(schedule=tuple(entry for lane in lanes.values() for entry in lane))

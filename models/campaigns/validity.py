@@ -1,0 +1,143 @@
+"""What makes a campaign unusable, each with its cause."""
+
+import math
+from collections.abc import Iterator
+from graphlib import CycleError
+from itertools import combinations, islice
+
+from models import limits
+from models.campaigns.fleet import Fleet
+from models.campaigns.plan import CampaignActivity, CampaignPlan, CampaignVessel
+from models.campaigns.sets import Sets
+from models.campaigns.travel import Place
+from models.plan import Names
+
+_MOST_REASONS = 4
+
+
+def unknown_names(plan: CampaignPlan) -> Iterator[str]:
+    names = Names(plan)
+    for index, activity in enumerate(plan.activities):
+        at = f"activities[{index}] ({activity.id})"
+        for link in activity.after:
+            yield from names.check("activity", link.activity, f"{at}.after")
+        for vessel in activity.days if isinstance(activity.days, dict) else ():
+            yield from names.check("vessel", vessel, f"{at}.days")
+    for index, (one, other, _) in enumerate(plan.rules.travel):
+        for well in (one, other):
+            yield from names.check("well", well, f"rules.travel[{index}]")
+
+
+def contradictions(plan: CampaignPlan) -> Iterator[str]:
+    """For a plan whose names are all known."""
+    fleet = Fleet(plan)
+    yield from _entries(plan)
+    yield from _travel_rows(plan)
+    yield from _cycle(fleet)
+    planned = {name for entry in plan.schedule + plan.baseline for name in entry.activities}
+    for index, activity in enumerate(plan.activities):
+        at = f"activities[{index}] ({activity.id})"
+        if not activity.finished_on:
+            yield from (f"{at}: {words}" for words in _no_vessel(fleet, activity))
+            if activity.id not in planned:
+                yield from (f"{at}: {words}" for words in _empty_window(activity))
+    yield from _split_teams(fleet)
+    span = _span_km(fleet)
+    for index, vessel in enumerate(plan.vessels):
+        at = f"vessels[{index}] ({vessel.id}).speed"
+        yield from (f"{at}: {words}" for words in _bad_speed(fleet, vessel, span))
+
+
+def _entries(plan: CampaignPlan) -> Iterator[str]:
+    for key, entries in (("schedule", plan.schedule), ("baseline", plan.baseline)):
+        for index, entry in enumerate(entries):
+            if len(entry.activities) > 1:
+                yield f"{key}[{index}].activities: a campaign's entry holds one; give each its own"
+            if entry.setup_days:
+                yield f"{key}[{index}].setup_days: a campaign has no setups; remove it"
+
+
+def _travel_rows(plan: CampaignPlan) -> Iterator[str]:
+    seen: dict[frozenset[str], int] = {}
+    for index, (one, other, days) in enumerate(plan.rules.travel):
+        if (before := seen.setdefault(frozenset((one, other)), days)) != days:
+            yield (
+                f"rules.travel[{index}]: {one} to {other} takes {days} days here and {before} in "
+                "an earlier row; travel is the same both ways, so keep one"
+            )
+
+
+def _cycle(fleet: Fleet) -> Iterator[str]:
+    try:
+        _ = fleet.link_order
+    except CycleError as error:
+        members = " after ".join(reversed(error.args[1]))
+        yield f"activities: the links form a cycle: {members}; remove one of them"
+
+
+def _no_vessel(fleet: Fleet, activity: CampaignActivity) -> Iterator[str]:
+    if fleet.durations[activity.id]:
+        return
+    if not activity.days and not activity.type:
+        yield "no vessel can do it; give it days, or a type that a vessel has days for"
+        return
+    vessels = activity.vessels or fleet.vessels
+    reasons = [
+        f"{name} {fleet.obstacle(activity, fleet.vessels[name])}"
+        for name in islice(vessels, _MOST_REASONS)
+    ]
+    more = "; and so on" if len(vessels) > _MOST_REASONS else ""
+    what = f"this {activity.type}" if activity.type else "it"
+    yield f"no vessel can do {what}: {'; '.join(reasons)}{more}"
+
+
+def _empty_window(activity: CampaignActivity) -> Iterator[str]:
+    """Only new work is refused. Once it is planned, a late release is a fact and a breach."""
+    for key, last in (("latest_start", activity.latest_start), ("deadline", activity.deadline)):
+        if activity.release and last and last < activity.release:
+            yield (
+                f"its window cannot be met: its {key} ({last}) is before its release "
+                f"({activity.release}); correct one of them"
+            )
+
+
+def _split_teams(fleet: Fleet) -> Iterator[str]:
+    teams = Sets()
+    names = [name for name, able in fleet.durations.items() if able and name not in fleet.reported]
+    for name in names:
+        links = fleet.activities[name].after
+        teams.join(name, *(link.activity for link in links if link.same_vessel))
+    for team in teams.split(names):
+        if len(team) > 1 and not set.intersection(*(set(fleet.durations[a]) for a in team)):
+            yield (
+                f"activities: same_vessel ties {', '.join(team)} together, but no vessel can do "
+                "them all; drop same_vessel, or let one vessel do them"
+            )
+
+
+def _span_km(fleet: Fleet) -> float:
+    """No trip is longer than this."""
+    points = [place.position for place in fleet.places.values() if place.position]
+    points += [vessel.position for vessel in fleet.vessels.values() if vessel.position]
+    return math.hypot(*(max(axis) - min(axis) for axis in zip(*points, strict=True)))
+
+
+def _bad_speed(fleet: Fleet, vessel: CampaignVessel, span: float) -> Iterator[str]:
+    if vessel.speed:
+        if span > vessel.speed * limits.DAYS:
+            yield f"at {vessel.speed:g} km a day, a trip could take over {limits.DAYS:,} days"
+    elif vessel.position:
+        yield "is missing, though the vessel has a position; give its speed in km a day"
+    else:
+        stops: dict[Place, str] = {
+            place: name
+            for name, place in fleet.places.items()
+            if place.position and vessel.id in fleet.durations[name]
+        }
+        for one, other in combinations(stops, 2):
+            if one.position != other.position and (one.well, other.well) not in fleet.travel.table:
+                yield (
+                    f"is missing, though the vessel may sail between the positions of "
+                    f"{stops[one]} and {stops[other]}; give its speed in km a day"
+                )
+                return
