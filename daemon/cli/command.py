@@ -1,0 +1,103 @@
+"""Gives every command the shared flags, and the exit codes for its errors."""
+
+import inspect
+from collections.abc import Callable
+from datetime import date
+from enum import IntEnum
+from functools import wraps
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from daemon.cli.output import Output
+from daemon.settings import Settings, load_settings
+from models import limits
+from models.errors import InputError, UnavailableError, quote
+from models.fields import parse_day
+from models.urls import redact
+
+
+class Exit(IntEnum):
+    DONE = 0
+    FINDINGS = 1  # a broken rule, a breach or a rejected event
+    BAD_INPUT = 2
+    UNAVAILABLE = 3
+
+
+def _shared(flag: str, words: str, metavar: str | None = None) -> Any:
+    return typer.Option(flag, help=words, metavar=metavar, rich_help_panel="Shared options")
+
+
+SHARED = {
+    "as_json": Annotated[bool | None, _shared("--json", "Print JSON.")],
+    "data": Annotated[Path | None, _shared("--data", "The data folder.", "FOLDER")],
+    "config": Annotated[Path | None, _shared("--config", "A TOML file of settings.", "FILE")],
+    "redis_url": Annotated[str | None, _shared("--redis-url", "An outside Redis.", "URL")],
+    "database_url": Annotated[str | None, _shared("--database-url", "An outside database.", "URL")],
+    "today": Annotated[str | None, _shared("--today", "Fix today's date.", "DATE")],
+    "timezone": Annotated[str | None, _shared("--timezone", "The zone of today's date.", "ZONE")],
+}
+
+PlanFile = Annotated[Path, typer.Argument(metavar="PLAN", help="A plan file; - is standard input.")]
+PlanName = Annotated[str, typer.Argument(metavar="NAME", help="A stored plan.")]
+VersionNumber = Annotated[int | None, typer.Argument(metavar="[VERSION]", help="Default: newest.")]
+AsOf = Annotated[str | None, typer.Option(metavar="DATE", help="The as-of day. Default: today.")]
+HorizonDays = Annotated[
+    int | None, typer.Option("--horizon", min=1, max=limits.DAYS, help="In days. Default: 90.")
+]
+
+
+def day_flag(flag: str, text: str) -> date:
+    try:
+        return parse_day(text)
+    except ValueError as error:
+        raise InputError(f"{flag}: {error}, not {quote(text)}") from None
+
+
+def with_flags(settings: Settings, **flags: object) -> Settings:
+    """The settings, overridden by those of a command's own flags that were given."""
+    return load_settings(settings.model_dump(exclude_unset=True) | _given(flags), Path("/dev/null"))
+
+
+def _given(flags: dict[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in flags.items() if value is not None}
+
+
+def _signature(own: list[inspect.Parameter]) -> inspect.Signature:
+    keyword = inspect.Parameter.KEYWORD_ONLY
+    context = inspect.Parameter("context", keyword, annotation=typer.Context)
+    shared = [inspect.Parameter(n, keyword, default=None, annotation=a) for n, a in SHARED.items()]
+    return inspect.Signature([context, *(p.replace(kind=keyword) for p in own), *shared])
+
+
+def _declare(function: Any, own: list[inspect.Parameter]) -> None:
+    function.__signature__ = signature = _signature(own)
+    function.__annotations__ = {name: p.annotation for name, p in signature.parameters.items()}
+
+
+def before_any_command(context: typer.Context, **flags: object) -> None:
+    """Event-driven rescheduling for offshore fleets."""
+    context.obj = _given(flags)
+
+
+_declare(before_any_command, [])
+
+
+def command(function: Callable[..., Exit | None]) -> Callable[..., None]:
+    """Make a command of `function(settings, out, ...)`. Shared flags may precede its name."""
+
+    @wraps(function)
+    def run(context: typer.Context, **arguments: Any) -> None:
+        flags = context.obj | _given({name: arguments.pop(name) for name in SHARED})
+        out = Output(as_json=bool(flags.pop("as_json", False)))
+        try:
+            config = flags.pop("config", None)
+            code = function(load_settings(flags, config), out, **arguments)
+        except (InputError, UnavailableError) as error:
+            out.warn(f"tieback: {redact(str(error))}")
+            code = Exit.BAD_INPUT if isinstance(error, InputError) else Exit.UNAVAILABLE
+        raise typer.Exit(code or Exit.DONE)
+
+    _declare(run, list(inspect.signature(function).parameters.values())[2:])
+    return run

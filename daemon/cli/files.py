@@ -1,0 +1,227 @@
+"""Commands that work on files, with no services."""
+
+import math
+import os
+from collections.abc import Sequence
+from datetime import UTC, datetime, timedelta
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from daemon.cli import views
+from daemon.cli.command import AsOf, Exit, HorizonDays, PlanFile, day_flag
+from daemon.cli.formats import Export, writer_for
+from daemon.cli.output import Output, plain
+from daemon.settings import Settings
+from models import limits
+from models.days import Horizon
+from models.diff import diff
+from models.errors import InputError
+from models.events.batch import Outcome, Verdict
+from models.events.envelope import Event
+from models.fields import Json
+from models.files.disk import STANDARD_STREAM, about
+from models.files.json_files import read_events, read_plan
+from models.kinds import kind_named, kind_of, parse_plan
+from models.plan import Plan
+from models.replan import Replan, Scope, prepare
+from models.validation import validate
+from workers import methods
+from workers.conclusion import conclude
+from workers.search import Effort, Result
+
+Out = Annotated[Path | None, typer.Option("--output", "-o", help="Write the plan here.")]
+Objective = Annotated[str | None, typer.Option(help="A campaign's objective, for the file's own.")]
+Seed = Annotated[int, typer.Option(min=0, max=2**32)]
+
+_LINES_SHOWN = 25
+
+
+def _open(
+    settings: Settings, path: Path, as_of: str | None, days: int | None, objective: str | None
+) -> tuple[Plan, Horizon]:
+    plan = read_plan(path)
+    if objective:
+        if "objective" not in type(plan.rules).model_fields:
+            raise InputError(f"--objective: a {plan.kind} plan has none; set rules.weights")
+        document = plan.to_json()
+        with about(path):
+            plan = parse_plan(document | {"rules": plan.rules.to_json() | {"objective": objective}})
+    default = kind_of(plan).default_as_of(plan, settings.current_day())
+    day = day_flag("--as-of", as_of) if as_of else default
+    return plan, Horizon(day, days or settings.horizon_days)
+
+
+def check(
+    settings: Settings,
+    out: Output,
+    path: PlanFile,
+    as_of: AsOf = None,
+    days: HorizonDays = None,
+    objective: Objective = None,
+) -> Exit:
+    """List a plan's broken rules, and give its score."""
+    plan, horizon = _open(settings, path, as_of, days, objective)
+    with about(path):
+        report = kind_of(plan).check(plan, horizon)
+        repaired = kind_of(plan).repair(plan, horizon).repaired.score.to_json()
+    if out.as_json:
+        out.json(_about(plan, horizon) | report.to_json() | {"repaired": repaired})
+    else:
+        counts = f"broken rules: {len(report.broken)}, breaches: {len(report.breaches)}"
+        out.say(f"{_title(plan, horizon)}: {counts}", "bold")
+        views.show_report(out, report)
+        views.show_scores(out, {"as stated": report.score.to_json(), "repaired": repaired})
+    return Exit.DONE if report.clean else Exit.FINDINGS
+
+
+def replan(
+    settings: Settings,
+    out: Output,
+    path: PlanFile,
+    as_of: AsOf = None,
+    days: HorizonDays = None,
+    events_path: Annotated[
+        Path | None, typer.Option("--events", help="Apply these events first.")
+    ] = None,
+    method: Annotated[str, typer.Option(help="How to search; repair searches nothing.")] = "ils",
+    objective: Objective = None,
+    time_limit: Annotated[
+        float | None,
+        typer.Option(min=0, max=86_400, help="Seconds of search. Default: 1 for events, else 10."),
+    ] = None,
+    iterations: Annotated[
+        int | None, typer.Option(min=0, max=10**12, help="Alone, it makes a seed repeatable.")
+    ] = None,
+    seed: Seed = 0,
+    threads: Annotated[int | None, typer.Option(min=1, max=256, help="Default: all.")] = None,
+    output: Out = None,
+) -> Exit:
+    """Repair and search a plan file, as the daemon would."""
+    write = writer_for(output) if output else None
+    plan, horizon = _open(settings, path, as_of, days, objective)
+    methods.require_method(method, plan.kind)
+    if time_limit is not None and math.isnan(time_limit):
+        raise InputError("--time-limit: must be a number of seconds")
+    events = read_valid_events(events_path) if events_path else []
+    with about(path), out.progress("Repairing"):
+        scope = None if events_path else Scope(full=True)
+        work = prepare(plan, events, horizon.as_of, horizon.days, scope=scope)
+    if time_limit is None and iterations is None:
+        time_limit = settings.replan_seconds if work.scope.full else settings.event_seconds
+    effort = Effort(
+        seconds=time_limit, iterations=iterations, seed=seed, threads=threads or _cores()
+    )
+    found = _search(out, work, method, effort)
+    conclusion = conclude(work, {"all": found} if found else {})
+    for reason in conclusion.refused.values():
+        out.warn(f"tieback: the search's result was refused, so the repair stands: {reason}")
+    result, new_horizon = conclusion.candidate, work.horizon
+    report = kind_of(plan).check(result.plan, new_horizon)
+    if write and output:
+        write(Export(result.plan, new_horizon, previous=Export(plan, horizon)), output)
+    outcomes = _outcomes(events, work.verdicts)
+    summary: Json = _about(plan, new_horizon) | {
+        "repaired": work.draft.repaired.score.to_json(),
+        "score": result.score.to_json(),
+        "bound": conclusion.bound,
+        "optimal": conclusion.optimal,
+        "seconds": round(found.seconds, 3) if found else 0.0,
+        "method": method,
+        "seed": seed,
+        "iterations": found.iterations if found else 0,
+        "searched": list(work.scope.groups) if found else [],
+        "events": outcomes,
+    }
+    for outcome in (o for o in outcomes if o["outcome"] != Outcome.APPLIED):
+        out.warn(f"event {outcome['id']} is {outcome['outcome']}: {outcome['reason']}")
+    if output == STANDARD_STREAM:
+        pass  # the plan has taken standard output
+    elif out.as_json:
+        out.json(report.to_json() | summary)
+    else:
+        out.say(_title(plan, new_horizon), "bold")
+        views.show_diff(out, diff(plan, horizon, result.plan, new_horizon), _LINES_SHOWN)
+        views.show_findings(out, "Breaches", report.breaches)
+        views.show_outlook(out, report.outlook, _LINES_SHOWN)
+        views.show_scores(out, {"repaired": summary["repaired"], method: summary["score"]})
+        _show_effort(out, summary, output)
+    rejected = any(outcome["outcome"] == Outcome.REJECTED for outcome in outcomes)
+    return Exit.DONE if report.clean and not rejected else Exit.FINDINGS
+
+
+def _search(out: Output, work: Replan, method: str, effort: Effort) -> Result | None:
+    if method == methods.REPAIR or not work.scope.groups:
+        return None
+    with out.progress("Loading the search (its first use compiles it, in about half a minute)"):
+        solver = methods.load(work.draft.repaired.plan.kind, method)
+    problem = work.draft.problem(work.scope.groups, move_cost=work.move_cost)
+    with out.progress("Searching" + (f" for up to {effort.seconds:g} s" if effort.seconds else "")):
+        return solver(problem, effort)
+
+
+def _show_effort(out: Output, summary: Json, output: Path | None) -> None:
+    out.say()
+    if summary["searched"]:
+        bound = "" if summary["bound"] is None else f"; no total can beat {plain(summary['bound'])}"
+        proof = "; this is optimal" if summary["optimal"] else bound
+        out.say(f"Searched for {summary['seconds']:g} s{proof}.")
+    out.say(f"Wrote {output}." if output else "Nothing was written; -o FILE keeps the result.")
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def read_valid_events(path: Path) -> list[Event]:
+    documents, now = read_events(path), datetime.now(UTC)
+    with about(path):
+        return [
+            validate(Event, document, f"event {number}").arrived(now)
+            for number, document in enumerate(documents, 1)
+        ]
+
+
+def _outcomes(events: Sequence[Event], verdicts: Sequence[Verdict]) -> list[Json]:
+    return [
+        {"id": event.id, "source": event.source, "outcome": v.outcome, "reason": v.reason}
+        for event, v in zip(events, verdicts, strict=True)
+    ]
+
+
+def _about(plan: Plan, horizon: Horizon) -> Json:
+    return {"plan": plan.name, "as_of": str(horizon.as_of), "horizon_days": horizon.days}
+
+
+def _title(plan: Plan, horizon: Horizon) -> str:
+    return f"{plan.name} as of {horizon.as_of}, horizon {horizon.days} days"
+
+
+def generate(
+    settings: Settings,
+    out: Output,
+    kind: Annotated[str, typer.Option(help="voyages or campaign.")] = "voyages",
+    name: str = "sample",
+    vessels: Annotated[int, typer.Option(min=1, max=limits.VESSELS)] = 13,
+    days: Annotated[int, typer.Option(min=1, max=3660, help="How far the work reaches.")] = 365,
+    start: Annotated[
+        str | None, typer.Option(metavar="DATE", help="Default: the first of last month.")
+    ] = None,
+    seed: Seed = 0,
+    output: Out = None,
+) -> None:
+    """Write a synthetic plan. The same options, start included, give the same plan."""
+    output = output or STANDARD_STREAM
+    write, today = writer_for(output), settings.current_day()
+    last_month = (today.replace(day=1) - timedelta(1)).replace(day=1)
+    first = day_flag("--start", start) if start else last_month
+    with out.progress("Generating"):
+        plan = kind_named(kind).generate(
+            name=name, vessels=vessels, start=first, days=days, seed=seed
+        )
+    write(Export(plan, Horizon(max(first, today), settings.horizon_days)), output)
+    if output != STANDARD_STREAM:
+        sizes = {"vessels": len(plan.vessels), "activities": len(plan.activities)}
+        words = f"Wrote {output}: {sizes['vessels']} vessels, {sizes['activities']} activities."
+        out.result({"plan": plan.name, "file": str(output), **sizes}, words)

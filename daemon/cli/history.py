@@ -1,0 +1,119 @@
+"""Commands that inspect what is stored."""
+
+from typing import Annotated
+
+import typer
+
+from daemon.cli import views
+from daemon.cli.command import PlanName, VersionNumber, day_flag
+from daemon.cli.gantt import show_gantt
+from daemon.cli.output import Output
+from daemon.cli.storage import opened
+from daemon.settings import Settings
+from models import limits
+from models.events.batch import Outcome
+from models.kinds import kind_of
+
+_ROWS_SHOWN = 50
+
+Limit = Annotated[
+    int | None,
+    typer.Option(min=1, max=10**9, help=f"Only the newest. Default: {_ROWS_SHOWN}; all in JSON."),
+]
+
+
+def _limit(out: Output, limit: int | None) -> int | None:
+    return limit or (None if out.as_json else _ROWS_SHOWN)
+
+
+def versions(settings: Settings, out: Output, name: PlanName, limit: Limit = None) -> None:
+    """List a plan's versions, oldest first."""
+    from daemon.cli.history_views import show_versions
+    from models.store.versions import list_versions
+
+    with opened(settings) as database, database.read() as session:
+        found = list_versions(session, name, limit=_limit(out, limit))
+    if out.as_json:
+        out.json([version.to_json() for version in found])
+        return
+    show_versions(out, found, settings.zone)
+    if found[0].number > 1:
+        out.say(f"Older versions: {found[0].number - 1}; --limit shows more.", "dim")
+
+
+def show(
+    settings: Settings,
+    out: Output,
+    name: PlanName,
+    number: VersionNumber = None,
+    first: Annotated[
+        str | None, typer.Option("--from", metavar="DATE", help="The chart's first day.")
+    ] = None,
+    days: Annotated[
+        int | None, typer.Option(min=1, max=limits.DAYS, help="The chart's length.")
+    ] = None,
+) -> None:
+    """Draw a version as a Gantt chart, with its score and outlook."""
+    from daemon.cli.history_views import search_words
+    from models.store.links import lost_links
+    from models.store.versions import get_plan, get_version
+
+    start = day_flag("--from", first) if first else None
+    with opened(settings) as database, database.read() as session:
+        version = get_version(session, name, number)
+        plan = get_plan(session, version)
+        is_newest = version.number == get_version(session, name).number
+        lost = lost_links(session, name) if is_newest else []
+    report = kind_of(plan).check(plan, version.horizon)
+    if out.as_json:
+        extras = {"lost_links": lost, "document": plan.to_json()}
+        out.json(report.to_json() | version.to_json() | extras)
+        return
+    out.say(f"{name}, version {version.number}, as of {version.as_of}", "bold")
+    out.say(f"Cause: {version.cause.summary}")
+    out.say(search_words(version))
+    show_gantt(out, plan, kind_of(plan).timeline(plan, version.horizon), start, days)
+    views.show_report(out, report)
+    out.bullets("Lost links", lost)
+    views.show_scores(out, {"repaired": version.repaired, "stored": version.score})
+
+
+def diff(
+    settings: Settings,
+    out: Output,
+    name: PlanName,
+    first: Annotated[int | None, typer.Argument(metavar="[A]", help="Default: B's parent.")] = None,
+    second: Annotated[int | None, typer.Argument(metavar="[B]", help="Default: newest.")] = None,
+) -> None:
+    """Say what changed between two versions, and why."""
+    from daemon.cli.history_views import show_comparison
+
+    with opened(settings) as database:
+        show_comparison(out, database, name, first, second)
+
+
+def events(
+    settings: Settings,
+    out: Output,
+    name: Annotated[
+        str | None,
+        typer.Argument(metavar="[NAME]", help="Default: all events, even those with no plan."),
+    ] = None,
+    outcome: Annotated[Outcome | None, typer.Option(help="Only these.")] = None,
+    limit: Limit = None,
+) -> None:
+    """List events with their outcomes, oldest first."""
+    from daemon.cli.history_views import show_events
+    from models.store import inbox
+    from models.store.versions import plan_row
+
+    with opened(settings) as database, database.read() as session:
+        rows = inbox.list_events(session, name, outcome=outcome, limit=_limit(out, limit))
+        if name is not None and not rows:
+            plan_row(session, name)
+    if out.as_json:
+        out.json([inbox.event_json(row) for row in rows])
+        return
+    show_events(out, rows, settings.zone)
+    if limit is None and len(rows) == _ROWS_SHOWN:
+        out.say(f"These are the newest {_ROWS_SHOWN}; --limit shows more.", "dim")

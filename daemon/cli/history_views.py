@@ -1,0 +1,81 @@
+"""Stored versions and events, as the terminal shows them."""
+
+from collections.abc import Sequence
+from zoneinfo import ZoneInfo
+
+from daemon.cli import views
+from daemon.cli.output import Output
+from models.store import inbox
+from models.store.comparison import compare
+from models.store.database import Database
+from models.store.tables import EventRow
+from models.store.versions import Version
+
+
+def show_versions(out: Output, versions: Sequence[Version], zone: ZoneInfo) -> None:
+    out.table(
+        [">version", "made", "as of", ">repaired", ">total", ">breach", ">moved", "cause"],
+        [
+            [
+                version.number,
+                f"{version.created_at.astimezone(zone):%Y-%m-%d %H:%M}",
+                version.as_of,
+                version.repaired["total"],
+                *(version.score[key] for key in ("total", "breach", "moved")),
+                "DEGRADED: " * version.degraded + version.cause.summary,
+            ]
+            for version in versions
+        ],
+    )
+
+
+def show_events(out: Output, rows: Sequence[EventRow], zone: ZoneInfo) -> None:
+    out.table(
+        ["received", "plan", "source", "id", "outcome", ">version", "what"],
+        [
+            [
+                f"{row.received_at.astimezone(zone):%Y-%m-%d %H:%M:%S}",
+                *(row.plan, row.source, row.id, row.outcome, row.version),
+                ": ".join(filter(None, (inbox.summary(row) or row.type, row.reason))),
+            ]
+            for row in rows
+        ],
+    )
+
+
+def search_words(version: Version) -> str:
+    search = version.search
+    words = "Nothing was searched."
+    if search.groups:
+        groups = ", ".join(search.groups)
+        words = f"Searched {groups} with {search.method} in {search.seconds:g} s"
+        bound = "" if search.bound is None else f"; no total can beat {search.bound:.10g}"
+        words += ("; this is optimal" if search.optimal else bound) + "."
+    return words + " Degraded: not every search answered in time." * version.degraded
+
+
+def show_comparison(
+    out: Output,
+    database: Database,
+    name: str,
+    first: int | None,
+    second: int | None,
+    most: int | None = None,
+) -> None:
+    with database.read() as session:
+        comparison = compare(session, name, first, second)
+    if out.as_json:
+        out.json(comparison.to_json())
+        return
+    old, new = comparison.old, comparison.new
+    out.say(f"{name}: version {old.number} to version {new.number}", "bold")
+    causes = [f"version {v.number}: {v.cause.summary}" for v in comparison.between]
+    out.bullets("Why", causes, most)
+    views.show_diff(out, comparison.diff, most)
+    scores = {f"version {old.number}": old.score}
+    if new.number == old.number + 1 and new.search.groups:
+        scores["repaired"] = new.repaired
+    views.show_scores(out, scores | {f"version {new.number}": new.score})
+    if old.horizon != new.horizon:
+        days = [f"{v.horizon_days} days from {v.as_of}" for v in (old, new)]
+        out.say(f"Each score covers its own horizon: {days[0]}, and {days[1]}.", "dim")

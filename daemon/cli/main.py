@@ -1,0 +1,33 @@
+"""The `tieback` command."""
+
+import io
+import sys
+from collections.abc import Callable
+
+import typer
+
+from daemon.cli import demo, files, history, publish, serve, storage
+from daemon.cli.command import Exit, before_any_command, command
+
+_COMMANDS: dict[str, list[Callable[..., Exit | None]]] = {
+    "Try it": [demo.demo, files.generate],
+    "On files": [files.check, files.replan],
+    "Run the service": [serve.up, serve.daemon, serve.worker, serve.warm, serve.status],
+    "Change a plan": [storage.load, publish.publish, storage.rollback],
+    "Inspect": [history.versions, history.show, history.diff, history.events, storage.export],
+    "Keep safe": [storage.backup, storage.restore],
+}
+
+app = typer.Typer(
+    name="tieback", no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False
+)
+app.callback()(before_any_command)
+for _panel, _functions in _COMMANDS.items():
+    for _function in _functions:
+        app.command(rich_help_panel=_panel)(command(_function))
+
+
+def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    app(prog_name="tieback")

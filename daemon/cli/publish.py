@@ -1,0 +1,86 @@
+"""The command that sends events."""
+
+import time
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from daemon.cli.command import Exit
+from daemon.cli.output import Output
+from daemon.cli.storage import opened
+from daemon.settings import Settings
+from models.errors import InputError, UnavailableError
+from models.events.batch import Outcome
+from models.events.data import data_of
+from models.events.envelope import Event, parse_event
+from models.fields import Json
+from models.files.disk import about
+from models.files.json_files import read_events
+
+
+def publish(
+    settings: Settings,
+    out: Output,
+    path: Annotated[
+        Path,
+        typer.Argument(
+            metavar="FILE", help="An event, an array or JSON Lines; - is standard input."
+        ),
+    ],
+    wait: Annotated[bool, typer.Option("--wait", help="Wait for the outcomes.")] = False,
+    timeout: Annotated[float, typer.Option(min=0, help="Seconds to wait at most.")] = 60,
+) -> Exit:
+    """Send events to the stream."""
+    from daemon.publisher import send
+
+    documents = read_events(path)
+    with about(path):
+        events = [_envelope(number, document) for number, document in enumerate(documents, 1)]
+    entries = send(settings, documents)
+    if wait:
+        return _wait(settings, out, entries, timeout)
+    sent = [
+        {"id": event.id, "source": event.source, "entry": entry}
+        for event, entry in zip(events, entries, strict=True)
+    ]
+    out.result(sent, f"Events sent: {len(sent)}. `tieback events` shows their outcomes.")
+    code = Exit.DONE
+    for event in events:
+        try:
+            data_of(event)
+        except InputError as error:
+            out.warn(f"event {event.id} will be rejected: {error}")
+            code = Exit.FINDINGS
+    return code
+
+
+def _envelope(number: int, document: Json) -> Event:
+    """An event that cannot be told apart or routed stops the whole file from being sent."""
+    from models.store.inbox import arrival_of
+
+    try:
+        return parse_event(arrival_of(document).body)
+    except InputError as error:
+        raise error.within(f"event {number}") from None
+
+
+def _wait(settings: Settings, out: Output, entries: list[str], timeout: float) -> Exit:
+    from daemon.cli.history_views import show_events
+    from daemon.publisher import outcomes
+    from models.store.inbox import event_json
+
+    deadline = time.monotonic() + timeout
+    with opened(settings) as database, out.progress("Waiting for the daemon"):
+        while (rows := outcomes(database, entries)) is None:
+            if time.monotonic() > deadline:
+                raise UnavailableError(
+                    f"the events are sent and safe, but have no outcome after {timeout:g} s; "
+                    "see `tieback status`"
+                )
+            time.sleep(0.05 + len(entries) / 2000)
+    if out.as_json:
+        out.json([event_json(row) for row in rows])
+    else:
+        show_events(out, rows, settings.zone)
+    return Exit.FINDINGS if any(row.outcome == Outcome.REJECTED for row in rows) else Exit.DONE

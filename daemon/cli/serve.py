@@ -1,0 +1,111 @@
+"""Commands that run the service, or ask how it is."""
+
+import time
+from typing import Annotated
+
+import typer
+
+from daemon.cli.command import Exit, with_flags
+from daemon.cli.output import Output
+from daemon.settings import Settings
+from workers import methods
+
+Port = Annotated[int | None, typer.Option(help="The HTTP port; 0 takes a free one.")]
+Host = Annotated[str | None, typer.Option(help="The HTTP address. Default: 127.0.0.1.")]
+
+STARTING = "Starting (the first start compiles the searches, in about a minute)"
+
+
+def _begin(settings: Settings) -> None:
+    from daemon.logs import configure_logging
+
+    methods.require_method(settings.event_method)
+    methods.require_method(settings.replan_method)
+    configure_logging(settings.log_level)
+
+
+def up(
+    settings: Settings,
+    out: Output,
+    port: Port = None,
+    host: Host = None,
+    workers: Annotated[int | None, typer.Option(help="How many. Default: 2.")] = None,
+) -> None:
+    """Run the embedded server, the daemon and workers, in the foreground."""
+    import structlog
+
+    from daemon.supervisor import supervised
+
+    settings = with_flags(settings, port=port, host=host, workers=workers)
+    _begin(settings)
+    log = structlog.get_logger()
+    with supervised(settings) as supervisor:
+        log.info("starting", data=str(settings.data))
+        supervisor.start()
+        log.info("up", redis=settings.redis, workers=settings.workers)
+        supervisor.wait_until(lambda: False)
+
+
+def daemon(settings: Settings, out: Output, port: Port = None, host: Host = None) -> None:
+    """Run the daemon alone: it takes events, and commits versions."""
+    from daemon import service
+
+    settings = with_flags(settings, port=port, host=host)
+    _begin(settings)
+    service.run(settings)
+
+
+def worker(settings: Settings, out: Output) -> None:
+    """Run one worker alone. Start one for each core."""
+    import structlog
+
+    from workers import worker
+
+    _begin(settings)
+    structlog.get_logger().info("loading the searches; the first start compiles them")
+    worker.warm([settings.event_method, settings.replan_method])
+    patience = max(settings.event_seconds, settings.replan_seconds) + 1
+    worker.run(settings.redis, settings.prefix, patience)
+
+
+def warm(settings: Settings, out: Output) -> None:
+    """Compile the searches now, so that no later start has to."""
+    from workers import worker
+
+    with out.progress("Compiling the searches"):
+        worker.warm(name for toolbox in methods.TOOLBOXES.values() for name in toolbox.methods)
+    out.result({"ready": True}, "The searches are compiled.")
+
+
+def status(
+    settings: Settings,
+    out: Output,
+    wait: Annotated[float, typer.Option(min=0, help="Wait so many seconds for readiness.")] = 0,
+) -> Exit:
+    """Say whether the daemon and its workers are ready."""
+    from daemon.status import read_status
+
+    deadline = time.monotonic() + wait
+    while not (state := read_status(settings))["ready"] and time.monotonic() < deadline:
+        time.sleep(0.2)
+    if out.as_json:
+        out.json(state)
+    else:
+        out.say("ready" if state["ready"] else "not ready: " + "; ".join(state["problems"]), "bold")
+        for key in ("redis_url", "database_url", "http_url", "daemons", "workers", "backlog"):
+            out.say(f"{key:<13} {'none' if state[key] is None else state[key]}")
+        if plans := state["plans"]:
+            out.say()
+            out.table(
+                ["plan", "kind", ">version", ">total", ">breach", ">backlog", "search"],
+                [
+                    [
+                        *(plan[key] for key in ("name", "kind", "version")),
+                        *(plan["score"][key] for key in ("total", "breach")),
+                        plan["backlog"],
+                        "owed" if plan["search_owed"] else "done",
+                    ]
+                    for plan in plans
+                ],
+            )
+    return Exit.DONE if state["ready"] else Exit.UNAVAILABLE

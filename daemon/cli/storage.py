@@ -1,0 +1,123 @@
+"""Commands that put plans into the store and take them out."""
+
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from daemon.cli.command import PlanFile, PlanName, VersionNumber
+from daemon.cli.formats import Export, writer_for
+from daemon.cli.output import Output
+from daemon.settings import Settings
+from models.files.disk import STANDARD_STREAM, about
+from models.files.json_files import read_plan
+from models.kinds import kind_of
+
+if TYPE_CHECKING:
+    from models.store.database import Database
+
+_LINES_SHOWN = 25
+
+
+@contextmanager
+def opened(settings: Settings) -> Iterator["Database"]:
+    from daemon.connections import open_database
+
+    with closing(open_database(settings)) as database:
+        yield database
+
+
+def load(settings: Settings, out: Output, path: PlanFile) -> None:
+    """Store a plan as given. A name that exists gets a new version."""
+    from daemon.cli.history_views import show_comparison
+    from daemon.connections import current_horizon
+    from models.store import actions
+
+    plan = read_plan(path)
+    with opened(settings) as database:
+        horizon = current_horizon(database, settings)
+        with about(path), out.progress("Loading"):
+            version = actions.load(database, plan, horizon, path.name)
+        report = kind_of(plan).check(plan, horizon)
+        words = f"Stored {plan.name} as version {version.number}."
+        if report.broken:
+            words += f" Broken rules: {len(report.broken)}; the first replan corrects them."
+        out.result(report.to_json() | version.to_json(), words)
+        if version.number > 1 and not out.as_json:
+            show_comparison(out, database, plan.name, None, version.number, _LINES_SHOWN)
+
+
+def rollback(
+    settings: Settings,
+    out: Output,
+    name: PlanName,
+    number: Annotated[int, typer.Argument(metavar="VERSION")],
+) -> None:
+    """Make a new version with an old one's vessels and order, under today's facts."""
+    from daemon.cli.history_views import show_comparison
+    from daemon.connections import current_horizon
+    from models.store import actions
+
+    with opened(settings) as database:
+        version = actions.rollback(database, name, number, current_horizon(database, settings))
+        if out.as_json:
+            out.json(version.to_json())
+        else:
+            show_comparison(out, database, name, None, version.number, _LINES_SHOWN)
+
+
+def export(
+    settings: Settings,
+    out: Output,
+    name: PlanName,
+    number: VersionNumber = None,
+    output: Annotated[
+        Path, typer.Option("--output", "-o", help="The extension picks the format.")
+    ] = STANDARD_STREAM,
+) -> None:
+    """Write a stored version to a file."""
+    from models.store.versions import get_plan, get_version
+
+    write = writer_for(output)
+    with opened(settings) as database, database.read() as session:
+        version = get_version(session, name, number)
+        previous = None
+        if version.number > 1:
+            parent = get_version(session, name, version.number - 1)
+            previous = Export(get_plan(session, parent), parent.horizon, parent.number)
+        plan = get_plan(session, version)
+    write(Export(plan, version.horizon, version.number, previous), output)
+    if output != STANDARD_STREAM:
+        written = {"plan": name, "version": version.number, "file": str(output)}
+        out.result(written, f"Wrote version {version.number} of {name} to {output}.")
+
+
+def backup(
+    settings: Settings,
+    out: Output,
+    path: Annotated[Path, typer.Argument(metavar="FILE", help="For example history.jsonl.gz.")],
+) -> None:
+    """Write all plans, versions and events to one file. Safe while running."""
+    from models.store.backup import back_up
+
+    with opened(settings) as database, out.progress("Backing up"):
+        counts = back_up(database, path)
+    _tell(out, counts, f"Wrote {path}")
+
+
+def restore(
+    settings: Settings, out: Output, path: Annotated[Path, typer.Argument(metavar="FILE")]
+) -> None:
+    """Fill an empty database, SQLite or PostgreSQL, from a backup."""
+    from models.store import backup
+
+    with opened(settings) as database, out.progress("Restoring"):
+        counts = backup.restore(database, path)
+    _tell(out, counts, f"Restored {path}")
+
+
+def _tell(out: Output, rows: dict[str, int], done: str) -> None:
+    counts = {f"{table}s": rows.get(table, 0) for table in ("plan", "version", "event")}
+    out.result(counts, f"{done}: " + ", ".join(f"{key} {n}" for key, n in counts.items()) + ".")

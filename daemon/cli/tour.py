@@ -1,0 +1,155 @@
+"""The demo: a synthetic fleet, its disruptions, and the real service that mends them."""
+
+import secrets
+import shlex
+import time
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack
+from datetime import date, timedelta
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from daemon import publisher
+from daemon.cli.gantt import show_gantt
+from daemon.cli.history_views import search_words, show_comparison, show_versions
+from daemon.cli.output import Output
+from daemon.cli.serve import STARTING
+from daemon.cli.storage import opened
+from daemon.logs import configure_logging
+from daemon.settings import Settings
+from daemon.status import read_status
+from daemon.supervisor import Supervisor, supervised
+from models.days import Horizon, to_date
+from models.errors import InputError, UnavailableError
+from models.events.data import data_of
+from models.events.envelope import Event, new_event
+from models.fields import Json
+from models.kinds import kind_named, kind_of
+from models.plan import Plan
+from models.store import actions, inbox
+from models.store.database import Database
+from models.store.versions import Version, get_plan, get_version, list_versions, plan_names
+from models.timeline import Placement
+
+_NAME = "demo"
+_START, _TODAY = date(2027, 1, 1), date(2027, 4, 1)
+_LINES_SHOWN = 6
+_PATIENCE_SECONDS = 60
+
+
+def run_tour(given: Settings, out: Output, *, keep: bool, port: int | None) -> None:
+    configure_logging("warning")
+    with ExitStack() as stack:
+        # The demo never uses the configured services, nor a data folder unless it is to stay up.
+        named = keep and "data" in given.model_fields_set
+        data = given.data if named else stack.enter_context(TemporaryDirectory(prefix="tieback-"))
+        port = port if port is not None else given.port if keep else 0
+        settings = Settings(data=Path(data), today=_TODAY, port=port, log_level="warning")
+        supervisor = stack.enter_context(supervised(settings))
+        database = stack.enter_context(opened(settings))
+        tour = _Tour(settings, out, supervisor, database)
+        tour.run()
+        if keep:
+            url = read_status(settings, database)["http_url"]
+            out.warn(f"\nStill up at {url}, until Ctrl-C. In another terminal, try:")
+            out.warn(f"  tieback --data {shlex.quote(str(settings.data))} show {_NAME}")
+            supervisor.wait_until(lambda: False)
+
+
+class _Tour:
+    def __init__(
+        self, settings: Settings, out: Output, supervisor: Supervisor, database: Database
+    ) -> None:
+        self._settings, self._out = settings, out
+        self._supervisor, self._database = supervisor, database
+        self._horizon = Horizon(_TODAY)
+
+    def run(self) -> None:
+        out = self._out
+        plans = [
+            kind_named("voyages").generate(name=_NAME, vessels=13, start=_START, days=365, seed=1)
+        ]
+        self._load(plans)
+        with out.progress(STARTING):
+            self._supervisor.start()
+        self._draw(f"A synthetic fleet of 13 vessels, as of {_TODAY}")
+        for event in self._disruptions():
+            self._send(event)
+        self._draw("The fleet now")
+        with self._database.read() as session:
+            history = list_versions(session, _NAME)
+        if out.as_json:
+            out.json([version.to_json() for version in history])
+        else:
+            out.heading(f"tieback versions {_NAME}")
+            show_versions(out, history, self._settings.zone)
+
+    def _load(self, plans: list[Plan]) -> None:
+        with self._database.read() as session:
+            others = set(plan_names(session)) - {plan.name for plan in plans}
+        if others:
+            raise InputError(
+                f"{self._settings.data} holds plans of yours ({', '.join(sorted(others))}), which "
+                "the demo's fixed date would disturb; give the demo its own --data"
+            )
+        for plan in plans:
+            actions.load(self._database, plan, self._horizon, "the demo's generator")
+
+    def _newest(self, name: str) -> tuple[Version, Plan]:
+        with self._database.read() as session:
+            version = get_version(session, name)
+            return version, get_plan(session, version)
+
+    def _next_work(self, name: str, wanted: Callable[[Placement], object]) -> Placement:
+        """The soonest unfinished work of a kind, in the schedule as it now stands."""
+        plan = self._newest(name)[1]
+        placements = kind_of(plan).timeline(plan, self._horizon).placements.values()
+        ahead = (at for at in placements if at.span.phase == "work" and wanted(at))
+        return min(
+            (at for at in ahead if at.span.end > self._horizon.start), key=lambda at: at.span.start
+        )
+
+    def _disruptions(self) -> Iterator[Json]:
+        under_way = self._next_work(_NAME, lambda at: at.vessel == "V08")
+        yield _event("activity.delayed", _NAME, activity=under_way.span.activity, days=9)
+        days = {"from": str(_TODAY), "until": str(_TODAY + timedelta(11))}
+        yield _event("vessel.down", _NAME, vessel="V03", reason="tensioner", **days)
+        waiting = self._next_work(_NAME, lambda at: at.vessel == "V05" and at.slot.part != "frozen")
+        release = str(to_date(waiting.slot.start + 21))
+        yield _event("release.shifted", _NAME, activity=waiting.span.activity, release=release)
+
+    def _send(self, event: Json) -> None:
+        out = self._out
+        before = {name: self._newest(name)[0].number for name in (event["subject"], _NAME)}
+        started = time.monotonic()
+        entries = publisher.send(self._settings, [event])
+        with out.progress("Replanning"):
+            self._supervisor.wait_until(lambda: self._has_settled(entries, started))
+        if out.as_json:
+            return
+        words = data_of(Event.model_validate(event)).words()
+        out.say()
+        out.console.rule(style="dim")
+        out.say(f"Event: {words}. Answered in {time.monotonic() - started:.1f} s.", "bold cyan")
+        for name, number in before.items():
+            out.say()
+            show_comparison(out, self._database, name, number, None, _LINES_SHOWN)
+            out.say(search_words(self._newest(name)[0]))
+
+    def _has_settled(self, entries: list[str], started: float) -> bool:
+        if time.monotonic() > started + _PATIENCE_SECONDS:
+            raise UnavailableError("the daemon gave no answer to the demo's event")
+        if not publisher.outcomes(self._database, entries):
+            return False
+        with self._database.read() as session:
+            return not inbox.backlog(session)
+
+    def _draw(self, title: str) -> None:
+        if not self._out.as_json:
+            plan = self._newest(_NAME)[1]
+            self._out.heading(title)
+            show_gantt(self._out, plan, kind_of(plan).timeline(plan, self._horizon))
+
+
+def _event(kind: str, plan: str, **data: object) -> Json:
+    return new_event(kind, plan, data, source="demo", id=secrets.token_hex(3))

@@ -1,0 +1,63 @@
+"""Logging: JSON lines, or readable lines on a terminal. No line holds a URL's password."""
+
+import logging
+import sys
+
+import structlog
+from redis import exceptions as redis_errors
+from structlog.typing import EventDict, Processor, WrappedLogger
+
+from models.urls import redact
+
+_ON_EVERY_LINE = ("plan", "event_id", "version")
+
+
+def configure_logging(level: str) -> None:
+    shared: list[Processor] = [
+        structlog.contextvars.merge_contextvars,
+        structlog.processors.add_log_level,
+        structlog.processors.TimeStamper(fmt="iso"),
+        structlog.processors.format_exc_info,
+        _redact,
+    ]
+    structlog.configure(
+        processors=[*shared, structlog.stdlib.ProcessorFormatter.wrap_for_formatter],
+        wrapper_class=structlog.make_filtering_bound_logger(level),
+        logger_factory=lambda: logging.getLogger("tieback"),
+    )
+    handler = logging.StreamHandler(sys.stderr)
+    handler.addFilter(_is_news)
+    handler.setFormatter(
+        structlog.stdlib.ProcessorFormatter(
+            foreign_pre_chain=shared,
+            processors=[structlog.stdlib.ProcessorFormatter.remove_processors_meta, *_renderers()],
+        )
+    )
+    logging.basicConfig(handlers=[handler], level=logging.WARNING, force=True)
+    logging.getLogger("tieback").setLevel(logging.DEBUG)
+
+
+def _renderers() -> list[Processor]:
+    if sys.stderr.isatty():
+        # Values are quoted, so that a user's text cannot send commands to the terminal.
+        return [structlog.dev.ConsoleRenderer(repr_native_str=True)]
+    # `event` is the id of the event that a line is about, so structlog's own is renamed.
+    rename = structlog.processors.EventRenamer("message", replace_by="event_id")
+    return [_with_context, rename, structlog.processors.JSONRenderer()]
+
+
+def _with_context(logger: WrappedLogger, method: str, line: EventDict) -> EventDict:
+    return dict.fromkeys(_ON_EVERY_LINE) | dict(line)
+
+
+def _redact(logger: WrappedLogger, method: str, line: EventDict) -> EventDict:
+    return {key: redact(value) if isinstance(value, str) else value for key, value in line.items()}
+
+
+def _is_news(record: logging.LogRecord) -> bool:
+    """RQ reports a lost server at every retry. Tieback says so once."""
+    if not record.name.startswith("rq."):
+        return True
+    error = record.exc_info[1] if record.exc_info else None
+    away = isinstance(error, redis_errors.ConnectionError | redis_errors.TimeoutError)
+    return not away and "could not connect to Redis" not in str(record.msg)

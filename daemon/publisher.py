@@ -1,0 +1,34 @@
+"""Sends events as any publisher would, and finds their outcomes."""
+
+from collections.abc import Sequence
+
+from redis import RedisError
+
+from daemon.settings import Settings
+from daemon.status import redis_away
+from daemon.streams import Streams
+from models.events.batch import Outcome
+from models.fields import Json
+from models.store import inbox
+from models.store.database import Database
+from models.store.tables import EventRow
+from workers.transport import Transport, connect
+
+
+def send(settings: Settings, events: Sequence[Json]) -> list[str]:
+    """Add events to the stream, all or none, and return their entry ids."""
+    try:
+        with connect(settings.redis) as redis:
+            streams = Streams(Transport(redis, settings.prefix))
+            return streams.add(streams.events, [inbox.arrival_of(event).body for event in events])
+    except RedisError as error:
+        raise redis_away(settings, error) from None
+
+
+def outcomes(database: Database, entries: Sequence[str]) -> list[EventRow] | None:
+    """The events of these entries, once every one has its outcome."""
+    with database.read() as session:
+        rows = {row.entry: row for row in inbox.rows_of_entries(session, entries)}
+    if len(rows) < len(entries) or any(row.outcome == Outcome.PENDING for row in rows.values()):
+        return None
+    return [rows[entry] for entry in entries]

@@ -1,0 +1,202 @@
+"""One replan of one stored plan: batch, repair, search, merge, check, commit."""
+
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+import structlog
+
+from daemon.metrics import Metrics
+from daemon.searches import Request, search_with_workers
+from daemon.settings import Settings
+from models.errors import InputError, UnavailableError
+from models.events.batch import Outcome, Verdict
+from models.events.envelope import Event
+from models.replan import Replan, Scope, prepare
+from models.store import commit, inbox, links
+from models.store.causes import cause_of
+from models.store.commit import Head, NewVersion
+from models.store.database import Database
+from models.store.tables import EventRow
+from models.store.versions import Search, Version
+from workers import methods
+from workers.conclusion import conclude
+from workers.search import Effort
+from workers.transport import Priority, Transport
+
+BATCH_EVENTS = 500
+_EVENTS_IN_LOG = 3
+_FULL_REPLANS_AHEAD = 2  # that one may wait behind, as every plan's weekly slot is the same
+
+log = structlog.get_logger()
+
+
+@dataclass(frozen=True)
+class Proposal:
+    """A version that is not stored yet, and the search that it is still owed, if any."""
+
+    replan: Replan
+    version: NewVersion
+    unsearched: Scope | None
+
+
+class Replanner:
+    def __init__(
+        self,
+        settings: Settings,
+        database: Database,
+        transport: Transport,
+        metrics: Metrics,
+        stopping: Callable[[], bool] = lambda: False,
+    ) -> None:
+        self._settings, self._database, self._transport = settings, database, transport
+        self._metrics, self._stopping = metrics, stopping
+
+    def run(self, name: str) -> bool:
+        """Handle a plan's waiting events, or else the search that it is owed.
+
+        Returns whether a search is owed afterwards. Raises ConflictError if another writer won.
+        """
+        with self._database.read() as session:
+            head = commit.read_head(session, name)
+            rows = inbox.pending(session, name, BATCH_EVENTS)
+            dependants = links.dependants(session, name)
+        if not rows and not head.owed:
+            return False
+        started = time.monotonic()
+        while True:
+            ids = ",".join(str(row.id) for row in rows[:_EVENTS_IN_LOG]) or None
+            context = {"plan": name, "event_id": ids, "version": head.version.number}
+            with structlog.contextvars.bound_contextvars(**context):
+                try:
+                    proposal = self.propose(head, list(map(inbox.event_of, rows)), dependants)
+                except UnavailableError:
+                    raise
+                except Exception as error:
+                    # No event may hold up those behind it, even one that trips a fault of ours.
+                    if len(rows) > 1:
+                        rows = rows[: len(rows) // 2]
+                        continue
+                    return self._give_up(head, rows, error)
+                owed = self._commit(head, rows, proposal)
+            self._metrics.replan_seconds.observe(time.monotonic() - started)
+            return owed
+
+    def propose(
+        self,
+        head: Head,
+        events: Sequence[Event],
+        dependants: set[str],
+        priority: Priority | None = None,
+    ) -> Proposal:
+        """Work out the next version, and store nothing. With no events, do the owed search."""
+        settings = self._settings
+        replan = prepare(
+            head.plan,
+            events,
+            settings.current_day(),
+            settings.horizon_days,
+            scope=None if events else head.owed,
+            memory=head.memory,
+            dependants=dependants,
+        )
+        request = self._request(replan.scope, priority)
+        groups = () if request.method == methods.REPAIR else replan.scope.groups
+        started = time.monotonic()
+        budget_ends = started + (request.effort.seconds or 0) + 0.3
+
+        def give_up() -> bool:
+            return self._stopping() and time.monotonic() > budget_ends
+
+        replies = search_with_workers(self._transport, replan, request, give_up) if groups else {}
+        seconds = time.monotonic() - started
+        scope = replan.scope
+        if missing := [group for group in groups if group not in replies]:
+            # A repair is no schedule to agree on: the new baseline waits for the search.
+            replan = replace(replan, scope=scope.model_copy(update={"rebaseline": False}))
+        results = {group: replies[group].result for group in groups if group in replies}
+        result = conclude(replan, results)
+        for group, reason in result.refused.items():
+            log.error("search result refused", group=group, reason=reason)
+        missing += result.refused
+        search = Search(
+            method=next((reply.method for reply in replies.values()), methods.REPAIR),
+            seed=settings.seed,
+            groups=tuple(results),
+            budget=(request.effort.seconds or 0) if groups else 0,
+            seconds=round(seconds, 3),
+            iterations=sum(found.iterations for found in results.values()),
+            bound=result.bound,
+            optimal=result.optimal,
+        )
+        version = NewVersion(
+            plan=result.candidate.plan,
+            horizon=replan.horizon,
+            cause=cause_of(events, replan.verdicts),
+            repaired=replan.draft.repaired.score,
+            score=result.candidate.score,
+            search=search,
+            degraded=bool(missing),
+        )
+        unsearched = scope.model_copy(update={"groups": tuple(missing)}) if missing else None
+        return Proposal(replan, version, unsearched)
+
+    def _request(self, scope: Scope, priority: Priority | None) -> Request:
+        s = self._settings
+        method, seconds = (
+            (s.replan_method, s.replan_seconds) if scope.full else (s.event_method, s.event_seconds)
+        )
+        effort = Effort(seconds=seconds, iterations=s.iterations, seed=s.seed)
+        if scope.full:
+            patience = seconds * (1 + _FULL_REPLANS_AHEAD) + s.grace_seconds
+            return Request(method, effort, Priority.FULL, patience)
+        return Request(method, effort, priority or Priority.EVENTS, seconds + s.grace_seconds)
+
+    def _commit(self, head: Head, rows: list[EventRow], proposal: Proposal) -> bool:
+        verdicts, new = proposal.replan.verdicts, proposal.version
+        acted = not rows or any(verdict.outcome is Outcome.APPLIED for verdict in verdicts)
+        changed = acted and not new.plan.same_as(head.plan)
+        owed = _still_owed(head.owed if rows else None, proposal)
+        with self._database.write() as session:
+            row = commit.advance(session, head.plan.name, head.revision)
+            version = commit.add_version(session, row, new) if changed else None
+            row.memory = proposal.replan.memory.model_dump(mode="json")
+            row.owed = owed.model_dump_json() if owed else None
+            settled = commit.settle(session, row, rows, verdicts)
+        self._report(settled, version)
+        return owed is not None
+
+    def _give_up(self, head: Head, rows: list[EventRow], error: Exception) -> bool:
+        if isinstance(error, InputError):
+            reason = f"the plan cannot be repaired: {error}"
+        else:
+            log.error("replan failed", exc_info=error)
+            reason = f"a fault in Tieback ({type(error).__name__}); the daemon's log has details"
+        with self._database.write() as session:
+            row = commit.advance(session, head.plan.name, head.revision)
+            settled = commit.settle(
+                session, row, rows, [Verdict(Outcome.REJECTED, reason)] * len(rows)
+            )
+        self._report(settled, None)
+        return head.owed is not None
+
+    def _report(self, rows: list[EventRow], version: Version | None) -> None:
+        self._metrics.settled(rows)
+        if version:
+            self._metrics.versions.labels(degraded=str(version.degraded).lower()).inc()
+            (log.warning if version.degraded else log.info)(
+                "version committed",
+                version=version.number,
+                repaired=version.repaired["total"],
+                total=version.score["total"],
+                breach=version.score["breach"],
+                moved=version.score["moved"],
+                searched=list(version.search.groups),
+                degraded=version.degraded,
+            )
+
+
+def _still_owed(earlier: Scope | None, proposal: Proposal) -> Scope | None:
+    if earlier and proposal.unsearched:
+        return earlier.joined(proposal.unsearched)
+    return earlier or proposal.unsearched

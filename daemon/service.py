@@ -1,0 +1,154 @@
+"""The daemon: its tasks, and how it starts and stops."""
+
+import os
+import socket
+import threading
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from datetime import UTC, datetime
+
+import structlog
+from redis import RedisError
+
+from daemon import relay, weekly
+from daemon.connections import open_database, share_today
+from daemon.dispatcher import Dispatcher
+from daemon.health import Health
+from daemon.metrics import Metrics
+from daemon.replanner import Replanner
+from daemon.settings import Settings
+from daemon.streams import Streams
+from models.errors import UnavailableError
+from models.fields import Json
+from models.store.database import Database
+from workers.processes import StopSignals
+from workers.transport import BEAT_SECONDS, Transport, connect
+
+# How soon a daemon sees what another process has written. Its own work wakes it at once.
+_POLL_SECONDS = 0.25
+_TRIM_SECONDS = 2.0
+_COMMIT_SECONDS = 1.2  # that a stopping daemon allows past the budget of the search in flight
+
+log = structlog.get_logger()
+
+
+class Daemon:
+    def __init__(self, settings: Settings, database: Database) -> None:
+        self.settings, self.database = settings, database
+        self.transport = Transport(connect(settings.redis), settings.prefix)
+        self.metrics = Metrics(database, self.transport)
+        self.http_url: str | None = None
+        self._stop = threading.Event()
+        self._wake = threading.Event()
+        self.replanner = Replanner(
+            settings, database, self.transport, self.metrics, self._stop.is_set
+        )
+        self._streams = Streams(self.transport)
+        self._dispatcher = Dispatcher(database, self.transport, self.replanner, self._wake)
+        self._health = Health()
+        self._stopped = threading.Event()
+        self._roster = self.transport.roster("daemons")
+
+    def wake(self) -> None:
+        """Say that there may be new work in the database."""
+        self._wake.set()
+
+    def start(self) -> None:
+        share_today(self.database, self.settings.today)
+        self._spawn("intake", self._take_events, self._stop)
+        self._spawn("dispatch", self._dispatch, self._stop)
+        self._spawn("trim", self._trim, self._stop)
+        self._spawn("announce", self._announce, self._stopped)
+        self._spawn("heartbeat", self._beat, self._stopped)
+        self._timer = weekly.start_timer(self.settings, self._ring)
+        log.info(
+            "daemon ready",
+            redis=self.settings.redis,
+            database=self.database.name,
+            http_url=self.http_url,
+        )
+
+    def stop(self, now: Callable[[], bool] = lambda: False) -> None:
+        """Take no more work, and let replans in flight commit. What is cut off stays pending."""
+        self._stop.set()
+        self._wake.set()
+        self._timer.shutdown(wait=False)
+        budget = max(self.settings.event_seconds, self.settings.replan_seconds)
+        deadline = time.monotonic() + budget + _COMMIT_SECONDS
+        while self._dispatcher.busy and not now() and time.monotonic() < deadline:
+            time.sleep(0.02)
+        self._stopped.set()
+        # A service that has gone silent must not hold up the exit.
+        farewell = threading.Thread(target=self._leave, daemon=True)
+        farewell.start()
+        farewell.join(0 if now() else 0.3)
+        log.info("daemon stopped")
+
+    def _leave(self) -> None:
+        self._health.attempt("announce", lambda: relay.announce(self._streams, self.database))
+        with suppress(RedisError):
+            self._roster.leave(self._member())
+
+    def _spawn(self, task: str, step: Callable[[], object], until: threading.Event) -> None:
+        arguments = (task, step, until)
+        threading.Thread(target=self._health.repeat, args=arguments, name=task, daemon=True).start()
+
+    def _take_events(self) -> None:
+        if rows := relay.record_arrivals(self._streams, self.database):
+            self._wake.set()
+            self.metrics.settled(rows)
+
+    def _dispatch(self) -> None:
+        self._wake.clear()
+        self._dispatcher.launch_due()
+        self._wake.wait(_POLL_SECONDS)
+
+    def _announce(self) -> None:
+        if not relay.announce(self._streams, self.database):
+            self._stopped.wait(0.05 if self._dispatcher.busy else _POLL_SECONDS)
+
+    def _trim(self) -> None:
+        self._streams.trim()
+        self._stop.wait(_TRIM_SECONDS)
+
+    def _beat(self) -> None:
+        self._dispatcher.renew_leases()
+        self._roster.beat(self._member())
+        self._stopped.wait(BEAT_SECONDS)
+
+    def _member(self) -> Json:
+        return {"host": socket.gethostname(), "pid": os.getpid(), "http_url": self.http_url}
+
+    def _ring(self) -> None:
+        def request() -> None:
+            if weekly.request_due_replans(self.database, self.settings, datetime.now(UTC)):
+                self._wake.set()
+
+        self._health.attempt("weekly", request)
+
+
+def run(settings: Settings) -> None:
+    """Serve until asked to stop."""
+    stop = StopSignals()
+    database = _wait_for_database(settings, stop)
+    if database is None:
+        return
+    daemon = Daemon(settings, database)
+    daemon.start()
+    while not stop.asked:
+        stop.sleep(1)
+    daemon.stop(now=lambda: stop.insisted)
+
+
+def _wait_for_database(settings: Settings, stop: StopSignals) -> Database | None:
+    said = False
+    while not stop.asked:
+        try:
+            return open_database(settings)
+        except UnavailableError as error:
+            if not said:
+                log.warning("service away", service="database", reason=str(error))
+            said = True
+            stop.sleep(1)
+    return None

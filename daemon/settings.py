@@ -1,0 +1,141 @@
+"""Settings, from flags, then TIEBACK_* variables, then a TOML file."""
+
+import hashlib
+import os
+import tempfile
+import tomllib
+from collections.abc import Mapping
+from datetime import date, datetime
+from pathlib import Path
+from typing import Annotated, Literal
+from urllib.parse import quote
+from zoneinfo import ZoneInfo
+
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field
+
+from daemon.slots import parse_slot
+from models import limits
+from models.days import DEFAULT_HORIZON_DAYS
+from models.errors import InputError
+from models.fields import Day, Json
+from models.files.disk import about, read_bytes
+from models.files.text import decode
+from models.validation import validate
+
+PREFIX = "TIEBACK_"
+_DEFAULT_FILE = Path("tieback.toml")
+_SOCKET_BYTES = 100  # Linux allows 107 and macOS 103
+
+Seconds = Annotated[float, Field(ge=0, le=86_400, allow_inf_nan=False)]
+
+
+def _default_data() -> Path:
+    return Path(os.environ.get("XDG_DATA_HOME") or "~/.local/share") / "tieback"
+
+
+def _zone(name: str) -> str:
+    try:
+        ZoneInfo(name)
+    except (KeyError, ValueError, OSError):
+        raise ValueError("must be a time zone like America/Sao_Paulo") from None
+    return name
+
+
+def _weekly(text: str) -> str:
+    parse_slot(text)
+    return text
+
+
+def _absolute(path: Path) -> Path:
+    return path.expanduser().absolute()
+
+
+class Settings(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, validate_default=True)
+
+    data: Annotated[Path, AfterValidator(_absolute)] = Field(default_factory=_default_data)
+    redis_url: str | None = Field(None, repr=False)
+    database_url: str | None = Field(None, repr=False)
+    prefix: str = Field("tieback", pattern=r"^[A-Za-z0-9_-]+$")
+
+    timezone: Annotated[str, AfterValidator(_zone)] = "UTC"
+    today: Day | None = None
+    horizon_days: int = Field(DEFAULT_HORIZON_DAYS, ge=1, le=limits.DAYS)
+    weekly: Annotated[str, AfterValidator(_weekly)] = "mon 06:00"
+
+    event_method: str = "ils"
+    event_seconds: Seconds = 1
+    replan_method: str = "ils"
+    replan_seconds: Seconds = 10
+    iterations: int | None = Field(None, ge=0, le=10**12)
+    seed: int = Field(0, ge=0, le=2**32)
+    # How long past its budget a search may take to answer: its wait in the queue, and one resend.
+    grace_seconds: Seconds = 5
+    workers: int = Field(2, ge=0, le=256)
+
+    host: str = "127.0.0.1"
+    port: int = Field(8470, ge=0, le=65_535)
+    token: str | None = Field(None, repr=False)
+
+    log_level: Literal["debug", "info", "warning", "error"] = "info"
+
+    @property
+    def zone(self) -> ZoneInfo:
+        return ZoneInfo(self.timezone)
+
+    def current_day(self) -> date:
+        return self.today or datetime.now(self.zone).date()
+
+    @property
+    def socket(self) -> Path:
+        """The embedded server's socket: in the data folder, if a path that long can be bound."""
+        path = self.data.resolve() / "valkey.sock"
+        if len(bytes(path)) <= _SOCKET_BYTES:
+            return path
+        name = f"tieback-{os.getuid()}-{hashlib.sha256(bytes(path)).hexdigest()[:12]}"
+        folders = (Path(tempfile.gettempdir()), Path("/tmp"))
+        return min(folders, key=lambda folder: len(bytes(folder))) / name / path.name
+
+    @property
+    def redis(self) -> str:
+        return self.redis_url or f"unix://{quote(str(self.socket))}"
+
+    @property
+    def database(self) -> str:
+        return self.database_url or f"sqlite:///{quote(str(self.data / 'tieback.db'))}"
+
+    def make_data_folder(self) -> None:
+        with about(self.data):
+            self.data.mkdir(mode=0o700, parents=True, exist_ok=True)
+
+    def environment(self) -> dict[str, str]:
+        """The variables that give a child process these very settings."""
+        inherited = {key: value for key, value in os.environ.items() if not key.startswith(PREFIX)}
+        values = self.model_dump(mode="json", exclude_none=True)
+        own = {PREFIX + key.upper(): str(value) for key, value in values.items()}
+        return inherited | own | {PREFIX + "CONFIG": os.devnull}
+
+
+def load_settings(flags: Mapping[str, object], config: Path | None = None) -> Settings:
+    values = _from_file(config)
+    for name in Settings.model_fields:
+        if text := os.environ.get(PREFIX + name.upper()):
+            values[name] = text
+    values |= {name: value for name, value in flags.items() if value is not None}
+    try:
+        return validate(Settings, values)
+    except InputError as error:
+        raise error.within("settings") from None
+
+
+def _from_file(path: Path | None) -> Json:
+    path = path or Path(os.environ.get(PREFIX + "CONFIG") or _DEFAULT_FILE)
+    if path == _DEFAULT_FILE and not path.exists():
+        return {}
+    with about(path):
+        try:
+            values = tomllib.loads(decode(read_bytes(path)))
+        except tomllib.TOMLDecodeError as error:
+            raise InputError(f"not valid TOML: {error}") from None
+        validate(Settings, values)
+        return values

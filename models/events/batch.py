@@ -1,0 +1,99 @@
+"""Applies a batch of events in order, and gives each its outcome."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from enum import StrEnum
+from typing import Any
+
+from models.errors import InputError, quote
+from models.events import data as events
+from models.events import fleet, work
+from models.events.envelope import Event
+from models.events.scene import Scene, StaleError
+from models.kind import Draft
+from models.kinds import kind_of
+
+
+class Outcome(StrEnum):
+    PENDING = "pending"
+    APPLIED = "applied"
+    DUPLICATE = "duplicate"
+    STALE = "stale"
+    REJECTED = "rejected"
+
+
+@dataclass(frozen=True)
+class Verdict:
+    outcome: Outcome
+    reason: str | None = None
+
+
+DUPLICATE = Verdict(
+    Outcome.DUPLICATE, "an event with this source and id came before; a new event needs a new id"
+)
+
+
+@dataclass(frozen=True)
+class Batch:
+    scene: Scene
+    verdicts: list[Verdict]
+    draft: Draft
+
+
+_EFFECTS: dict[type[events.Data], Callable[[Scene, Any], Scene]] = {
+    events.ActivityDelayed: work.delay,
+    events.ActivityFinished: work.finish,
+    events.VoyageStarted: work.start,
+    events.ActivityAdded: work.add,
+    events.ActivityCancelled: work.cancel,
+    events.ActivityPinned: work.pin,
+    events.ActivityUnpinned: work.unpin,
+    events.ReleaseShifted: work.shift_release,
+    events.LinkMoved: work.move_link,
+    events.DueChanged: work.change_due,
+    events.VesselDown: fleet.go_down,
+    events.VesselRestored: fleet.restore,
+    events.VesselContracted: fleet.contract,
+    events.ReplanRequested: lambda scene, _: scene,
+}
+
+
+def apply_batch(scene: Scene, batch: Sequence[Event]) -> Batch:
+    """Apply the events and repair the plan. Raises InputError if it was beyond repair already.
+
+    An event can be sound in itself and still leave work that no vessel can do. Then the batch
+    is halved until that event stands alone, and it alone is rejected.
+    """
+    after, verdicts = scene, []
+    for event in batch:
+        after, verdict = _apply(after, event)
+        verdicts.append(verdict)
+    try:
+        return Batch(after, verdicts, repaired(after))
+    except InputError as error:
+        if len(batch) <= 1:
+            rejected = [Verdict(Outcome.REJECTED, str(error)) for _ in batch]
+            return Batch(scene, rejected, repaired(scene))
+    first = apply_batch(scene, batch[: len(batch) // 2])
+    second = apply_batch(first.scene, batch[len(batch) // 2 :])
+    return replace(second, verdicts=first.verdicts + second.verdicts)
+
+
+def repaired(scene: Scene) -> Draft:
+    return kind_of(scene.plan).repair(scene.plan, scene.horizon, scene.origins)
+
+
+def _apply(scene: Scene, event: Event) -> tuple[Scene, Verdict]:
+    assert event.time, "an event has at least the time of its arrival"
+    try:
+        if event.subject != scene.plan.name:
+            plans = f"{quote(event.subject)}, but the plan is {quote(scene.plan.name)}"
+            raise InputError(f"subject: the event is for {plans}")
+        data = events.data_of(event)
+        now = replace(scene, event_id=event.id, time=event.time.timestamp(), note=None)
+        after = _EFFECTS[type(data)](now, data)
+    except StaleError as error:
+        return scene, Verdict(Outcome.STALE, str(error))
+    except InputError as error:
+        return scene, Verdict(Outcome.REJECTED, str(error))
+    return after, Verdict(Outcome.APPLIED, after.note)

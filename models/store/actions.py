@@ -1,0 +1,46 @@
+"""The two ways in which people, rather than events, make a version."""
+
+from models.days import Horizon
+from models.errors import InputError
+from models.kinds import kind_of
+from models.plan import Plan
+from models.rollback import roll_back
+from models.store import links
+from models.store.commit import ConflictError, NewVersion, add_version, advance, read_head
+from models.store.database import Database
+from models.store.inbox import storable
+from models.store.versions import Cause, Version, get_plan, get_version
+
+
+def load(
+    database: Database, plan: Plan, horizon: Horizon, source: str, revision: int | None = None
+) -> Version:
+    """Store a plan as given. One that no repair could mend is refused."""
+    kind = kind_of(plan)
+    repaired = kind.repair(plan, horizon).repaired.score
+    cause = Cause(type="load", summary=f"loaded from {storable(source)}")
+    new = NewVersion(plan, horizon, cause, repaired, kind.check(plan, horizon).score)
+    with database.write() as session:
+        links.require_no_circle(session, plan)
+        row = advance(session, plan.name, revision)
+        row.owed = None
+        return add_version(session, row, new)
+
+
+def rollback(database: Database, name: str, number: int, horizon: Horizon) -> Version:
+    cause = Cause(type="rollback", summary=f"rollback to version {number}")
+    while True:
+        with database.read() as session:
+            head = read_head(session, name)
+            old = get_plan(session, get_version(session, name, number))
+        if old.kind != head.plan.kind:
+            raise InputError(f"version {number} is a {old.kind} plan; export it and load it")
+        result = roll_back(head.plan, old, horizon)
+        new = NewVersion(result.plan, horizon, cause, result.score, result.score)
+        try:
+            with database.write() as session:
+                row = advance(session, name, head.revision)
+                row.owed = None  # a late search must not undo the rollback
+                return add_version(session, row, new)
+        except ConflictError:
+            continue

@@ -1,0 +1,33 @@
+"""Words the cause of a replanned version."""
+
+from collections.abc import Sequence
+
+from models.events.batch import Outcome, Verdict
+from models.events.data import data_of
+from models.events.envelope import Event
+from models.store import links
+from models.store.versions import Cause, CauseEvent
+
+_EVENTS_IN_CAUSE = 20
+_EVENTS_IN_SUMMARY = 3
+
+
+def cause_of(events: Sequence[Event], verdicts: Sequence[Verdict]) -> Cause:
+    if not events:
+        return Cause(type="search", summary="the search that a degraded version was owed")
+    applied = [
+        event
+        for event, verdict in zip(events, verdicts, strict=True)
+        if verdict.outcome is Outcome.APPLIED
+    ]
+    named = tuple(
+        CauseEvent(source=e.source, id=e.id, type=e.type, summary=data_of(e).words())
+        for e in applied[:_EVENTS_IN_CAUSE]
+    )
+    parts = [
+        event.summary if event.source == links.SOURCE else f"{event.summary} (event {event.id})"
+        for event in named[:_EVENTS_IN_SUMMARY]
+    ]
+    if len(applied) > len(parts):
+        parts.append(f"and {len(applied) - len(parts)} more")
+    return Cause(type="events", summary="; ".join(parts), events=named, event_count=len(applied))

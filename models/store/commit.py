@@ -1,0 +1,106 @@
+"""Writes versions. A version commits together with its events' outcomes and its announcement."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
+
+from sqlmodel import Session
+
+from models.days import Horizon
+from models.events.batch import Outcome, Verdict
+from models.events.envelope import new_event
+from models.events.scene import Memory
+from models.plan import Plan
+from models.replan import Scope
+from models.report import Score
+from models.store import inbox, links
+from models.store.tables import DocumentRow, EventRow, OutboxRow, PlanRow, VersionRow
+from models.store.versions import Cause, Search, Version, get_plan, get_version, pack, plan_row
+
+
+class ConflictError(Exception):
+    """Another writer changed the plan first. Read it again and redo the work."""
+
+
+@dataclass(frozen=True)
+class Head:
+    """A plan as a writer found it."""
+
+    plan: Plan
+    version: Version
+    revision: int
+    memory: Memory
+    owed: Scope | None
+
+
+@dataclass(frozen=True)
+class NewVersion:
+    plan: Plan
+    horizon: Horizon
+    cause: Cause
+    repaired: Score
+    score: Score
+    search: Search = field(default_factory=Search)
+    degraded: bool = False
+
+
+def read_head(session: Session, name: str) -> Head:
+    row, version = plan_row(session, name), get_version(session, name)
+    owed = Scope.model_validate_json(row.owed) if row.owed else None
+    return Head(get_plan(session, version), version, row.revision, Memory(**row.memory), owed)
+
+
+def advance(session: Session, name: str, revision: int | None) -> PlanRow:
+    """Take a plan's next revision, if it is still at the one that was read. None takes any."""
+    row = session.get(PlanRow, name)
+    if row is None:
+        row = PlanRow(name=name, newest=0, revision=0, memory={}, weekly_slot=datetime.now(UTC))
+        session.add(row)
+    if revision not in (None, row.revision):
+        raise ConflictError(name)
+    row.revision += 1
+    session.flush()
+    return row
+
+
+def add_version(session: Session, row: PlanRow, new: NewVersion) -> Version:
+    row.newest += 1
+    stored = VersionRow(
+        plan=row.name,
+        number=row.newest,
+        kind=new.plan.kind,
+        created_at=datetime.now(UTC),
+        cause=new.cause.model_dump(mode="json"),
+        as_of=new.horizon.as_of,
+        horizon_days=new.horizon.days,
+        repaired=new.repaired.to_json(),
+        score=new.score.to_json(),
+        search=new.search.model_dump(mode="json"),
+        degraded=new.degraded,
+    )
+    version = Version.of(stored)
+    announcement = new_event(
+        "version.published",
+        row.name,
+        version.to_json(),
+        source="tieback",
+        id=f"{row.name}/{row.newest}",
+    ) | {"time": stored.created_at.isoformat()}
+    session.add(stored)
+    session.add(DocumentRow(plan=row.name, number=row.newest, body=pack(new.plan)))
+    session.add(OutboxRow(body=json.dumps(announcement)))
+    links.follow(session, new.plan, version)
+    return version
+
+
+def settle(
+    session: Session, row: PlanRow, events: Sequence[EventRow], verdicts: Sequence[Verdict]
+) -> list[EventRow]:
+    """Give events their outcomes. An applied one names the version in which it first holds."""
+    stored = inbox.rows_numbered(session, [event.sequence for event in events])
+    for event, verdict in zip(stored, verdicts, strict=True):
+        event.outcome = verdict.outcome
+        event.reason = inbox.storable(verdict.reason) if verdict.reason else None
+        event.version = row.newest if verdict.outcome is Outcome.APPLIED else None
+    return stored

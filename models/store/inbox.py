@@ -1,0 +1,182 @@
+"""Every event that arrives, with its outcome."""
+
+import hashlib
+import json
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from datetime import UTC, datetime
+from typing import NamedTuple
+
+from sqlmodel import Session, col, func, select
+
+from models import limits
+from models.errors import InputError, unknown
+from models.events.batch import DUPLICATE, Outcome
+from models.events.data import data_of
+from models.events.envelope import Event, parse_event
+from models.fields import Json
+from models.store.tables import EventRow
+from models.store.versions import plan_names
+
+_KEPT_OF_OVERSIZE = 4096
+_MOST_SKIMMED = 16 * limits.EVENT_BYTES
+_CHUNK = 500  # values in one IN list
+
+
+class Arrival(NamedTuple):
+    body: bytes
+    entry: str | None = None  # its id in the stream, if it came that way
+    fault: str | None = None  # why it cannot be read at all
+
+
+def arrival_of(event: Json) -> Arrival:
+    return Arrival(json.dumps(event, ensure_ascii=False).encode())
+
+
+def record(session: Session, arrivals: Sequence[Arrival]) -> list[EventRow]:
+    """Keep arrivals in order. One that the stream delivers a second time is passed over."""
+    plans = set(plan_names(session))
+    delivered = rows_of_entries(session, [a.entry for a in arrivals if a.entry])
+    seen = {(row.entry, row.digest) for row in delivered}
+    entries = {row.entry for row in delivered}
+    rows = [
+        _row(arrival, plans)
+        for arrival in arrivals
+        if (arrival.entry, _digest(arrival.body)) not in seen
+        and not (arrival.fault and not arrival.body and arrival.entry in entries)
+    ]
+    identities = [row.identity for row in rows if row.identity]
+    taken = {row.identity for row in _rows_with(session, "identity", identities)}
+    for row in rows:
+        if row.identity and row.identity in taken:
+            row.identity, row.outcome, row.reason = None, DUPLICATE.outcome, DUPLICATE.reason
+        taken.add(row.identity)
+    session.add_all(rows)
+    session.flush()
+    return rows
+
+
+def _row(arrival: Arrival, plans: set[str]) -> EventRow:
+    body = arrival.body
+    kept = body if len(body) <= limits.EVENT_BYTES else body[:_KEPT_OF_OVERSIZE]
+    row = EventRow(
+        received_at=datetime.now(UTC),
+        entry=arrival.entry,
+        digest=_digest(body),
+        body=storable(kept.decode(json.detect_encoding(body), "backslashreplace")),
+        outcome=Outcome.PENDING,
+    )
+    try:
+        if arrival.fault:
+            raise InputError(arrival.fault)
+        event = parse_event(body)
+        row.plan, row.source, row.id, row.type = event.subject, event.source, event.id, event.type
+        row.identity = _digest(json.dumps([event.source, event.id]).encode())
+        if event.subject not in plans:
+            raise InputError(f"subject: {unknown('plan', event.subject, plans)}")
+        data_of(event)
+    except InputError as error:
+        row.outcome, row.reason = Outcome.REJECTED, storable(str(error))
+        if row.identity is None:
+            row.plan, row.source, row.id, row.type = _skim(body)
+    return row
+
+
+def _skim(body: bytes) -> list[str | None]:
+    """Whatever names can be read from a broken event, so that its sender can find it."""
+    document = None
+    if len(body) <= _MOST_SKIMMED:
+        with suppress(ValueError, RecursionError):
+            document = json.loads(body)
+    keys = document if isinstance(document, dict) else {}
+    values = (keys.get(key) for key in ("subject", "source", "id", "type"))
+    return [
+        storable(str(value)[: limits.ID_CHARACTERS]) if isinstance(value, str | int) else None
+        for value in values
+    ]
+
+
+def storable(text: str) -> str:
+    """PostgreSQL stores no NUL, and no database stores half a character."""
+    return text.replace("\x00", "\\x00").encode(errors="backslashreplace").decode()
+
+
+def _digest(body: bytes) -> str:
+    return hashlib.sha256(body).hexdigest()[:32]
+
+
+def _rows_with(session: Session, column: str, values: Sequence[object]) -> Iterable[EventRow]:
+    for first in range(0, len(values), _CHUNK):
+        among = col(getattr(EventRow, column)).in_(values[first : first + _CHUNK])
+        yield from session.exec(select(EventRow).where(among).order_by(col(EventRow.sequence)))
+
+
+def rows_of_entries(session: Session, entries: Sequence[str]) -> list[EventRow]:
+    return list(_rows_with(session, "entry", entries))
+
+
+def rows_numbered(session: Session, sequences: Sequence[int | None]) -> list[EventRow]:
+    return list(_rows_with(session, "sequence", sequences))
+
+
+def event_of(row: EventRow) -> Event:
+    return Event.model_validate(json.loads(row.body)).arrived(row.received_at)
+
+
+def pending(session: Session, name: str, limit: int) -> list[EventRow]:
+    rows = select(EventRow).where(EventRow.outcome == Outcome.PENDING, EventRow.plan == name)
+    return list(session.exec(rows.order_by(col(EventRow.sequence)).limit(limit)))
+
+
+def backlog(session: Session) -> dict[str, int]:
+    """How many events each plan has waiting."""
+    rows = select(EventRow.plan, func.count()).where(EventRow.outcome == Outcome.PENDING)
+    return {str(name): count for name, count in session.exec(rows.group_by(col(EventRow.plan)))}
+
+
+def oldest_pending(session: Session) -> datetime | None:
+    rows = select(EventRow.received_at).where(EventRow.outcome == Outcome.PENDING)
+    return session.exec(rows.order_by(col(EventRow.sequence)).limit(1)).first()
+
+
+def list_events(
+    session: Session,
+    name: str | None,
+    *,
+    outcome: Outcome | None = None,
+    limit: int | None = None,
+    before: int | None = None,
+) -> list[EventRow]:
+    """The newest `limit` events with a sequence below `before`, oldest first."""
+    sequence = col(EventRow.sequence)
+    rows = select(EventRow).order_by(sequence.desc()).limit(limit)
+    if name is not None:
+        rows = rows.where(EventRow.plan == storable(name))
+    if outcome is not None:
+        rows = rows.where(EventRow.outcome == outcome)
+    if before is not None:
+        rows = rows.where(sequence < before)
+    return list(session.exec(rows))[::-1]
+
+
+def summary(row: EventRow) -> str | None:
+    """What an event says, in words, if it can be read."""
+    with suppress(InputError, ValueError, RecursionError):
+        return data_of(event_of(row)).words()
+    return None
+
+
+def event_json(row: EventRow) -> Json:
+    return {
+        "sequence": row.sequence,
+        "id": row.id,
+        "source": row.source,
+        "type": row.type,
+        "plan": row.plan,
+        "received_at": row.received_at.isoformat(),
+        "outcome": row.outcome,
+        "reason": row.reason,
+        "version": row.version,
+        "summary": summary(row),
+        "body": row.body,
+    }

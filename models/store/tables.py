@@ -1,0 +1,110 @@
+"""The SQL tables. A change here needs a migration in `migrations/versions`."""
+
+from datetime import date, datetime
+from typing import Any
+
+from sqlalchemy import JSON, BigInteger, Index, Integer, LargeBinary
+from sqlmodel import Field, SQLModel
+
+from models.fields import Json
+
+# SQLite counts up only in a column that is called INTEGER, which has 64 bits there.
+SERIAL: Any = BigInteger().with_variant(Integer, "sqlite")
+
+
+class PlanRow(SQLModel, table=True):
+    """What changes about a plan between versions."""
+
+    __tablename__ = "plan"
+
+    name: str = Field(primary_key=True)
+    newest: int
+    revision: int  # counts every commit, with or without a version; a stale writer fails on it
+    memory: Json = Field(sa_type=JSON)
+    owed: str | None = None  # the search that a degraded version is waiting for, as JSON
+    weekly_slot: datetime  # the last weekly slot that is dealt with
+
+
+class VersionRow(SQLModel, table=True):
+    __tablename__ = "version"
+
+    plan: str = Field(primary_key=True, foreign_key="plan.name")
+    number: int = Field(primary_key=True)
+    kind: str
+    created_at: datetime
+    cause: Json = Field(sa_type=JSON)
+    as_of: date
+    horizon_days: int
+    repaired: Json = Field(sa_type=JSON)
+    score: Json = Field(sa_type=JSON)
+    search: Json = Field(sa_type=JSON)
+    degraded: bool
+
+
+class DocumentRow(SQLModel, table=True):
+    """A version's whole plan, kept apart so that listing versions reads none."""
+
+    __tablename__ = "document"
+
+    plan: str = Field(primary_key=True, foreign_key="plan.name")
+    number: int = Field(primary_key=True)
+    body: bytes = Field(sa_type=LargeBinary)  # JSON, compressed with zlib
+
+
+class EventRow(SQLModel, table=True):
+    """One arrival of an event."""
+
+    __tablename__ = "event"
+    __table_args__ = (
+        Index("event_by_outcome", "outcome", "plan", "sequence"),
+        Index("event_by_plan", "plan", "sequence"),
+        Index("event_by_entry", "entry"),
+        Index("event_by_identity", "identity", unique=True),
+    )
+
+    sequence: int | None = Field(default=None, primary_key=True, sa_type=SERIAL)
+    received_at: datetime
+    entry: str | None = None  # its id in the stream
+    digest: str  # of the body; with `entry`, it tells a second delivery from a second sending
+    identity: str | None = None  # a hash of source and id, on the first arrival alone
+    plan: str | None = None
+    source: str | None = None
+    id: str | None = None
+    type: str | None = None
+    body: str
+    outcome: str
+    reason: str | None = None
+    version: int | None = None
+
+
+class OutboxRow(SQLModel, table=True):
+    """An announcement that is committed but not yet in the stream."""
+
+    __tablename__ = "outbox"
+
+    sequence: int | None = Field(default=None, primary_key=True, sa_type=SERIAL)
+    body: str
+
+
+class LinkRow(SQLModel, table=True):
+    """An activity that waits on another plan."""
+
+    __tablename__ = "link"
+    __table_args__ = (Index("link_by_upstream", "upstream"),)
+
+    plan: str = Field(primary_key=True, foreign_key="plan.name")
+    activity: str = Field(primary_key=True)
+    upstream: str
+    target: str
+    lag: int
+    release: date | None = None  # the last that the plan had or was sent
+    gone: bool = False
+
+
+class SettingRow(SQLModel, table=True):
+    """What a daemon tells the commands that share its database."""
+
+    __tablename__ = "setting"
+
+    name: str = Field(primary_key=True)
+    value: str

@@ -1,0 +1,150 @@
+"""Reads plans and their versions."""
+
+import json
+import zlib
+from dataclasses import dataclass
+from datetime import date, datetime
+from typing import Literal
+
+from pydantic import BaseModel, ConfigDict
+from sqlmodel import Session, col, select
+
+from models.days import Horizon
+from models.errors import InputError, unknown
+from models.fields import Json
+from models.kinds import parse_plan
+from models.plan import Plan
+from models.store.tables import DocumentRow, PlanRow, VersionRow
+
+
+class NotFoundError(InputError):
+    """No such plan or version is stored."""
+
+
+class _Record(BaseModel):
+    model_config = ConfigDict(frozen=True, defer_build=True)
+
+
+class CauseEvent(_Record):
+    source: str
+    id: str
+    type: str
+    summary: str
+
+
+class Cause(_Record):
+    """Why a version was made. `search` is the search that a degraded version was owed."""
+
+    type: Literal["load", "events", "rollback", "search"]
+    summary: str
+    events: tuple[CauseEvent, ...] = ()  # the first of them, if there were very many
+    event_count: int = 0
+
+
+class Search(_Record):
+    """The search behind a version. With no `groups`, nothing was searched."""
+
+    method: str | None = None
+    seed: int | None = None
+    groups: tuple[str, ...] = ()
+    budget: float = 0
+    seconds: float = 0
+    iterations: int = 0
+    bound: float | None = None
+    optimal: bool = False
+
+
+@dataclass(frozen=True)
+class Version:
+    """All of a version but its plan."""
+
+    plan: str
+    number: int
+    kind: str
+    created_at: datetime
+    cause: Cause
+    as_of: date
+    horizon_days: int
+    repaired: Json
+    score: Json
+    search: Search
+    degraded: bool
+
+    @classmethod
+    def of(cls, row: VersionRow) -> "Version":
+        parts: Json = {"cause": Cause(**row.cause), "search": Search(**row.search)}
+        return cls(**(row.model_dump() | parts))
+
+    @property
+    def horizon(self) -> Horizon:
+        return Horizon(self.as_of, self.horizon_days)
+
+    def to_json(self) -> Json:
+        return {
+            "plan": self.plan,
+            "version": self.number,
+            "parent": self.number - 1 or None,
+            "kind": self.kind,
+            "created_at": self.created_at.isoformat(),
+            "cause": self.cause.model_dump(mode="json"),
+            "as_of": self.as_of.isoformat(),
+            "horizon_days": self.horizon_days,
+            "repaired": self.repaired,
+            "score": self.score,
+            "degraded": self.degraded,
+            **self.search.model_dump(mode="json"),
+        }
+
+
+def plan_names(session: Session) -> list[str]:
+    return list(session.exec(select(PlanRow.name).order_by(PlanRow.name)))
+
+
+def plan_row(session: Session, name: str) -> PlanRow:
+    if name.isprintable() and (row := session.get(PlanRow, name)):
+        return row
+    names = plan_names(session)
+    if name in names:
+        return session.get_one(PlanRow, name)
+    hint = "" if names else ": store one with `tieback load`"
+    raise NotFoundError(unknown("plan", name, names) + hint)
+
+
+def get_version(session: Session, name: str, number: int | None = None) -> Version:
+    """A version, by default the newest."""
+    newest = plan_row(session, name).newest
+    number = newest if number is None else number
+    if not 1 <= number <= newest:
+        raise NotFoundError(f"{name} has no version {number}; its versions are 1 to {newest}")
+    return Version.of(session.get_one(VersionRow, (name, number)))
+
+
+def get_plan(session: Session, version: Version) -> Plan:
+    body = session.get_one(DocumentRow, (version.plan, version.number)).body
+    return parse_plan(json.loads(zlib.decompress(body)))
+
+
+def pack(plan: Plan) -> bytes:
+    return zlib.compress(json.dumps(plan.to_json(), separators=(",", ":")).encode())
+
+
+def list_versions(
+    session: Session, name: str, *, limit: int | None = None, before: int | None = None
+) -> list[Version]:
+    """The newest `limit` versions with a number below `before`, oldest first."""
+    last = plan_row(session, name).newest
+    last = last if before is None else max(0, min(last, before - 1))
+    first = 1 if limit is None else max(1, last - limit + 1)
+    number = col(VersionRow.number)
+    rows = select(VersionRow).where(VersionRow.plan == name, number.between(first, last))
+    return [Version.of(row) for row in session.exec(rows.order_by(number))]
+
+
+def newest_versions(session: Session) -> list[Version]:
+    """The newest version of every plan."""
+    rows = select(VersionRow).join(PlanRow).where(VersionRow.number == PlanRow.newest)
+    return [Version.of(row) for row in session.exec(rows.order_by(VersionRow.plan))]
+
+
+def plans_owed_a_search(session: Session) -> list[str]:
+    return list(session.exec(select(PlanRow.name).where(col(PlanRow.owed).is_not(None))))

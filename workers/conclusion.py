@@ -1,0 +1,37 @@
+"""Turns the results of a replan's searches into its outcome, with a bound on how good that is."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from models.kind import Candidate
+from models.replan import Replan
+from workers.methods import cheap_bound
+from workers.search import Result
+
+_TOLERANCE = 1e-6
+
+
+@dataclass(frozen=True)
+class Conclusion:
+    candidate: Candidate
+    refused: dict[str, str]  # results that broke a rule, with the reason
+    bound: float | None
+    optimal: bool
+
+
+def conclude(replan: Replan, results: Mapping[str, Result]) -> Conclusion:
+    merged = replan.conclude({name: result.routes for name, result in results.items()})
+    score, draft = merged.candidate.score, replan.draft
+    # A new baseline is a new yardstick, about which the search has proved nothing.
+    if not results or replan.scope.rebaseline:
+        return Conclusion(merged.candidate, merged.refused, None, optimal=False)
+    first, *others = results.values()
+    # A method's own bound holds for the plan only if the method saw all of it.
+    saw_all = not others and not merged.refused and set(replan.scope.groups) == set(draft.groups)
+    if saw_all and first.bound is not None:
+        bound: float | None = first.bound
+    else:
+        bound = cheap_bound(draft.repaired.plan.kind, draft.problem(draft.groups, move_cost=0))
+    met = bound is not None and abs(score.total - bound) <= _TOLERANCE
+    optimal = met and (not score.breach or (saw_all and first.optimal))
+    return Conclusion(merged.candidate, merged.refused, bound, optimal)
