@@ -85,6 +85,7 @@ class WellChange:
     due: date | None
     before: date
     after: date
+    critical: bool
     correction: bool
 
     @property
@@ -100,7 +101,8 @@ class WellChange:
         verb = "loses" if self.days > 0 else "gains"
         standing = f", {count_days(self.late_days)} late" if self.late_days else ", on time"
         done = f"done on {self.after}{standing if self.due else ''}"
-        return f"{self.well} {verb} {count_days(abs(self.days))}: {done}"
+        name = self.well if self.critical else f"{self.well} (not critical)"
+        return f"{name} {verb} {count_days(abs(self.days))}: {done}"
 
     def to_json(self) -> Json:
         return {
@@ -110,6 +112,7 @@ class WellChange:
             "to": str(self.after),
             "days": self.days,
             "late_days": self.late_days,
+            "critical": self.critical,
             "correction": self.correction,
             "message": self.words(),
         }
@@ -192,11 +195,20 @@ def _well_changes(
     new: Plan, before: Timeline, after: Timeline, corrected: Timeline
 ) -> list[WellChange]:
     changes = [
-        WellChange(w.id, w.due, last_day(was), last_day(now), corrected.well_ends.get(w.id) == now)
+        WellChange(
+            w.id,
+            w.due,
+            last_day(was),
+            last_day(now),
+            w.is_critical,
+            corrected.well_ends.get(w.id) == now,
+        )
         for w in new.wells
         if (was := before.well_ends.get(w.id)) and (now := after.well_ends.get(w.id)) and was != now
     ]
-    return sorted(changes, key=lambda change: (-change.late_days, -change.days))
+    return sorted(
+        changes, key=lambda change: (not change.critical, -change.late_days, -change.days)
+    )
 
 
 def _ends(days: int) -> str:

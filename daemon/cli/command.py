@@ -42,6 +42,8 @@ SHARED = {
 PlanFile = Annotated[Path, typer.Argument(metavar="PLAN", help="A plan file; - is standard input.")]
 PlanName = Annotated[str, typer.Argument(metavar="NAME", help="A stored plan.")]
 VersionNumber = Annotated[int | None, typer.Argument(metavar="[VERSION]", help="Default: newest.")]
+Out = Annotated[Path | None, typer.Option("--output", "-o", help="Write the plan here.")]
+Seed = Annotated[int, typer.Option(min=0, max=2**32)]
 AsOf = Annotated[str | None, typer.Option(metavar="DATE", help="The as-of day. Default: today.")]
 HorizonDays = Annotated[
     int | None, typer.Option("--horizon", min=1, max=limits.DAYS, help="In days. Default: 90.")

@@ -3,18 +3,17 @@
 import math
 import os
 from collections.abc import Sequence
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, datetime
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from daemon.cli import views
-from daemon.cli.command import AsOf, Exit, HorizonDays, PlanFile, day_flag
+from daemon.cli.command import AsOf, Exit, HorizonDays, Out, PlanFile, Seed, day_flag
 from daemon.cli.formats import Export, writer_for
 from daemon.cli.output import Output, plain
 from daemon.settings import Settings
-from models import limits
 from models.days import Horizon
 from models.diff import diff
 from models.errors import InputError
@@ -23,7 +22,7 @@ from models.events.envelope import Event
 from models.fields import Json
 from models.files.disk import STANDARD_STREAM, about
 from models.files.json_files import read_events, read_plan
-from models.kinds import kind_named, kind_of, parse_plan
+from models.kinds import kind_of, parse_plan
 from models.plan import Plan
 from models.replan import Replan, Scope, prepare
 from models.validation import validate
@@ -31,9 +30,7 @@ from workers import methods
 from workers.conclusion import conclude
 from workers.search import Effort, Result
 
-Out = Annotated[Path | None, typer.Option("--output", "-o", help="Write the plan here.")]
 Objective = Annotated[str | None, typer.Option(help="A campaign's objective, for the file's own.")]
-Seed = Annotated[int, typer.Option(min=0, max=2**32)]
 
 _LINES_SHOWN = 25
 
@@ -196,32 +193,3 @@ def _about(plan: Plan, horizon: Horizon) -> Json:
 
 def _title(plan: Plan, horizon: Horizon) -> str:
     return f"{plan.name} as of {horizon.as_of}, horizon {horizon.days} days"
-
-
-def generate(
-    settings: Settings,
-    out: Output,
-    kind: Annotated[str, typer.Option(help="voyages or campaign.")] = "voyages",
-    name: str = "sample",
-    vessels: Annotated[int, typer.Option(min=1, max=limits.VESSELS)] = 13,
-    days: Annotated[int, typer.Option(min=1, max=3660, help="How far the work reaches.")] = 365,
-    start: Annotated[
-        str | None, typer.Option(metavar="DATE", help="Default: the first of last month.")
-    ] = None,
-    seed: Seed = 0,
-    output: Out = None,
-) -> None:
-    """Write a synthetic plan. The same options, start included, give the same plan."""
-    output = output or STANDARD_STREAM
-    write, today = writer_for(output), settings.current_day()
-    last_month = (today.replace(day=1) - timedelta(1)).replace(day=1)
-    first = day_flag("--start", start) if start else last_month
-    with out.progress("Generating"):
-        plan = kind_named(kind).generate(
-            name=name, vessels=vessels, start=first, days=days, seed=seed
-        )
-    write(Export(plan, Horizon(max(first, today), settings.horizon_days)), output)
-    if output != STANDARD_STREAM:
-        sizes = {"vessels": len(plan.vessels), "activities": len(plan.activities)}
-        words = f"Wrote {output}: {sizes['vessels']} vessels, {sizes['activities']} activities."
-        out.result({"plan": plan.name, "file": str(output), **sizes}, words)

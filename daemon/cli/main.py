@@ -6,11 +6,11 @@ from collections.abc import Callable
 
 import typer
 
-from daemon.cli import demo, files, history, publish, serve, storage
+from daemon.cli import demo, files, generate, history, publish, serve, storage
 from daemon.cli.command import Exit, before_any_command, command
 
 _COMMANDS: dict[str, list[Callable[..., Exit | None]]] = {
-    "Try it": [demo.demo, files.generate],
+    "Try it": [demo.demo, generate.generate],
     "On files": [files.check, files.replan],
     "Run the service": [serve.up, serve.daemon, serve.worker, serve.warm, serve.status],
     "Change a plan": [storage.load, publish.publish, storage.rollback],

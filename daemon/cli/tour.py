@@ -3,7 +3,7 @@
 import secrets
 import shlex
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack
 from datetime import date, timedelta
 from pathlib import Path
@@ -24,8 +24,9 @@ from models.errors import InputError, UnavailableError
 from models.events.data import data_of
 from models.events.envelope import Event, new_event
 from models.fields import Json
-from models.kinds import kind_named, kind_of
-from models.plan import Plan
+from models.kinds import kind_of
+from models.linked_pair import generate_pair
+from models.plan import Link, Plan
 from models.store import actions, inbox
 from models.store.database import Database
 from models.store.versions import Version, get_plan, get_version, list_versions, plan_names
@@ -66,10 +67,7 @@ class _Tour:
 
     def run(self) -> None:
         out = self._out
-        plans = [
-            kind_named("voyages").generate(name=_NAME, vessels=13, start=_START, days=365, seed=1)
-        ]
-        self._load(plans)
+        self._load(generate_pair(name=_NAME, vessels=13, start=_START, days=365, seed=1))
         with out.progress(STARTING):
             self._supervisor.start()
         self._draw(f"A synthetic fleet of 13 vessels, as of {_TODAY}")
@@ -84,7 +82,7 @@ class _Tour:
             out.heading(f"tieback versions {_NAME}")
             show_versions(out, history, self._settings.zone)
 
-    def _load(self, plans: list[Plan]) -> None:
+    def _load(self, plans: Sequence[Plan]) -> None:
         with self._database.read() as session:
             others = set(plan_names(session)) - {plan.name for plan in plans}
         if others:
@@ -117,6 +115,20 @@ class _Tour:
         waiting = self._next_work(_NAME, lambda at: at.vessel == "V05" and at.slot.part != "frozen")
         release = str(to_date(waiting.slot.start + 21))
         yield _event("release.shifted", _NAME, activity=waiting.span.activity, release=release)
+        link = self._tightest_link()
+        yield _event("activity.delayed", link.plan, activity=link.activity, days=14)
+
+    def _tightest_link(self) -> Link:
+        """The rig work, not yet over, that a vessel follows most closely."""
+        plan = self._newest(_NAME)[1]
+        placements = kind_of(plan).timeline(plan, self._horizon).placements
+        waits = [
+            (placements[a.id].slot.start - a.linked_release.toordinal(), a.release_after)
+            for a in plan.activities
+            if a.release_after and a.linked_release and a.linked_release > _TODAY
+            if placements[a.id].slot.part == "movable"
+        ]
+        return min(waits, key=lambda wait: wait[0])[1]
 
     def _send(self, event: Json) -> None:
         out = self._out
