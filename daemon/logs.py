@@ -9,8 +9,6 @@ from structlog.typing import EventDict, Processor, WrappedLogger
 
 from models.urls import redact
 
-_ON_EVERY_LINE = ("plan", "event_id", "version")
-
 
 def configure_logging(level: str) -> None:
     shared: list[Processor] = [
@@ -41,13 +39,13 @@ def _renderers() -> list[Processor]:
     if sys.stderr.isatty():
         # Values are quoted, so that a user's text cannot send commands to the terminal.
         return [structlog.dev.ConsoleRenderer(repr_native_str=True)]
-    # `event` is the id of the event that a line is about, so structlog's own is renamed.
-    rename = structlog.processors.EventRenamer("message", replace_by="event_id")
-    return [_with_context, rename, structlog.processors.JSONRenderer()]
+    return [_with_context, structlog.processors.JSONRenderer()]
 
 
 def _with_context(logger: WrappedLogger, method: str, line: EventDict) -> EventDict:
-    return dict.fromkeys(_ON_EVERY_LINE) | dict(line)
+    """`event` is the id of the event that a line is about, so structlog's own is renamed."""
+    head = {"message": line.pop("event"), "event": line.pop("event_id", None)}
+    return {**head, "plan": None, "version": None, **line}
 
 
 def _redact(logger: WrappedLogger, method: str, line: EventDict) -> EventDict:

@@ -1,0 +1,27 @@
+"""Runs a command in this process, which is quicker than starting one."""
+
+import json
+from dataclasses import dataclass
+
+from typer.testing import CliRunner
+
+from daemon.cli.main import app
+
+
+@dataclass
+class Ran:
+    code: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        return json.loads(self.out)
+
+
+def tieback(*arguments, env=None, input=None):
+    """An exception that would reach the user as a traceback fails the test."""
+    result = CliRunner().invoke(
+        app, list(map(str, arguments)), env=env, input=input, catch_exceptions=False
+    )
+    return Ran(result.exit_code, result.stdout, result.stderr)

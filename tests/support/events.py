@@ -1,0 +1,29 @@
+"""Events for tests."""
+
+from datetime import UTC, datetime, timedelta
+
+from models.events.envelope import Event, new_event
+from models.replan import prepare
+from tests.support.plans import TODAY
+
+NOON = datetime(2027, 3, 10, 12, tzinfo=UTC)
+
+
+def event(kind, plan="small", *, id=None, hour=None, **data):
+    """An event as JSON. `from_` stands for `from`, and `hour` gives it a time."""
+    data = {key.rstrip("_"): value for key, value in data.items()}
+    time = {} if hour is None else {"time": (NOON + timedelta(hours=hour)).isoformat()}
+    return new_event(kind, plan, data, source="tests", id=id) | time
+
+
+def replan(plan, *events, today=TODAY, days=90, **options):
+    """Apply events and repair, with no search."""
+    arrived = [Event.model_validate(one).arrived(NOON) for one in events]
+    return prepare(plan, arrived, today, days, **options)
+
+
+def after(plan, *events, **options):
+    """The repaired plan after events that must all be applied."""
+    work = replan(plan, *events, **options)
+    assert [(v.outcome, v.reason) for v in work.verdicts if v.outcome != "applied"] == []
+    return work.draft.repaired.plan
