@@ -1,12 +1,12 @@
 """Turns the results of a replan's searches into its outcome, with a bound on how good that is."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from models.kind import Candidate
 from models.replan import Replan
 from workers.methods import cheap_bound
-from workers.search import Result
+from workers.search import Result, Status
 
 _TOLERANCE = 1e-6
 
@@ -17,6 +17,7 @@ class Conclusion:
     refused: dict[str, str]  # results that broke a rule, with the reason
     bound: float | None
     optimal: bool
+    status: Status | None = None  # None if nothing was searched
 
 
 def conclude(replan: Replan, results: Mapping[str, Result]) -> Conclusion:
@@ -24,7 +25,8 @@ def conclude(replan: Replan, results: Mapping[str, Result]) -> Conclusion:
     score, draft = merged.candidate.score, replan.draft
     # A new baseline is a new yardstick, about which the search has proved nothing.
     if not results or replan.scope.rebaseline:
-        return Conclusion(merged.candidate, merged.refused, None, optimal=False)
+        status = _status(results.values(), score.breach, optimal=False) if results else None
+        return Conclusion(merged.candidate, merged.refused, None, optimal=False, status=status)
     first, *others = results.values()
     # A method's own bound holds for the plan only if the method saw all of it.
     saw_all = not others and not merged.refused and set(replan.scope.groups) == set(draft.groups)
@@ -34,4 +36,14 @@ def conclude(replan: Replan, results: Mapping[str, Result]) -> Conclusion:
         bound = cheap_bound(draft.repaired.plan.kind, draft.problem(draft.groups, move_cost=0))
     met = bound is not None and abs(score.total - bound) <= _TOLERANCE
     optimal = met and (not score.breach or (saw_all and first.optimal))
-    return Conclusion(merged.candidate, merged.refused, bound, optimal)
+    status = _status(results.values(), score.breach, optimal=optimal)
+    return Conclusion(merged.candidate, merged.refused, bound, optimal, status)
+
+
+def _status(results: Iterable[Result], breach: int, *, optimal: bool) -> Status:
+    failures = {result.failure for result in results}
+    if optimal:
+        return Status.INFEASIBLE if breach else Status.OPTIMAL
+    if Status.INFEASIBLE in failures:
+        return Status.INFEASIBLE
+    return Status.NOT_FOUND if breach or Status.NOT_FOUND in failures else Status.FEASIBLE

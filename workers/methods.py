@@ -1,13 +1,16 @@
 """The search methods of each kind of plan. Their code is imported only when it is used."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pkgutil import resolve_name
+from typing import Any
 
 from pydantic import BaseModel
 
 from models.errors import InputError, unknown
 from models.fields import Json
 from models.voyages.problem import VoyageProblem
+from workers.method import Method, Rule
 from workers.search import Effort, Result, Solver
 
 DEFAULT = "ils"
@@ -20,17 +23,20 @@ class Toolbox:
 
     problem: type[BaseModel]
     bound: str  # problem -> a cheap bound on the total, or None; imports no solver
-    warm: str  # loads or compiles the kind's kernels
-    methods: dict[str, str] = field(default_factory=dict)
+    methods: Mapping[str, Method]
+    rules: Mapping[str, Rule] = field(default_factory=dict)
 
 
 TOOLBOXES = {
     "voyages": Toolbox(
         problem=VoyageProblem,
         bound="workers.voyages.bound:bound",
-        warm="workers.voyages.ils:warm",
         methods={
-            "ils": "workers.voyages.ils:solve",
+            "ils": Method(
+                "workers.voyages.ils:solve",
+                "iterated local search",
+                warm="workers.voyages.ils:warm",
+            ),
         },
     ),
 }
@@ -45,16 +51,43 @@ def require_method(method: str, kind: str | None = None) -> str:
     return method
 
 
+def require_cover(kind: str, method: str, problem: BaseModel) -> None:
+    """Refuse a problem with an objective or a rule that the method would ignore."""
+    toolbox = TOOLBOXES[kind]
+    row, objective = toolbox.methods[method], getattr(problem, "objective", None)
+    if row.covers(objective, toolbox.rules):
+        return
+    binding = [name for name, rule in toolbox.rules.items() if rule.binds(problem)]
+    gaps = [] if row.covers(objective, ()) else [f"the objective {objective}"]
+    lacking = [name for name in binding if row.rules is not None and name not in row.rules]
+    gaps += [f"the rule {name} ({toolbox.rules[name].meaning})" for name in lacking]
+    if gaps:
+        fit = [name for name, other in toolbox.methods.items() if other.covers(objective, binding)]
+        raise InputError(
+            f"the method {method} does not cover {' or '.join(gaps)}; "
+            f"this plan suits {', '.join(fit)}"
+        )
+
+
 def load(kind: str, method: str) -> Solver:
     """Import a method, and compile its kernels if this is their first use."""
-    toolbox = TOOLBOXES[kind]
-    resolve_name(toolbox.warm)()
-    solver: Solver = resolve_name(toolbox.methods[method])
+    row = TOOLBOXES[kind].methods[method]
+    if row.warm:
+        resolve_name(row.warm)()
+    function = resolve_name(row.function)
+
+    def solver(problem: Any, effort: Effort) -> Result:
+        require_cover(kind, method, problem)
+        result: Result = function(problem, effort, **row.options)
+        return result
+
     return solver
 
 
 def solve(kind: str, method: str, problem: Json, effort: Effort) -> Result:
-    return load(kind, method)(TOOLBOXES[kind].problem.model_validate(problem), effort)
+    posed = TOOLBOXES[kind].problem.model_validate(problem)
+    require_cover(kind, method, posed)  # before a compile that would be wasted
+    return load(kind, method)(posed, effort)
 
 
 def cheap_bound(kind: str, problem: BaseModel) -> float | None:

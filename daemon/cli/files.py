@@ -28,11 +28,15 @@ from models.replan import Replan, Scope, prepare
 from models.validation import validate
 from workers import methods
 from workers.conclusion import conclude
-from workers.search import Effort, Result
+from workers.search import Effort, Result, Status
 
 Objective = Annotated[str | None, typer.Option(help="A campaign's objective, for the file's own.")]
 
 _LINES_SHOWN = 25
+_FAILURES = {
+    Status.INFEASIBLE: "Proven infeasible: every schedule has a breach.",
+    Status.NOT_FOUND: "The search found no schedule without a breach; there may still be one.",
+}
 
 
 def _open(
@@ -82,7 +86,7 @@ def replan(
     events_path: Annotated[
         Path | None, typer.Option("--events", help="Apply these events first.")
     ] = None,
-    method: Annotated[str, typer.Option(help="How to search; repair searches nothing.")] = "ils",
+    method: Annotated[str, typer.Option(help="How to search; see `tieback methods`.")] = "ils",
     objective: Objective = None,
     time_limit: Annotated[
         float | None,
@@ -124,6 +128,8 @@ def replan(
         "score": result.score.to_json(),
         "bound": conclusion.bound,
         "optimal": conclusion.optimal,
+        "status": conclusion.status,
+        "own_total": found.own_total if found else None,
         "seconds": round(found.seconds, 3) if found else 0.0,
         "method": method,
         "seed": seed,
@@ -151,9 +157,11 @@ def replan(
 def _search(out: Output, work: Replan, method: str, effort: Effort) -> Result | None:
     if method == methods.REPAIR or not work.scope.groups:
         return None
-    with out.progress("Loading the search (its first use compiles it, in about half a minute)"):
-        solver = methods.load(work.draft.repaired.plan.kind, method)
+    kind = work.draft.repaired.plan.kind
     problem = work.draft.problem(work.scope.groups, move_cost=work.move_cost)
+    methods.require_cover(kind, method, problem)
+    with out.progress("Loading the search (its first use compiles it, in about half a minute)"):
+        solver = methods.load(kind, method)
     with out.progress("Searching" + (f" for up to {effort.seconds:g} s" if effort.seconds else "")):
         return solver(problem, effort)
 
@@ -164,6 +172,10 @@ def _show_effort(out: Output, summary: Json, output: Path | None) -> None:
         bound = "" if summary["bound"] is None else f"; no total can beat {plain(summary['bound'])}"
         proof = "; this is optimal" if summary["optimal"] else bound
         out.say(f"Searched for {summary['seconds']:g} s{proof}.")
+        if failure := _FAILURES.get(summary["status"]):
+            out.say(failure, "bold")
+        if summary["own_total"] not in (None, summary["score"]["total"]):
+            out.say(f"The repair beats the method's own total of {plain(summary['own_total'])}.")
     out.say(f"Wrote {output}." if output else "Nothing was written; -o FILE keeps the result.")
 
 

@@ -1,0 +1,60 @@
+"""The `methods` command: what each way to search covers."""
+
+from collections.abc import Collection
+from typing import get_args
+
+from daemon.cli.output import Output
+from daemon.settings import Settings
+from models.fields import Json
+from workers.method import Method
+from workers.methods import DEFAULT, REPAIR, TOOLBOXES, Toolbox
+
+_NO_SEARCH = Method("", "no search: keeps each activity's vessel and order")
+
+
+def methods(settings: Settings, out: Output) -> None:
+    """List the search methods, with the objectives and rules that each covers."""
+    if out.as_json:
+        out.json([row for kind in TOOLBOXES for row in _rows(kind)])
+        return
+    for kind, toolbox in TOOLBOXES.items():
+        out.heading(f"Methods for {kind} plans")
+        out.table(
+            ["method", "what", "objectives", "rules covered"],
+            [
+                (
+                    row["method"],
+                    row["summary"] + (" (default)" if row["default"] else ""),
+                    _words(row["objectives"], _objectives(toolbox)),
+                    _words(row["rules"], toolbox.rules),
+                )
+                for row in _rows(kind)
+            ],
+        )
+        meanings = [f"{name}: {rule.meaning}" for name, rule in toolbox.rules.items()]
+        out.bullets("Rules that some methods lack; all cover the rest", meanings)
+
+
+def _rows(kind: str) -> list[Json]:
+    toolbox = TOOLBOXES[kind]
+    return [
+        {
+            "kind": kind,
+            "method": name,
+            "summary": method.summary,
+            "default": name == DEFAULT,
+            "objectives": [o for o in _objectives(toolbox) if method.covers(o, ())],
+            "rules": [r for r in toolbox.rules if method.rules is None or r in method.rules],
+        }
+        for name, method in {**toolbox.methods, REPAIR: _NO_SEARCH}.items()
+    ]
+
+
+def _objectives(toolbox: Toolbox) -> tuple[str, ...]:
+    """Empty for a kind that has no choice of objective."""
+    field = toolbox.problem.model_fields.get("objective")
+    return get_args(field.annotation) if field else ()
+
+
+def _words(covered: Collection[str], known: Collection[str]) -> str:
+    return "all" if len(covered) == len(known) else ", ".join(covered)
