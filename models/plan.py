@@ -113,6 +113,8 @@ class Plan(Model):
     format: Literal[1] = 1
     name: Id
     kind: str
+    # The stored version that a file was exported from. It is no fact, so no dump has it.
+    exported_version: int | None = Field(None, strict=True, ge=1, le=2**31, exclude=True)
     rules: Rules = Field(default_factory=Rules)
     vessels: tuple[Vessel, ...] = Field(min_length=1, max_length=limits.VESSELS)
     wells: tuple[Well, ...] = Field((), max_length=limits.ACTIVITIES)

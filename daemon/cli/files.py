@@ -3,6 +3,7 @@
 import math
 import os
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Annotated
@@ -11,8 +12,9 @@ import typer
 
 from daemon.cli import views
 from daemon.cli.command import AsOf, Exit, HorizonDays, Out, PlanFile, Seed, day_flag
-from daemon.cli.formats import Export, writer_for
+from daemon.cli.formats import writer_for
 from daemon.cli.output import Output, plain
+from daemon.cli.reading import reads_files
 from daemon.settings import Settings
 from models.days import Horizon
 from models.diff import diff
@@ -21,7 +23,9 @@ from models.events.batch import Outcome, Verdict
 from models.events.envelope import Event
 from models.fields import Json
 from models.files.disk import STANDARD_STREAM, about
-from models.files.json_files import read_events, read_plan
+from models.files.export import Export
+from models.files.inputs import read_events, read_plan
+from models.files.reading import Reading
 from models.kinds import kind_of, parse_plan
 from models.plan import Plan
 from models.replan import Replan, Scope, prepare
@@ -40,13 +44,18 @@ _FAILURES = {
 
 
 def _open(
-    settings: Settings, path: Path, as_of: str | None, days: int | None, objective: str | None
+    settings: Settings,
+    reading: Reading,
+    path: Path,
+    as_of: str | None,
+    days: int | None,
+    objective: str | None,
 ) -> tuple[Plan, Horizon]:
-    plan = read_plan(path)
+    plan = read_plan(path, reading)
     if objective:
         if "objective" not in type(plan.rules).model_fields:
             raise InputError(f"--objective: a {plan.kind} plan has none; set rules.weights")
-        document = plan.to_json()
+        document = plan.to_json() | {"exported_version": plan.exported_version}
         with about(path):
             plan = parse_plan(document | {"rules": plan.rules.to_json() | {"objective": objective}})
     default = kind_of(plan).default_as_of(plan, settings.current_day())
@@ -54,16 +63,18 @@ def _open(
     return plan, Horizon(day, days or settings.horizon_days)
 
 
+@reads_files
 def check(
     settings: Settings,
     out: Output,
+    reading: Reading,
     path: PlanFile,
     as_of: AsOf = None,
     days: HorizonDays = None,
     objective: Objective = None,
 ) -> Exit:
     """List a plan's broken rules, and give its score."""
-    plan, horizon = _open(settings, path, as_of, days, objective)
+    plan, horizon = _open(settings, reading, path, as_of, days, objective)
     with about(path):
         report = kind_of(plan).check(plan, horizon)
         repaired = kind_of(plan).repair(plan, horizon).repaired.score.to_json()
@@ -77,9 +88,11 @@ def check(
     return Exit.DONE if report.clean else Exit.FINDINGS
 
 
+@reads_files
 def replan(
     settings: Settings,
     out: Output,
+    reading: Reading,
     path: PlanFile,
     as_of: AsOf = None,
     days: HorizonDays = None,
@@ -101,11 +114,11 @@ def replan(
 ) -> Exit:
     """Repair and search a plan file, as the daemon would."""
     write = writer_for(output) if output else None
-    plan, horizon = _open(settings, path, as_of, days, objective)
+    plan, horizon = _open(settings, reading, path, as_of, days, objective)
     methods.require_method(method, plan.kind)
     if time_limit is not None and math.isnan(time_limit):
         raise InputError("--time-limit: must be a number of seconds")
-    events = read_valid_events(events_path) if events_path else []
+    events = read_valid_events(events_path, reading, plan.name) if events_path else []
     with about(path), out.progress("Repairing"):
         scope = None if events_path else Scope(full=True)
         work = prepare(plan, events, horizon.as_of, horizon.days, scope=scope)
@@ -183,8 +196,9 @@ def _cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def read_valid_events(path: Path) -> list[Event]:
-    documents, now = read_events(path), datetime.now(UTC)
+def read_valid_events(path: Path, reading: Reading, plan: str) -> list[Event]:
+    """The events in a file. Rows of a spreadsheet that name no plan are for this one."""
+    documents, now = read_events(path, replace(reading, name=plan)), datetime.now(UTC)
     with about(path):
         return [
             validate(Event, document, f"event {number}").arrived(now)

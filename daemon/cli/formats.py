@@ -1,26 +1,13 @@
 """Writes a plan in the format that a file's extension names."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from pathlib import Path
 from pkgutil import resolve_name
 
-from models.days import Horizon
 from models.errors import InputError, unknown
 from models.files.disk import STANDARD_STREAM, write_bytes
-from models.files.json_files import plan_text
-from models.plan import Plan
-
-
-@dataclass(frozen=True)
-class Export:
-    """A plan to write, and the one before it, for formats that show what changed."""
-
-    plan: Plan
-    horizon: Horizon
-    version: int | None = None
-    previous: "Export | None" = None
-
+from models.files.export import Export
+from models.files.json_files import document_text
 
 Writer = Callable[[Export, Path], None]
 
@@ -31,7 +18,7 @@ _WRITERS = {
 
 
 def write_json(export: Export, path: Path) -> None:
-    write_bytes(path, plan_text(export.plan).encode())
+    write_bytes(path, document_text(export.document()).encode())
 
 
 def writer_for(path: Path) -> Writer:

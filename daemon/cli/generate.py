@@ -6,13 +6,14 @@ from typing import Annotated
 import typer
 
 from daemon.cli.command import Out, Seed, day_flag
-from daemon.cli.formats import Export, writer_for
+from daemon.cli.formats import writer_for
 from daemon.cli.output import Output
 from daemon.settings import Settings
 from models import limits
 from models.days import Horizon
 from models.errors import InputError
 from models.files.disk import STANDARD_STREAM
+from models.files.export import Export
 from models.kinds import kind_named
 
 _MOST_VESSEL_DAYS = 1_000_000  # about as much work as a plan may hold

@@ -8,6 +8,7 @@ import typer
 
 from daemon.cli.command import Exit
 from daemon.cli.output import Output
+from daemon.cli.reading import reads_files
 from daemon.cli.storage import opened
 from daemon.settings import Settings
 from models.errors import InputError, UnavailableError
@@ -16,16 +17,19 @@ from models.events.data import data_of
 from models.events.envelope import Event, parse_event
 from models.fields import Json
 from models.files.disk import about
-from models.files.json_files import read_events
+from models.files.inputs import read_events
+from models.files.reading import Reading
 
 
+@reads_files
 def publish(
     settings: Settings,
     out: Output,
+    reading: Reading,
     path: Annotated[
         Path,
         typer.Argument(
-            metavar="FILE", help="An event, an array or JSON Lines; - is standard input."
+            metavar="FILE", help="JSON, JSON Lines, CSV or a workbook; - is standard input."
         ),
     ],
     wait: Annotated[bool, typer.Option("--wait", help="Wait for the outcomes.")] = False,
@@ -34,7 +38,7 @@ def publish(
     """Send events to the stream."""
     from daemon.publisher import send
 
-    documents = read_events(path)
+    documents = read_events(path, reading)
     with about(path):
         events = [_envelope(number, document) for number, document in enumerate(documents, 1)]
     entries = send(settings, documents)

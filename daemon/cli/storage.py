@@ -8,11 +8,13 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from daemon.cli.command import PlanFile, PlanName, VersionNumber
-from daemon.cli.formats import Export, writer_for
+from daemon.cli.formats import writer_for
 from daemon.cli.output import Output
+from daemon.cli.reading import reads_files
 from daemon.settings import Settings
 from models.files.disk import STANDARD_STREAM, about
-from models.files.json_files import read_plan
+from models.files.inputs import read_plan
+from models.files.reading import Reading
 from models.kinds import kind_of
 
 if TYPE_CHECKING:
@@ -29,17 +31,26 @@ def opened(settings: Settings) -> Iterator["Database"]:
         yield database
 
 
-def load(settings: Settings, out: Output, path: PlanFile) -> None:
+@reads_files
+def load(
+    settings: Settings,
+    out: Output,
+    reading: Reading,
+    path: PlanFile,
+    force: Annotated[
+        bool, typer.Option("--force", help="Load an export though newer versions exist.")
+    ] = False,
+) -> None:
     """Store a plan as given. A name that exists gets a new version."""
     from daemon.cli.history_views import show_comparison
     from daemon.connections import current_horizon
     from models.store import actions
 
-    plan = read_plan(path)
+    plan = read_plan(path, reading)
     with opened(settings) as database:
         horizon = current_horizon(database, settings)
         with about(path), out.progress("Loading"):
-            version = actions.load(database, plan, horizon, path.name)
+            version = actions.load(database, plan, horizon, path.name, force=force)
         report = kind_of(plan).check(plan, horizon)
         words = f"Stored {plan.name} as version {version.number}."
         if report.broken:
@@ -78,20 +89,15 @@ def export(
     ] = STANDARD_STREAM,
 ) -> None:
     """Write a stored version to a file."""
-    from models.store.versions import get_plan, get_version
+    from models.store.exports import export_of
 
     write = writer_for(output)
     with opened(settings) as database, database.read() as session:
-        version = get_version(session, name, number)
-        previous = None
-        if version.number > 1:
-            parent = get_version(session, name, version.number - 1)
-            previous = Export(get_plan(session, parent), parent.horizon, parent.number)
-        plan = get_plan(session, version)
-    write(Export(plan, version.horizon, version.number, previous), output)
+        exported = export_of(session, name, number)
+    write(exported, output)
     if output != STANDARD_STREAM:
-        written = {"plan": name, "version": version.number, "file": str(output)}
-        out.result(written, f"Wrote version {version.number} of {name} to {output}.")
+        written = {"plan": name, "version": exported.version, "file": str(output)}
+        out.result(written, f"Wrote version {exported.version} of {name} to {output}.")
 
 
 def backup(

@@ -4,6 +4,7 @@ import codecs
 import json
 import math
 import re
+from collections.abc import Callable
 
 from models import limits
 from models.errors import InputError, quote
@@ -21,6 +22,22 @@ def decode(data: bytes) -> str:
     except UnicodeDecodeError as error:
         line = data[: error.start].count(b"\n") + 1
         raise InputError(f"line {line}: the text is not UTF-8; save it as UTF-8") from None
+
+
+def decode_file(data: bytes, tell: Callable[[str], None]) -> str:
+    """Also read Windows-1252, in which Excel and Notepad save a user's files."""
+    try:
+        return decode(data)
+    except InputError as error:
+        # With a mark, or with even one letter in UTF-8, it is a damaged file and no code page.
+        if json.detect_encoding(data) != "utf-8" or not data.decode(errors="ignore").isascii():
+            raise
+        try:
+            text = data.decode("cp1252")
+        except UnicodeDecodeError:
+            raise error from None
+    tell("the text is not UTF-8, and is read as Windows-1252")
+    return text
 
 
 def parse_json(text: str) -> object:

@@ -8,19 +8,28 @@ from models.rollback import roll_back
 from models.store import links
 from models.store.commit import ConflictError, NewVersion, add_version, advance, read_head
 from models.store.database import Database
+from models.store.exports import require_current
 from models.store.inbox import storable
 from models.store.versions import Cause, Version, get_plan, get_version
 
 
 def load(
-    database: Database, plan: Plan, horizon: Horizon, source: str, revision: int | None = None
+    database: Database,
+    plan: Plan,
+    horizon: Horizon,
+    source: str,
+    revision: int | None = None,
+    *,
+    force: bool = False,
 ) -> Version:
-    """Store a plan as given. One that no repair could mend is refused."""
+    """Store a plan as given. One that no repair could mend is refused, as is an old export."""
     kind = kind_of(plan)
     repaired = kind.repair(plan, horizon).repaired.score
     cause = Cause(type="load", summary=f"loaded from {storable(source)}")
     new = NewVersion(plan, horizon, cause, repaired, kind.check(plan, horizon).score)
     with database.write() as session:
+        if not force:
+            require_current(session, plan)
         links.require_no_circle(session, plan)
         row = advance(session, plan.name, revision)
         row.owed = None

@@ -1,0 +1,26 @@
+"""A plan on its way to a file."""
+
+from dataclasses import dataclass
+
+from models.days import Horizon
+from models.fields import Json
+from models.plan import Plan
+
+
+@dataclass(frozen=True)
+class Export:
+    """A plan to write, and the one before it, for formats that show what changed."""
+
+    plan: Plan
+    horizon: Horizon
+    version: int | None = None
+    previous: "Export | None" = None
+    cause: str | None = None  # of the changes
+
+    def document(self) -> Json:
+        """A file made from an export is as old as that export, so it keeps its version."""
+        document = self.plan.to_json()
+        if version := self.version or self.plan.exported_version:
+            head = {key: document[key] for key in ("format", "name", "kind")}
+            return head | {"exported_version": version} | document
+        return document
