@@ -7,6 +7,7 @@ from typing import Any
 
 from pydantic import BaseModel
 
+from models.campaigns.problem import CampaignProblem
 from models.errors import InputError, unknown
 from models.fields import Json
 from models.voyages.problem import VoyageProblem
@@ -36,6 +37,17 @@ TOOLBOXES = {
                 "workers.voyages.ils:solve",
                 "iterated local search",
                 warm="workers.voyages.ils:warm",
+            ),
+        },
+    ),
+    "campaign": Toolbox(
+        problem=CampaignProblem,
+        bound="workers.campaigns.bound:bound",
+        methods={
+            "ils": Method(
+                "workers.campaigns.ils:solve",
+                "iterated local search",
+                warm="workers.campaigns.ils:warm",
             ),
         },
     ),

@@ -23,7 +23,12 @@ def inlined(function: F) -> F:
     return _compile(function, forceinline=True)
 
 
-def _compile(function: F, **options: bool) -> F:
+def spliced(function: F) -> F:
+    """Paste a kernel into its one caller. Each level of calls compiles all below it again."""
+    return _compile(function, inline="always")
+
+
+def _compile(function: F, **options: bool | str) -> F:
     folder = _cache_folder(Path(function.__code__.co_filename).parent)
     setattr(numba.config, "CACHE_DIR", str(folder))  # noqa: B010 (Numba defines it at run time)
     # Without Numba's runtime no call counts references to the arrays that it is passed.

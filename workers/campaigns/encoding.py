@@ -1,0 +1,232 @@
+"""Encodes a problem for the kernels, and reads their schedules back."""
+
+import math
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Sequence
+from itertools import accumulate, pairwise
+
+import numpy as np
+
+from models.campaigns.insertion import teams_of
+from models.campaigns.layout import Layout, Visits
+from models.campaigns.problem import ProblemWell
+from models.kind import Leg
+from workers.campaigns.kernels import tables as t
+from workers.campaigns.kernels.load import load
+
+Link = tuple[int, int, bool]  # node, lag, from its start
+
+
+class Encoding:
+    def __init__(self, layout: Layout) -> None:
+        self.problem = problem = layout.problem
+        self._layout = layout
+        self._numbers = {name: number for number, name in enumerate(layout.activities)}
+        self._vessels = {name: number for number, name in enumerate(layout.vessels)}
+        self._links: list[list[Link]] = [
+            [(self._numbers[link.activity], link.lag, link.from_start) for link in activity.after]
+            for activity in problem.activities
+        ]
+        self._links += [[] for _ in problem.vessels]
+        self._well_nodes = [self._opening_node(well) for well in problem.wells]
+        self._count, self._berths = len(problem.activities), len(self._links)
+        self._links += [[] for _ in problem.vessels]
+        self._wells = self._unordered_wells()
+        self.tables = self._tabulate()
+        self._blank = self._blank_nodes()
+        self.judge = t.Judge(
+            problem.objective == "makespan", problem.makespan_floor, float(problem.move_cost)
+        )
+
+    def encode(self, visits: Visits) -> t.Table:
+        rows = [(self._vessels[visits[a].vessel], visits[a].start) for a in self._numbers]
+        return np.array(rows, t.BEST)
+
+    def routes(self, schedule: t.Table) -> dict[str, list[Leg]]:
+        routes: dict[str, list[Leg]] = {vessel: [] for vessel in self._vessels}
+        own = list(routes.values())
+        for (vessel, start), name in sorted(zip(schedule.tolist(), self._numbers, strict=True)):
+            own[vessel].append(Leg((name,), start))
+        return routes
+
+    def sheet(self, schedule: t.Table) -> t.Sheet:
+        """A search's own arrays, with this schedule in hand."""
+        size, vessels = len(self._blank), len(self._vessels)
+        # Activities are numbered in the order of their links, so a stable sort keeps that.
+        by_start = np.argsort(schedule["start"], kind="stable")
+        order = np.concatenate([by_start, np.arange(self._count, self._berths)])
+        sheet = t.Sheet(
+            nodes=self._blank.copy(),
+            tally=np.zeros(4, t.TALLY)[:1],  # padded, so that threads share no cache line
+            journal=np.zeros(size, t.NODE),
+            touched=np.zeros(size, np.int64),
+            placed=np.zeros(2 * self._count, np.int64),
+            order=order,
+            ranks=np.argsort(order),
+            queue=np.zeros(size // 64 + 16, np.int64)[: size // 64 + 1],
+            hopeful=np.zeros(size + 64, np.bool_),
+            loads=np.zeros(vessels + 8, np.int64)[:vessels],
+            load_changes=np.zeros(vessels + 8, np.int64),
+            aims=np.zeros(self._count, np.int64),
+            best=schedule.copy(),
+        )
+        load(self.tables, sheet, self._wells, np.full(self._count, t.NONE))
+        return sheet
+
+    def _opening_node(self, well: ProblemWell) -> int:
+        """The node whose end opens a well: its last opener if links say which, else a new one."""
+        openers = [self._numbers[name] for name in well.opened_by]
+        earlier = {
+            node for a in openers for node, _, from_start in self._links[a] if not from_start
+        }
+        last = [number for number in openers if number not in earlier]
+        if len(last) == 1:
+            return last[0]
+        self._links.append([(number, 0, False) for number in last])
+        return len(self._links) - 1
+
+    def _unordered_wells(self) -> t.Table:
+        """For each activity, a number for its well, unless links put that well's work in a row."""
+        wells = np.full(self._count, t.NONE)
+        for work in _sharing(activity.place.well for activity in self.problem.activities):
+            in_a_row = all(
+                any(
+                    node == earlier and not from_start for node, _, from_start in self._links[later]
+                )
+                for earlier, later in pairwise(work)
+            )
+            if not in_a_row:
+                wells[work] = work[0]
+        return wells
+
+    def _tabulate(self) -> t.Tables:
+        followers: list[list[int]] = [[] for _ in self._links]
+        for number, links in enumerate(self._links):
+            for node, _, _ in links:
+                followers[node].append(number)
+        facts = self._facts()
+        facts["first_link"], facts["last_link"] = _ranges(self._links)
+        facts["first_follower"], facts["last_follower"] = _ranges(followers)
+
+        days = np.zeros((self._count, len(self._vessels)), np.int32)
+        options = [[self._vessels[v] for v in a.days] for a in self.problem.activities]
+        for row, vessels, activity in zip(days, options, self.problem.activities, strict=True):
+            row[vessels] = list(activity.days.values())
+        sites, trips = self._sites()
+        sites["first_option"][: self._count], sites["last_option"][: self._count] = _ranges(options)
+
+        outages = [own for v in self.problem.vessels for own in (v.pauses, v.stops)]
+        fleet = np.zeros(len(self._vessels), t.VESSEL)
+        firsts, lasts = _ranges(outages)
+        fleet["first_pause"], fleet["last_pause"] = firsts[::2], lasts[::2]
+        fleet["first_stop"], fleet["last_stop"] = firsts[1::2], lasts[1::2]
+        fleet["speed"] = [vessel.speed or math.inf for vessel in self.problem.vessels]
+        return t.Tables(
+            activities=self._count,
+            berths=self._berths,
+            facts=facts,
+            sites=sites,
+            vessels=fleet,
+            links=_flat(self._links, t.LINK),
+            followers=_flat(followers, np.dtype(np.int64)),
+            options=_flat(options, np.dtype(np.int64)),
+            outages=_flat(outages, t.OUTAGE),
+            trips=trips,
+            days=days,
+        )
+
+    def _facts(self) -> t.Table:
+        problem = self.problem
+        facts = np.zeros(len(self._links), t.FACT)
+        for name in ("latest_start", "pin", "deadline", "counts_until"):
+            facts[name] = t.NEVER
+        facts["origin"] = t.NONE
+        work, finishes = facts[: self._count], facts[self._count :][: len(self._vessels)]
+        for name in ("ready", "latest_start", "pin", "deadline", "origin_end"):
+            work[name] = [_or_never(getattr(activity, name)) for activity in problem.activities]
+        elsewhere = len(self._vessels)
+        work["origin"] = [
+            self._vessels.get(a.origin, elsewhere) if a.origin else t.NONE
+            for a in problem.activities
+        ]
+        finishes["ready"] = [vessel.last_end for vessel in problem.vessels]
+        finishes["deadline"] = [_or_never(vessel.until) for vessel in problem.vessels]
+        if problem.objective == "completion":
+            work["weight"] = 1
+        elif problem.objective in ("makespan", "vessel_days"):
+            finishes["weight"] = 1
+        for well, node in zip(problem.wells, self._well_nodes, strict=True):
+            facts["weight"][node] = well.weight
+            facts["counts_from"][node] = max(well.counts_from, well.floor)
+            facts["counts_until"][node] = _or_never(well.counts_until)
+        return facts
+
+    def _sites(self) -> tuple[t.Table, t.Table]:
+        """The sites, and the table of trips that they point into."""
+        problem = self.problem
+        wells: dict[str | None, int] = {}
+        listed: dict[int, list[tuple[int, int]]] = defaultdict(list)
+        for (one, other), days in self._layout.travel.table.items():
+            here, there = (wells.setdefault(well, len(wells)) for well in (one, other))
+            listed[here].append((there, days))
+        trips = [sorted(listed[well]) for well in range(len(wells))]
+        firsts, lasts = _ranges(trips)
+
+        sites = np.zeros(len(self._links), t.SITE)
+        for name in ("place", "well", "teammate", "neighbour"):
+            sites[name] = t.NONE
+        places = [activity.place for activity in problem.activities]
+        nodes = [*range(self._count), *range(self._berths, len(sites))]
+        everywhere = places + [vessel.place for vessel in problem.vessels]
+        for axis, name in enumerate("xy"):
+            sites[name][nodes] = [p.position[axis] if p.position else math.nan for p in everywhere]
+        for node, place in zip(nodes, everywhere, strict=True):
+            if (well := wells.get(place.well)) is not None:
+                site = sites[node]
+                site["well"], site["first_trip"], site["last_trip"] = (
+                    well,
+                    firsts[well],
+                    lasts[well],
+                )
+        for ring in _sharing(place.position or place.well for place in places):
+            sites["place"][ring], sites["neighbour"][ring] = ring[0], ring[1:] + ring[:1]
+        for ring in _sharing(
+            team[0] for team in map(teams_of(self._layout).__getitem__, self._numbers)
+        ):
+            sites["teammate"][ring] = ring[1:] + ring[:1]
+        return sites, _flat(trips, t.TRIP)
+
+    def _blank_nodes(self) -> t.Table:
+        """Every vessel goes from its berth straight to its finish."""
+        nodes = np.zeros(len(self._links), t.NODE)
+        for name in ("vessel", "previous", "next", "well_previous", "well_next"):
+            nodes[name] = t.NONE
+        vessels = np.arange(len(self._vessels))
+        finishes, berths = self._count + vessels, self._berths + vessels
+        nodes["vessel"][finishes] = nodes["vessel"][berths] = vessels
+        nodes["previous"][finishes], nodes["next"][berths] = berths, finishes
+        nodes["start"][berths] = nodes["end"][berths] = [v.free for v in self.problem.vessels]
+        return nodes
+
+
+def _sharing(keys: Iterable[Hashable]) -> list[list[int]]:
+    """The indices of each key that occurs more than once, None aside."""
+    indices = defaultdict(list)
+    for index, key in enumerate(keys):
+        if key is not None:
+            indices[key].append(index)
+    return [own for own in indices.values() if len(own) > 1]
+
+
+def _ranges(lists: Sequence[Sequence[object]]) -> tuple[list[int], list[int]]:
+    """Where each list begins and ends once they are joined."""
+    bounds = [0, *accumulate(map(len, lists))]
+    return bounds[:-1], bounds[1:]
+
+
+def _flat(lists: Sequence[Sequence[object]], record: np.dtype[np.generic]) -> t.Table:
+    return np.array([row for own in lists for row in own], record)
+
+
+def _or_never(day: int | None) -> int:
+    return t.NEVER if day is None else day

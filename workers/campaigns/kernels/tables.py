@@ -1,0 +1,144 @@
+"""The arrays that the kernels work on.
+
+A schedule is a graph of nodes, numbered in this order:
+
+    activities
+    finishes     one a vessel, after its last activity
+    openings     one a well that several activities open, after them all
+    berths       one a vessel, before its first activity
+
+A vessel's route is a list that is linked both ways, from its berth to its finish. So is the work
+on a well, unless links already order it. Every objective is then a sum of one term a node.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+Table = Any  # an array of records, whose fields Numba reads as attributes
+Record = Any
+
+NONE = -1
+NEVER = 2**40  # 100,000 activities, each with the longest trip, lag and work, end before 2**34
+
+
+def _record(*whole: str, real: tuple[str, ...] = ()) -> np.dtype[np.void]:
+    return np.dtype([(name, np.int64) for name in whole] + [(name, np.float64) for name in real])
+
+
+# A `first_x` and `last_x` pair is a range of the table `x`s, without its last row.
+FACT = _record(
+    "ready",
+    "latest_start",
+    "pin",
+    "deadline",
+    "counts_from",  # each day of its end from here to `counts_until` costs `weight`
+    "counts_until",
+    "origin",
+    "origin_end",
+    "first_link",
+    "last_link",
+    "first_follower",
+    "last_follower",
+    real=("weight",),
+)
+SITE = _record(  # what only a move needs to know of a node
+    "place",  # the same number for the same place
+    "well",  # NONE unless the travel table has it
+    "first_trip",
+    "last_trip",
+    "first_option",
+    "last_option",
+    "teammate",  # the next in a ring of activities that share a vessel
+    "neighbour",  # the next in a ring of activities at the same place
+    real=("x", "y"),  # not numbers if it has no position
+)
+VESSEL = _record("first_pause", "last_pause", "first_stop", "last_stop", real=("speed",))
+LINK = _record("node", "lag", "from_start")
+OUTAGE = _record("down", "up")
+TRIP = _record("well", "days")
+
+
+class Tables(NamedTuple):
+    """A problem. Threads share it, and never write to it."""
+
+    activities: int  # how many, which is also the first finish's number
+    berths: int  # the first berth's number
+    facts: Table
+    sites: Table
+    vessels: Table
+    links: Table
+    followers: Table  # of node numbers
+    options: Table  # of vessel numbers
+    outages: Table
+    trips: Table  # for each well, sorted by the other well
+    days: Table  # by activity and vessel; 0 if the vessel may not do it
+
+
+NODE = _record(
+    "vessel",
+    "previous",
+    "next",
+    "well_previous",
+    "well_next",
+    "trip",  # days under way from the previous node
+    "days",
+    "start",
+    "end",
+    "breach",
+    "turns",  # 0 unless it is in the journal; then 1, and 1 more each time that it is timed
+    real=("energy",),  # its share of what the annealing minimises
+)
+BEST = _record("vessel", "start")
+TALLY = _record(
+    "touched",  # rows of the journal
+    "placed",  # rows of `placed`
+    "aimed",  # rows of `aims`
+    "breach",
+    "ends",
+    "moved",
+    "shift",
+    real=("terms",),
+)
+
+
+class Sheet(NamedTuple):
+    """One search's own state."""
+
+    nodes: Table
+    tally: Table  # one row
+    journal: Table  # the nodes that the move in hand has touched, as they were before it
+    touched: Table  # their numbers
+    placed: Table  # the activities that the move has given a new place
+    order: Table  # all nodes but the berths, roughly by start
+    ranks: Table  # each node's index in `order`
+    queue: Table  # a bit for each rank: the node must be timed again
+    hopeful: Table  # by node: it is queued, and might start sooner
+    loads: Table  # by vessel: days of work and travel
+    load_changes: Table  # by vessel: what the move in hand adds to that
+    aims: Table  # the activities that bind the objective
+    best: Table  # by activity
+
+
+class Prices(NamedTuple):
+    """What the annealing charges. It only steers: the best schedule is kept by its true rank."""
+
+    breach: float
+    terms: float  # the nodes' weighted days
+    target: int  # makespan: a finish is charged for its days past this
+    finish: float  # each day of each finish
+    end: float  # each day of each activity's end
+    load: float  # each day of work or travel
+    moved: float
+    shift: float
+
+
+class Judge(NamedTuple):
+    """What the true rank needs."""
+
+    is_makespan: bool
+    makespan_floor: int
+    move_cost: float
+
+
+Rank = tuple[int, float, int, int, int]  # as `models.kind.Rank`, less a constant in the cost
