@@ -13,6 +13,7 @@ from models.errors import InputError, UnavailableError
 from models.events.batch import Outcome, Verdict
 from models.events.envelope import Event
 from models.replan import Replan, Scope, prepare
+from models.savings import savings
 from models.store import commit, inbox, links
 from models.store.causes import cause_of
 from models.store.commit import Head, NewVersion
@@ -129,14 +130,16 @@ class Replanner:
             bound=result.bound,
             optimal=result.optimal,
         )
+        repaired = replan.draft.repaired
         version = NewVersion(
             plan=result.candidate.plan,
             horizon=replan.horizon,
             cause=cause_of(events, replan.verdicts),
-            repaired=replan.draft.repaired.score,
+            repaired=repaired.score,
             score=result.candidate.score,
             search=search,
             degraded=bool(missing),
+            savings=savings(repaired, result.candidate, replan.horizon) if results else None,
         )
         unsearched = scope.model_copy(update={"groups": tuple(missing)}) if missing else None
         return Proposal(replan, version, unsearched)

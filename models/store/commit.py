@@ -14,6 +14,7 @@ from models.events.scene import Memory
 from models.plan import Plan
 from models.replan import Scope
 from models.report import Score
+from models.savings import Savings
 from models.store import inbox, links
 from models.store.tables import DocumentRow, EventRow, OutboxRow, PlanRow, VersionRow
 from models.store.versions import Cause, Search, Version, get_plan, get_version, pack, plan_row
@@ -43,6 +44,7 @@ class NewVersion:
     score: Score
     search: Search = field(default_factory=Search)
     degraded: bool = False
+    savings: Savings | None = None
 
 
 def read_head(session: Session, name: str) -> Head:
@@ -78,6 +80,7 @@ def add_version(session: Session, row: PlanRow, new: NewVersion) -> Version:
         score=new.score.to_json(),
         search=new.search.model_dump(mode="json"),
         degraded=new.degraded,
+        savings=new.savings.model_dump() if new.savings else None,
     )
     version = Version.of(stored)
     announcement = new_event(

@@ -39,6 +39,7 @@ class VersionRow(SQLModel, table=True):
     score: Json = Field(sa_type=JSON)
     search: Json = Field(sa_type=JSON)
     degraded: bool
+    savings: Json | None = Field(default=None, sa_type=JSON)
 
 
 class DocumentRow(SQLModel, table=True):

@@ -14,6 +14,7 @@ from models.errors import InputError, unknown
 from models.fields import Json
 from models.kinds import parse_plan
 from models.plan import Plan
+from models.savings import Savings
 from models.store.tables import DocumentRow, PlanRow, VersionRow
 
 
@@ -69,10 +70,12 @@ class Version:
     score: Json
     search: Search
     degraded: bool
+    savings: Savings | None  # if anything was searched
 
     @classmethod
     def of(cls, row: VersionRow) -> "Version":
         parts: Json = {"cause": Cause(**row.cause), "search": Search(**row.search)}
+        parts["savings"] = Savings(**row.savings) if row.savings else None
         return cls(**(row.model_dump() | parts))
 
     @property
@@ -92,6 +95,7 @@ class Version:
             "repaired": self.repaired,
             "score": self.score,
             "degraded": self.degraded,
+            "savings": self.savings.model_dump() if self.savings else None,
             **self.search.model_dump(mode="json"),
         }
 

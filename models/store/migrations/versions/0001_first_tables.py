@@ -33,6 +33,7 @@ def upgrade() -> None:
         sa.Column("score", sa.JSON, nullable=False),
         sa.Column("search", sa.JSON, nullable=False),
         sa.Column("degraded", sa.Boolean, nullable=False),
+        sa.Column("savings", sa.JSON),
     )
     op.create_table(
         "document",

@@ -1,0 +1,77 @@
+"""What a search saved against only shifting work, which is what the repair does."""
+
+from pydantic import BaseModel, ConfigDict
+
+from models.days import Horizon, count_days, day_after
+from models.kind import Candidate
+from models.kinds import kind_of
+from models.plan import Plan
+from models.timeline import Timeline
+
+_OIL_TERM = "oil_loss"
+
+
+class Savings(BaseModel):
+    """A negative figure is a price that the search paid for a gain elsewhere."""
+
+    model_config = ConfigDict(frozen=True, defer_build=True)
+
+    late_days: int  # of critical wells, past their due dates
+    vessel_days: int  # of overrun; for a vessel with no window, until its last work ends
+    money: float | None  # those vessel days at their day rates, if the plan has any
+    barrels: float | None  # oil that is not put off, if the plan has oil rates
+
+    def words(self) -> str:
+        figures = [
+            (self.late_days, f"{count_days(abs(self.late_days))} of late wells"),
+            (self.barrels, f"{abs(self.barrels or 0):,.0f} barrels of deferred oil"),
+            (self.vessel_days, f"{count_days(abs(self.vessel_days))} of vessel time"),
+            (self.money, f"{abs(self.money or 0):,.0f} in day rates"),
+        ]
+        saved = _listed([words for amount, words in figures if amount and amount > 0])
+        paid = _listed([words for amount, words in figures if amount and amount < 0])
+        price = f", at the price of {paid}" if paid else ""
+        return f"Against only shifting work, the search saved {saved or 'no days'}{price}."
+
+
+def savings(repaired: Candidate, result: Candidate, horizon: Horizon) -> Savings:
+    plan, kind = result.plan, kind_of(result.plan)
+    before, after = kind.timeline(repaired.plan, horizon), kind.timeline(plan, horizon)
+    was_late, is_late = _days_late(plan, before), _days_late(plan, after)
+    wells = {well.id: was_late[well.id] - is_late[well.id] for well in plan.wells}
+    was_hired, is_hired = _hired_until(before, before), _hired_until(after, before)
+    vessels = {vessel.id: was_hired[vessel.id] - is_hired[vessel.id] for vessel in plan.vessels}
+    costs = [v.day_rate * vessels[v.id] for v in plan.vessels if v.day_rate is not None]
+    oil = [well.rate * wells[well.id] for well in plan.wells if well.rate is not None]
+    if oil and _OIL_TERM in result.score.terms:
+        # A kind that scores oil counts it from a well's opening, whatever its due date.
+        oil = [repaired.score.terms[_OIL_TERM] - result.score.terms[_OIL_TERM]]
+    return Savings(
+        late_days=sum(wells[well.id] for well in plan.wells if well.is_critical),
+        vessel_days=sum(vessels.values()),
+        money=round(sum(costs), 2) if costs else None,
+        barrels=round(sum(oil), 2) if oil else None,
+    )
+
+
+def _days_late(plan: Plan, timeline: Timeline) -> dict[str, int]:
+    ends = timeline.well_ends
+    return {well.id: max(0, ends.get(well.id, 0) - day_after(well.due)) for well in plan.wells}
+
+
+def _hired_until(timeline: Timeline, repaired: Timeline) -> dict[str, int]:
+    """Windows and the tail are the repair's, so that a new baseline does not pass for a saving."""
+    tail = {name for name, at in repaired.placements.items() if at.slot.part == "tail"}
+    paid_anyway = {lane.vessel.id: lane.closes or 0 for lane in repaired.lanes}
+    return {
+        lane.vessel.id: max(
+            timeline.horizon.start,
+            paid_anyway[lane.vessel.id],
+            *(slot.end for slot in lane.slots if slot.entry.activities[0] not in tail),
+        )
+        for lane in timeline.lanes
+    }
+
+
+def _listed(parts: list[str]) -> str:
+    return " and ".join(filter(None, (", ".join(parts[:-1]), *parts[-1:])))
