@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import structlog
 
@@ -20,6 +21,7 @@ from models.store.commit import Head, NewVersion
 from models.store.database import Database
 from models.store.tables import EventRow
 from models.store.versions import Search, Version
+from models.stranded import days_to_reach_stranded_work
 from workers import methods
 from workers.conclusion import conclude
 from workers.search import Effort
@@ -92,15 +94,7 @@ class Replanner:
     ) -> Proposal:
         """Work out the next version, and store nothing. With no events, do the owed search."""
         settings = self._settings
-        replan = prepare(
-            head.plan,
-            events,
-            settings.current_day(),
-            settings.horizon_days,
-            scope=None if events else head.owed,
-            memory=head.memory,
-            dependants=dependants,
-        )
+        replan = self._prepare(head, events, dependants)
         request = self._request(replan.scope, priority)
         groups = () if request.method == methods.REPAIR else replan.scope.groups
         started = time.monotonic()
@@ -143,6 +137,15 @@ class Replanner:
         )
         unsearched = scope.model_copy(update={"groups": tuple(missing)}) if missing else None
         return Proposal(replan, version, unsearched)
+
+    def _prepare(self, head: Head, events: Sequence[Event], dependants: set[str]) -> Replan:
+        today, days = self._settings.current_day(), self._settings.horizon_days
+        attempt = partial(
+            prepare, head.plan, events, today, days, memory=head.memory, dependants=dependants
+        )
+        replan = attempt(scope=None if events else head.owed)
+        wider = days_to_reach_stranded_work(head.plan, replan.draft.repaired.plan, replan.horizon)
+        return attempt(scope=Scope(horizon_days=wider)) if wider else replan
 
     def _request(self, scope: Scope, priority: Priority | None) -> Request:
         s = self._settings

@@ -25,7 +25,7 @@ from workers import methods
 from workers.processes import StopSignals, die_with
 from workers.transport import BEAT_SECONDS, Priority, Transport, connect
 
-_BACKGROUND_NICENESS = 15
+_BACKGROUND_NICENESS = 6  # a fifth of a contested core: it yields to events, but never starves
 
 log = structlog.get_logger()
 
