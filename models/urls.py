@@ -2,10 +2,13 @@
 
 import re
 
-_PASSWORD = re.compile(r"(://[^:/@\s]*:)\S*@")
-_PARAMETER = re.compile(r"(?i)\b(\w*(?:password|passwd|secret|token)\w*=)[^&\s]*")
+_PASSWORD = re.compile(r"(\b(?:postgres|redis|valkey|unix)[\w+]*://[^:/@\s]*:)[^\n]*@")
+# Some providers put a token where Redis would have a user's name.
+_TOKEN = re.compile(r"(\b(?:redis|valkey)s?://)[^:/@\s]+@")
+_PARAMETER = re.compile(r"(?i)([?&]\w*(?:password|passwd|secret|token)\w*=)[^&\s]*")
 
 
 def redact(text: str) -> str:
     """Mask the passwords of any URLs in the text."""
-    return _PARAMETER.sub(r"\1***", _PASSWORD.sub(r"\1***@", text))
+    text = _TOKEN.sub(r"\1***@", _PASSWORD.sub(r"\1***@", text))
+    return _PARAMETER.sub(r"\1***", text)

@@ -33,7 +33,7 @@ class Fleet:
 
     def live_a_day(self, today, events, weekly="mon 06:00"):
         settings = self.service.backend.settings(
-            today=today, weekly=weekly, iterations=30, event_seconds=30, replan_seconds=30
+            today=today, weekly=weekly, iterations=10, event_seconds=30, replan_seconds=30
         )
         request_due_replans(self.database, settings, datetime.combine(today, time(12), UTC))
         with self.database.write() as session:
@@ -70,12 +70,16 @@ def test_a_quarter_of_daily_events_loses_nothing_and_rewrites_no_history(embedde
                 expected.remove(one["data"]["activity"])
         assert Counter(a for e in plan.schedule for a in e.activities) == Counter(expected)
 
-        # A late report can show that work had not begun, whatever the calendar said.
+        # A late report can show that work had not begun, whatever the calendar said. Then only
+        # what was itself reported must stay where it is.
         reported = {
             one["data"].get("vessel") or before.placements[one["data"]["activity"]].vessel
             for one in applied
             if one["type"].endswith(("delayed", "finished", "started", "down", "restored"))
         }
+        aborted = {one["data"]["vessel"] for one in applied if one["data"].get("abort")}
+        taken_off = {name for name, at in before.placements.items() if at.vessel in aborted}
+        taken_off |= {one["data"]["activity"] for one in applied if "release" in one["data"]}
         finished = {activity.id for activity in plan.activities if activity.finished_on}
         now = timeline(plan, today).placements
         for name, at in before.placements.items():
@@ -83,7 +87,7 @@ def test_a_quarter_of_daily_events_loses_nothing_and_rewrites_no_history(embedde
                 continue
             if at.vessel not in reported:
                 assert (now[name].vessel, now[name].span.start) == (at.vessel, at.span.start)
-            elif name in finished or at.span.end < today.toordinal() - 30:
+            elif name in finished or (at.slot.entry.started and name not in taken_off):
                 assert now[name].vessel == at.vessel
 
     history = embedded.versions(NAME)

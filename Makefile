@@ -1,0 +1,49 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN = $(VENV)/bin
+
+.PHONY: install demo test soak lint wheel-check clean
+
+install: $(VENV)/.product
+
+demo: $(VENV)/.product
+	$(BIN)/tieback demo
+
+test: $(VENV)/.test
+	$(BIN)/pytest $(TEST_OPTIONS)
+
+# The long form of the fault test, and a database that stays away for a minute.
+soak: $(VENV)/.test
+	TIEBACK_TEST_FAULT_EVENTS=500 TIEBACK_TEST_AWAY_SECONDS=60 $(BIN)/pytest \
+		tests/daemon/test_faults.py tests/daemon/test_recovery.py -k "whatever_dies or goes_away"
+
+lint: $(VENV)/.lint
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+# Installs a built wheel in a new environment, and runs its demo outside the checkout.
+wheel-check: $(VENV)/.lint
+	folder=$$(mktemp -d) && trap 'rm -rf "$$folder"' EXIT && \
+	$(BIN)/python -m build --wheel --outdir "$$folder" . >/dev/null && \
+	$(PYTHON) -m venv "$$folder/venv" && \
+	"$$folder/venv/bin/pip" install --quiet "$$folder"/*.whl && \
+	cd "$$folder" && XDG_CACHE_HOME="$$folder/cache" venv/bin/tieback demo >demo.txt && \
+	tail -n 12 demo.txt
+
+clean:
+	rm -rf $(VENV) build dist .mypy_cache .pytest_cache .ruff_cache .import_linter_cache
+
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Tieback needs Python 3.11 or newer: make PYTHON=python3.11")'
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.product: pyproject.toml | $(BIN)/pip
+	@echo "Installing Tieback into $(VENV); the first time takes a minute or two."
+	$(BIN)/pip install --quiet --editable .
+	@touch $@
+
+$(VENV)/.test $(VENV)/.lint: $(VENV)/.%: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --editable '.[$*]'
+	@touch $@
