@@ -115,7 +115,8 @@ def burst(service: Service) -> Iterator[str]:
     service.outcome([service.xadd(one) for one in events][-1])
     seconds = time.perf_counter() - started
     applied = sum(row.outcome == "applied" for row in service.events())
-    yield f"{applied} events applied in {seconds:.1f} s, in {len(service.versions('burst')) - 1} versions"
+    made = len(service.versions("burst")) - 1
+    yield f"{applied} events applied in {seconds:.1f} s, in {made} versions"
 
 
 def megabytes(pid: int) -> float:
@@ -130,8 +131,8 @@ def memory(service: Service) -> Iterator[str]:
     for number in range(2, 1001):
         service.publish(event("activity.delayed", "long", activity=name, days=(-1) ** number))
         if number in (100, 250, 500, 1000):
-            worker_size = max(map(megabytes, descendants(pool)[:2]))
-            yield f"version {number}: daemon {megabytes(daemon):.0f} MB, worker {worker_size:.0f} MB"
+            child = max(map(megabytes, descendants(pool)[:2]))
+            yield f"version {number}: daemon {megabytes(daemon):.0f} MB, worker {child:.0f} MB"
     assert len(service.versions("long")) == 1000
 
 
