@@ -11,6 +11,8 @@ from models.campaigns.problem import CampaignProblem
 from models.errors import InputError, unknown
 from models.fields import Json
 from models.voyages.problem import VoyageProblem
+from workers.campaigns.theses.rules import RULES
+from workers.campaigns.theses.table import THESES
 from workers.method import Method, Rule
 from workers.search import Effort, Result, Solver
 
@@ -49,7 +51,9 @@ TOOLBOXES = {
                 "iterated local search",
                 warm="workers.campaigns.ils:warm",
             ),
+            **THESES,
         },
+        rules=RULES,
     ),
 }
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from models.campaigns.fleet import Visit
 from models.campaigns.layout import Layout, lateness
 from models.campaigns.problem import CampaignProblem
+from workers.campaigns.relaxations.cheap import least_cost
 
 
 class Least(NamedTuple):
@@ -35,7 +36,7 @@ def least(layout: Layout) -> Least:
         cost = ends if problem.objective == "completion" else layout.cost(alone)
     return Least(
         breach=sum(lateness(layout.activities[name], visit) for name, visit in alone.items()),
-        cost=cost,
+        cost=max(cost, least_cost(layout, alone)),
         ends=ends,
         moved=sum(a.origin is not None and a.origin not in a.days for a in problem.activities),
     )

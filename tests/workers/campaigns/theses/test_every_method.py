@@ -1,0 +1,88 @@
+"""The suite that all campaign methods share, on seeded random plans small enough to enumerate."""
+
+import os
+
+import pytest
+from hypothesis import HealthCheck, Phase, given, settings
+from hypothesis import strategies as st
+
+from models.campaigns.layout import Layout
+from tests.support.campaigns import campaign_cases, every_rank, whole_problem
+from tests.support.theses import METHODS, UNHURRIED, cut_to, run, steps
+from workers.search import Effort, Status
+
+HEURISTICS = ["ils", "insertion", "tabu", "tabu-cp", "milp-routing:5", "bounds"]
+MILPS = [name for name in METHODS if name.startswith("milp") and name not in HEURISTICS]
+MORE = int(os.environ.get("TIEBACK_TEST_MORE", "1"))  # for a longer hunt
+
+tiny_plans = st.booleans().flatmap(lambda scheduled: campaign_cases(5, 3, scheduled))
+charges = st.sampled_from([0, 0, 1.5])
+
+
+def seeded(examples):
+    return settings(
+        max_examples=examples * MORE,
+        derandomize=True,
+        deadline=None,
+        database=None,
+        phases=[Phase.generate],
+        suppress_health_check=list(HealthCheck),
+    )
+
+
+def judged(method, plan, effort, move_cost=0):
+    """The result, its rank and the best rank, once what every result promises is checked."""
+    plan = cut_to(plan, method)
+    _, problem = whole_problem(plan, move_cost=move_cost)
+    result = run(method, plan, effort, move_cost)
+    layout = Layout(problem)
+    rank, best = layout.rank(layout.read(result.routes)), min(every_rank(problem))
+    uncharged = min(every_rank(problem.model_copy(update={"move_cost": 0}))) if move_cost else best
+    assert (-result.bound if problem.maximised else result.bound) <= uncharged.cost + 1e-6
+    if result.optimal:
+        assert rank.breach == best.breach
+        assert layout.rank(layout.read(result.routes), 0).cost == pytest.approx(uncharged.cost)
+    if result.failure is Status.INFEASIBLE:
+        assert best.breach
+    return result, rank, best
+
+
+@pytest.mark.parametrize("method", ["exact", "exact:cold"])
+@seeded(50)
+@given(case=tiny_plans, move_cost=charges)
+def test_the_constraint_model_agrees_with_enumeration(method, case, move_cost):
+    result, rank, best = judged(method, case[0], UNHURRIED, move_cost)
+    assert rank[:4] == pytest.approx(best[:4])
+    assert result.optimal or move_cost
+    assert result.failure == (Status.INFEASIBLE if best.breach else None)
+
+
+@pytest.mark.parametrize("method", MILPS)
+@seeded(20)
+@given(case=tiny_plans, move_cost=charges)
+def test_a_milp_agrees_with_enumeration(method, case, move_cost):
+    result, rank, best = judged(method, case[0], UNHURRIED, move_cost)
+    if best.breach:
+        assert result.failure is Status.INFEASIBLE
+        assert result.own_total is None
+    else:
+        terms = 3 if method in ("milp-routing", "milp-routing:4") else 2
+        assert rank[:terms] == pytest.approx(best[:terms])
+        assert result.failure is None
+        assert move_cost or (result.optimal and result.own_total == pytest.approx(result.bound))
+
+
+@pytest.mark.parametrize("method", HEURISTICS)
+@seeded(30)
+@given(case=tiny_plans)
+def test_a_heuristic_claims_no_more_than_is_true(method, case):
+    _, rank, best = judged(method, case[0], steps(10))
+    assert rank >= best
+
+
+@pytest.mark.parametrize("method", METHODS)
+@seeded(3)
+@given(case=campaign_cases())
+def test_with_no_time_the_given_schedule_or_a_better_one_comes_back(method, case):
+    result = run(method, cut_to(case[0], method), Effort(seconds=0))
+    assert result.bound is not None

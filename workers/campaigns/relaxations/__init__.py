@@ -1,0 +1,1 @@
+"""Bounds that come from easier problems. Only `production` imports a solver."""

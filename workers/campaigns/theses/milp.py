@@ -1,0 +1,96 @@
+"""Runs HiGHS, through MathOpt, on a model within the time that an attempt has left."""
+
+import math
+from collections.abc import Callable, Iterable
+from datetime import timedelta
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from ortools.math_opt import (
+    callback_pb2,
+    model_parameters_pb2,
+    parameters_pb2,
+    result_pb2,
+    solution_pb2,
+)
+from ortools.math_opt.core.python import solver
+
+from workers.campaigns.theses.apart import last_in_time
+from workers.campaigns.theses.attempt import INFEASIBLE, Answer, Attempt
+from workers.search import Result
+
+# HiGHS looks at its clock only now and then, and is killed with its answer if it is late.
+_TIME_SHARE = 0.95
+_HANDOVER_SECONDS = 0.05
+_INFEASIBLE = (
+    result_pb2.TERMINATION_REASON_INFEASIBLE,
+    result_pb2.TERMINATION_REASON_INFEASIBLE_OR_UNBOUNDED,  # no model here is unbounded
+)
+
+
+class Solved(NamedTuple):
+    values: NDArray[np.float64] | None  # by variable id
+    bound: float
+    infeasible: bool
+    nodes: int
+
+
+Decoder = Callable[[NDArray[np.float64]], tuple[dict[str, str], dict[str, float]]]
+
+
+def run(attempt: Attempt, answers: Callable[[], Iterable[Answer]]) -> Result:
+    """Limits are hard in every MILP, so an activity that alone breaches one settles the matter."""
+    if attempt.floor.breach:
+        return attempt.result(INFEASIBLE)
+    if not attempt.problem.activities:
+        return attempt.result(Answer(attempt.given))
+    return attempt.result(last_in_time(answers, attempt.seconds_left, Answer()))
+
+
+def answer(attempt: Attempt, model: Any, decode: Decoder) -> Answer:
+    """Minimise a `ModelProto`. `decode` gives each activity's vessel and start."""
+    effort = attempt.effort
+    gap = 0.99 if attempt.has_whole_costs else 1e-6
+    solved = minimise(model, attempt.seconds_left, gap, effort.iterations, effort.seed)
+    if solved.infeasible:
+        return INFEASIBLE
+    visits = None if solved.values is None else attempt.schedule(*decode(solved.values))
+    return Answer(visits, solved.bound, iterations=solved.nodes)
+
+
+def minimise(
+    model: Any, seconds: float, gap: float = 0, nodes: int | None = None, seed: int = 0
+) -> Solved:
+    settings = parameters_pb2.SolveParametersProto(
+        relative_gap_tolerance=0, absolute_gap_tolerance=gap, random_seed=seed % 2**31
+    )
+    settings.highs.int_options["threads"] = 1  # its branch and bound uses no more
+    if seconds < math.inf:
+        limit = max(0.001, seconds * _TIME_SHARE - _HANDOVER_SECONDS)
+        settings.time_limit.FromTimedelta(timedelta(seconds=limit))
+    if nodes is not None:
+        settings.node_limit = min(max(1, nodes), 2**31 - 1)
+    # mathopt.solve would copy a large model twice more, and box each value of its solution.
+    outcome = solver.solve(
+        model,
+        parameters_pb2.SOLVER_TYPE_HIGHS,
+        parameters_pb2.SolverInitializerProto(),
+        settings,
+        model_parameters_pb2.ModelSolveParametersProto(),
+        None,
+        callback_pb2.CallbackRegistrationProto(),
+        None,
+        None,
+    )
+    found = [
+        np.array(solution.primal_solution.variable_values.values)
+        for solution in outcome.solutions
+        if solution.primal_solution.feasibility_status == solution_pb2.SOLUTION_STATUS_FEASIBLE
+    ]
+    return Solved(
+        values=found[0] if found else None,
+        bound=outcome.termination.objective_bounds.dual_bound,
+        infeasible=outcome.termination.reason in _INFEASIBLE,
+        nodes=outcome.solve_stats.node_count,
+    )
