@@ -19,6 +19,9 @@ from daemon.metrics import Metrics
 from daemon.replanner import Replanner
 from daemon.settings import Settings
 from daemon.streams import Streams
+from daemon.web.backend import Backend
+from daemon.web.listener import listen, url_of
+from daemon.web.server import Server
 from models.errors import UnavailableError
 from models.fields import Json
 from models.store.database import Database
@@ -54,8 +57,9 @@ class Daemon:
         """Say that there may be new work in the database."""
         self._wake.set()
 
-    def start(self) -> None:
+    def start(self, listener: socket.socket) -> None:
         share_today(self.database, self.settings.today)
+        self._serve(listener)
         self._spawn("intake", self._take_events, self._stop)
         self._spawn("dispatch", self._dispatch, self._stop)
         self._spawn("trim", self._trim, self._stop)
@@ -69,6 +73,15 @@ class Daemon:
             http_url=self.http_url,
         )
 
+    def _serve(self, listener: socket.socket) -> None:
+        settings = self.settings
+        self.http_url = url_of(listener)
+        if settings.port not in (0, listener.getsockname()[1]):
+            log.warning("default port taken", port=settings.port, http_url=self.http_url)
+        backend = Backend(settings, self.database, self.replanner, self.metrics, self.wake)
+        self._http = Server(backend, listener)
+        self._http.start()
+
     def stop(self, now: Callable[[], bool] = lambda: False) -> None:
         """Take no more work, and let replans in flight commit. What is cut off stays pending."""
         self._stop.set()
@@ -76,6 +89,7 @@ class Daemon:
         self._timer.shutdown(wait=False)
         budget = max(self.settings.event_seconds, self.settings.replan_seconds)
         deadline = time.monotonic() + budget + _COMMIT_SECONDS
+        self._http.stop()
         while self._dispatcher.busy and not now() and time.monotonic() < deadline:
             time.sleep(0.02)
         self._stopped.set()
@@ -131,11 +145,12 @@ class Daemon:
 def run(settings: Settings) -> None:
     """Serve until asked to stop."""
     stop = StopSignals()
+    listener = listen(settings)
     database = _wait_for_database(settings, stop)
     if database is None:
         return
     daemon = Daemon(settings, database)
-    daemon.start()
+    daemon.start(listener)
     while not stop.asked:
         stop.sleep(1)
     daemon.stop(now=lambda: stop.insisted)

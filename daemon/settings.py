@@ -111,7 +111,9 @@ class Settings(BaseModel):
     def environment(self) -> dict[str, str]:
         """The variables that give a child process these very settings."""
         inherited = {key: value for key, value in os.environ.items() if not key.startswith(PREFIX)}
-        values = self.model_dump(mode="json", exclude_none=True)
+        # A port that nobody chose may give way to a free one, so the child must not see a choice.
+        unchosen = {"port"} - self.model_fields_set
+        values = self.model_dump(mode="json", exclude_none=True, exclude=unchosen)
         own = {PREFIX + key.upper(): str(value) for key, value in values.items()}
         return inherited | own | {PREFIX + "CONFIG": os.devnull}
 

@@ -37,10 +37,10 @@ def read_status(settings: Settings, database: Database | None = None) -> Json:
         problems.append(str(redis_away(settings, error)))
     try:
         if database:
-            plans = _plans(database)
+            plans = plan_states(database)
         else:
             with closing(open_database(settings)) as opened:
-                plans = _plans(opened)
+                plans = plan_states(opened)
     except UnavailableError as error:
         problems.append(str(error))
     return {
@@ -61,7 +61,7 @@ def read_status(settings: Settings, database: Database | None = None) -> Json:
     }
 
 
-def _plans(database: Database) -> list[Json]:
+def plan_states(database: Database) -> list[Json]:
     with database.read() as session:
         backlog, owed = inbox.backlog(session), versions.plans_owed_a_search(session)
         return [

@@ -17,6 +17,7 @@ from redis import RedisError
 from daemon.connections import open_database, share_today
 from daemon.embedded import data_folder_lock, server_command
 from daemon.settings import Settings
+from daemon.web.listener import listen
 from models.errors import InputError, UnavailableError
 from workers.processes import StopSignals, die_with
 from workers.transport import Transport, connect
@@ -71,6 +72,7 @@ class Supervisor:
     def start(self) -> None:
         """Workers come before the daemon, or events left from before would only be repaired."""
         settings = self._settings
+        listen(settings).close()  # a bad address should not cost a wait for the workers
         with closing(open_database(settings)) as database:
             share_today(database, settings.today)
         if not settings.redis_url:

@@ -39,6 +39,11 @@ def count_days(days: float) -> str:
     return "1 day" if days == 1 else f"{days:g} days"
 
 
+def short_day(day: date, today: date) -> str:
+    """As people say it: 14 May, with the year only if it is another."""
+    return f"{day.day} {day:%b}" + (f" {day.year}" if day.year != today.year else "")
+
+
 @dataclass(frozen=True)
 class Horizon:
     """The days that a replan may change: from `start` up to, not including, `end`."""

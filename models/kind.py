@@ -83,6 +83,9 @@ class Draft(Protocol):
 
 
 class Kind(Protocol):
+    @property
+    def plan_type(self) -> type[Plan]: ...
+
     def parse(self, document: Json) -> Plan:
         """Validate a plan, and state its baseline and what its entries leave out."""
 

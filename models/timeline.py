@@ -84,3 +84,8 @@ class Timeline:
             for span in slot.spans
             if span.activity is not None
         }
+
+    def overrun(self, lane: Lane) -> int:
+        """The days by which a lane's unfinished work before the tail ends after it closes."""
+        end = max((slot.end for slot in lane.slots if slot.part != "tail"), default=0)
+        return max(0, end - lane.closes) if lane.closes and end > self.horizon.start else 0

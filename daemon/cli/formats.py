@@ -14,6 +14,8 @@ Writer = Callable[[Export, Path], None]
 # As `module:function`, so that a format's libraries are imported only when it is used.
 _WRITERS = {
     ".json": "daemon.cli.formats:write_json",
+    ".svg": "daemon.chart.file:write_svg",
+    ".html": "daemon.web.export:write_html",
 }
 
 

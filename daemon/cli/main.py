@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 import typer
 
-from daemon.cli import demo, files, generate, history, methods, publish, serve, storage
+from daemon.cli import demo, files, generate, history, methods, publish, serve, storage, why
 from daemon.cli.command import Exit, before_any_command, command
 
 _COMMANDS: dict[str, list[Callable[..., Exit | None]]] = {
@@ -15,6 +15,7 @@ _COMMANDS: dict[str, list[Callable[..., Exit | None]]] = {
     "Run the service": [serve.up, serve.daemon, serve.worker, serve.warm, serve.status],
     "Change a plan": [storage.load, publish.publish, storage.rollback],
     "Inspect": [history.versions, history.show, history.diff, history.events, storage.export],
+    "Understand": [why.explain, why.what_if],
     "Keep safe": [storage.backup, storage.restore],
 }
 

@@ -44,8 +44,9 @@ def run_tour(given: Settings, out: Output, *, keep: bool, port: int | None) -> N
         # The demo never uses the configured services, nor a data folder unless it is to stay up.
         named = keep and "data" in given.model_fields_set
         data = given.data if named else stack.enter_context(TemporaryDirectory(prefix="tieback-"))
-        port = port if port is not None else given.port if keep else 0
-        settings = Settings(data=Path(data), today=_TODAY, port=port, log_level="warning")
+        chosen = given.model_dump(include={"port"}, exclude_unset=True) if keep else {"port": 0}
+        chosen |= {} if port is None else {"port": port}
+        settings = Settings(data=Path(data), today=_TODAY, log_level="warning", **chosen)
         supervisor = stack.enter_context(supervised(settings))
         database = stack.enter_context(opened(settings))
         tour = _Tour(settings, out, supervisor, database)

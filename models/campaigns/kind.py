@@ -23,6 +23,8 @@ from models.validation import validate
 
 
 class Campaigns:
+    plan_type = CampaignPlan
+
     def parse(self, document: Json) -> CampaignPlan:
         plan = validate(CampaignPlan, document)
         refuse(list(plan.problems()))

@@ -6,7 +6,7 @@ from models.kinds import kind_of
 from models.plan import Plan
 from models.rollback import roll_back
 from models.store import links
-from models.store.commit import ConflictError, NewVersion, add_version, advance, read_head
+from models.store.commit import ConflictError, Head, NewVersion, add_version, advance, read_head
 from models.store.database import Database
 from models.store.exports import require_current
 from models.store.inbox import storable
@@ -36,16 +36,23 @@ def load(
         return add_version(session, row, new)
 
 
-def rollback(database: Database, name: str, number: int, horizon: Horizon) -> Version:
+def rolled_back(
+    database: Database, name: str, number: int, horizon: Horizon
+) -> tuple[Head, NewVersion]:
+    """What a rollback would store, and the plan as it was found."""
+    with database.read() as session:
+        head = read_head(session, name)
+        old = get_plan(session, get_version(session, name, number))
+    if old.kind != head.plan.kind:
+        raise InputError(f"version {number} is a {old.kind} plan; export it and load it")
+    result = roll_back(head.plan, old, horizon)
     cause = Cause(type="rollback", summary=f"rollback to version {number}")
+    return head, NewVersion(result.plan, horizon, cause, result.score, result.score)
+
+
+def rollback(database: Database, name: str, number: int, horizon: Horizon) -> Version:
     while True:
-        with database.read() as session:
-            head = read_head(session, name)
-            old = get_plan(session, get_version(session, name, number))
-        if old.kind != head.plan.kind:
-            raise InputError(f"version {number} is a {old.kind} plan; export it and load it")
-        result = roll_back(head.plan, old, horizon)
-        new = NewVersion(result.plan, horizon, cause, result.score, result.score)
+        head, new = rolled_back(database, name, number, horizon)
         try:
             with database.write() as session:
                 row = advance(session, name, head.revision)

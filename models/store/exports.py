@@ -7,6 +7,7 @@ from models.events.batch import Outcome
 from models.files.export import Export
 from models.plan import Plan
 from models.store import inbox
+from models.store.evidence import told_by
 from models.store.tables import EventRow, PlanRow
 from models.store.versions import get_plan, get_version, list_versions
 
@@ -25,7 +26,8 @@ def export_of(session: Session, name: str, number: int | None = None) -> Export:
         parent = get_version(session, name, version.number - 1)
         previous = Export(get_plan(session, parent), parent.horizon, parent.number)
     plan = get_plan(session, version)
-    return Export(plan, version.horizon, version.number, previous, version.cause.summary)
+    told = tuple(told_by(session, version))
+    return Export(plan, version.horizon, version.number, previous, version.cause.summary, told)
 
 
 def require_current(session: Session, plan: Plan) -> None:

@@ -16,7 +16,7 @@ from models.events.data import data_of
 from models.events.envelope import Event, parse_event
 from models.fields import Json
 from models.store.tables import EventRow
-from models.store.versions import plan_names
+from models.store.versions import NotFoundError, plan_names
 
 _KEPT_OF_OVERSIZE = 4096
 _MOST_SKIMMED = 16 * limits.EVENT_BYTES
@@ -71,7 +71,7 @@ def _row(arrival: Arrival, plans: set[str]) -> EventRow:
             raise InputError(arrival.fault)
         event = parse_event(body)
         row.plan, row.source, row.id, row.type = event.subject, event.source, event.id, event.type
-        row.identity = _digest(json.dumps([event.source, event.id]).encode())
+        row.identity = _identity(event.source, event.id)
         if event.subject not in plans:
             raise InputError(f"subject: {unknown('plan', event.subject, plans)}")
         data_of(event)
@@ -103,6 +103,20 @@ def storable(text: str) -> str:
 
 def _digest(body: bytes) -> str:
     return hashlib.sha256(body).hexdigest()[:32]
+
+
+def _identity(source: str, id: str) -> str:
+    return _digest(json.dumps([source, id]).encode())
+
+
+def first_arrival(session: Session, source: str, id: str) -> EventRow | None:
+    return session.exec(select(EventRow).where(EventRow.identity == _identity(source, id))).first()
+
+
+def get_event(session: Session, sequence: int) -> EventRow:
+    if row := session.get(EventRow, sequence):
+        return row
+    raise NotFoundError(f"no event has the sequence number {sequence}")
 
 
 def _rows_with(session: Session, column: str, values: Sequence[object]) -> Iterable[EventRow]:

@@ -21,6 +21,8 @@ from models.voyages.timing import Fleet
 
 
 class Voyages:
+    plan_type = VoyagePlan
+
     def parse(self, document: Json) -> VoyagePlan:
         plan = validate(VoyagePlan, document)
         refuse(list(plan.problems()))

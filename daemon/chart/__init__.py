@@ -1,0 +1,1 @@
+"""The Gantt chart as SVG, for the console and for files."""

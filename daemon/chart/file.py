@@ -1,0 +1,66 @@
+"""The chart as one SVG file."""
+
+from collections.abc import Iterator
+from importlib.resources import files
+from pathlib import Path
+
+from markupsafe import Markup
+
+from daemon.chart.gantt import Chart, draw
+from daemon.chart.markup import box, fitting, tag
+from models.days import count_days
+from models.files.disk import write_bytes
+from models.files.export import Export
+from models.kinds import kind_of
+from models.report import outlook
+
+STYLE = Markup(files(__package__).joinpath("chart.css").read_text(encoding="utf-8"))
+
+_MARGIN, _HEAD_HEIGHT, _LEGEND_ROW = 16, 56, 26
+
+
+def write_svg(export: Export, path: Path) -> None:
+    plan, old = export.plan, export.previous
+    timeline = kind_of(plan).timeline(plan, export.horizon)
+    before = kind_of(old.plan).timeline(old.plan, old.horizon) if old else None
+    chart = draw(plan, timeline, before=before)
+    version = f", version {export.version}" if export.version else ""
+    title = f"{plan.name}{version}, as of {export.horizon.as_of}"
+    late = [f"{w.well} by {count_days(w.days)}" for w in outlook(plan, timeline).late_wells]
+    standing = f"Late: {', '.join(late)}" if late else "No well is late."
+    write_bytes(path, _document(chart, title, standing).encode())
+
+
+def _document(chart: Chart, title: str, standing: str) -> str:
+    legend = list(_legend(chart, _HEAD_HEIGHT + chart.height + 10))
+    width = chart.width + 2 * _MARGIN
+    height = max([_HEAD_HEIGHT + chart.height, *(y + _LEGEND_ROW for y, _ in legend)]) + _MARGIN
+    return tag(
+        "svg",
+        "gantt",
+        tag("title", "", title),
+        tag("style", "", STYLE),
+        box("paper", 0, width, 0, height),
+        tag("text", "heading", fitting(chart.width * 0.7, title), x=_MARGIN, y=26),
+        tag("text", "", fitting(chart.width, standing), x=_MARGIN, y=45),
+        _at(_MARGIN + chart.names_width, _HEAD_HEIGHT, chart.plot),
+        _at(_MARGIN, _HEAD_HEIGHT, chart.names),
+        *(entry for _, entry in legend),
+        xmlns="http://www.w3.org/2000/svg",
+        viewBox=f"0 0 {width} {height}",
+        width=width,
+        height=height,
+    )
+
+
+def _legend(chart: Chart, y: int) -> Iterator[tuple[int, Markup]]:
+    x = 0
+    for entry, width in chart.legend():
+        if x + width > chart.width:
+            x, y = 0, y + _LEGEND_ROW
+        yield y, _at(_MARGIN + x, y, entry)
+        x += width + 14
+
+
+def _at(x: int, y: int, content: Markup) -> Markup:
+    return tag("g", "", content, transform=f"translate({x} {y})")

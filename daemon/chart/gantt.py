@@ -1,0 +1,97 @@
+"""Lays out the lanes by family, with their names and the legend."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import groupby
+
+from markupsafe import Markup
+
+from daemon.chart.lanes import Painter
+from daemon.chart.markup import box, fitting, line, tag, width_of
+from daemon.chart.scale import AXIS_HEIGHT, Zoom, grid, markers, scale_of
+from daemon.chart.shapes import LEGEND, PATTERNS, swatch
+from models.plan import Plan
+from models.timeline import Lane, Timeline
+
+_FAMILY_HEIGHT = 20
+_NAME_PIXELS = (44, 150)
+_SWATCH_PIXELS = 30
+
+
+@dataclass(frozen=True)
+class Chart:
+    """The names and the plot are apart, so that a page can scroll one under the other."""
+
+    names: Markup
+    plot: Markup
+    names_width: int
+    plot_width: int
+    height: int
+    marks: tuple[str, ...]
+
+    @property
+    def width(self) -> int:
+        return self.names_width + self.plot_width
+
+    def legend(self) -> Iterator[tuple[Markup, int]]:
+        """Each entry, drawn at the origin, with its width."""
+        for mark in self.marks:
+            words = tag("text", "", LEGEND[mark], x=_SWATCH_PIXELS, y=15)
+            yield swatch(mark, 0, 1) + words, _SWATCH_PIXELS + int(width_of(LEGEND[mark])) + 4
+
+
+def draw(
+    plan: Plan,
+    timeline: Timeline,
+    *,
+    before: Timeline | None = None,
+    zoom: Zoom = "horizon",
+    today: str = "as of",
+) -> Chart:
+    """With `before`, work that was elsewhere leaves a ghost, and work that stayed is dimmed."""
+    scale = scale_of(timeline, zoom)
+    painter = Painter(plan, timeline, scale, before)
+    margin = _margin(timeline)
+    names, ground = [], []
+    bars: list[Markup] = []
+    y = AXIS_HEIGHT
+    for family, lanes in _families(timeline):
+        if family:
+            names.append(box("band", 0, margin, y, _FAMILY_HEIGHT))
+            names.append(_name("family", family, margin, y + 14))
+            ground.append(box("band", 0, scale.width, y, _FAMILY_HEIGHT))
+            y += _FAMILY_HEIGHT
+        for lane in lanes:
+            names.append(_name("strong", lane.vessel.id, margin, y + 19))
+            bars += painter.lane(lane, y)
+            y += painter.height(lane)
+            names.append(line("week", 0, y, margin, y))
+            ground.append(line("week", 0, y, scale.width, y))
+    # The lines of today and the horizon lie under the bars, whose labels they would cross.
+    under = [PATTERNS, *ground, *grid(scale, y), *markers(scale, timeline, y, today)]
+    return Chart(
+        names=Markup().join([box("paper", 0, margin, 0, y), *names]),
+        plot=Markup().join([*under, *bars]),
+        names_width=margin,
+        plot_width=scale.width,
+        height=y + 1,
+        marks=tuple(mark for mark in LEGEND if mark in painter.marks),
+    )
+
+
+def _families(timeline: Timeline) -> Iterator[tuple[str, list[Lane]]]:
+    """In the order of the plan."""
+    order = list(dict.fromkeys(lane.vessel.family for lane in timeline.lanes))
+    lanes = sorted(timeline.lanes, key=lambda lane: order.index(lane.vessel.family))
+    for family, own in groupby(lanes, key=lambda lane: lane.vessel.family):
+        yield family or ("no family" if len(order) > 1 else ""), list(own)
+
+
+def _margin(timeline: Timeline) -> int:
+    names = [name or "" for lane in timeline.lanes for name in (lane.vessel.id, lane.vessel.family)]
+    least, most = _NAME_PIXELS
+    return min(max(least, int(max(map(width_of, names))) + 16), most)
+
+
+def _name(classes: str, name: str, margin: int, y: int) -> Markup:
+    return tag("text", classes, fitting(margin - 12, name), tag("title", "", name), x=6, y=y)

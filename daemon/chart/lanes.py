@@ -1,0 +1,191 @@
+"""Draws one vessel's lane, with the details of each bar as its title."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+
+from markupsafe import Markup
+
+from daemon.chart.markup import box, fitting, tag, width_of
+from daemon.chart.scale import Scale
+from daemon.chart.shapes import BAR_HEIGHT, SIGNS, shape
+from models.days import (
+    NEVER,
+    Calendar,
+    count_days,
+    day_after,
+    first_day,
+    last_day,
+    short_day,
+    to_date,
+)
+from models.plan import Outage, Plan
+from models.report import outlook
+from models.timeline import Lane, Placement, Slot, Span, Timeline
+
+_PADDING, _OVERRUN_HEIGHT, _GHOST_ROW = 5, 11, 17
+_PHASES = {"setup": "Loading", "return": "Return", "travel": "Travel"}
+_PARTS = {"frozen": "Frozen: it has left", "tail": "Beyond the horizon"}
+_NOTE_CHARACTERS = 300
+
+
+class Painter:
+    """`marks` collects what was drawn, for the legend."""
+
+    def __init__(
+        self, plan: Plan, timeline: Timeline, scale: Scale, before: Timeline | None
+    ) -> None:
+        self._timeline, self._scale = timeline, scale
+        self._activities = {activity.id: activity for activity in plan.activities}
+        self._dues = {well.id: well.due for well in plan.wells}
+        self._late = {late.well: late for late in outlook(plan, timeline).late_wells}
+        self._was = before.placements if before else {}
+        self._ghosts: dict[str, list[Placement]] = defaultdict(list)
+        for name, was in self._was.items():
+            now = timeline.placements.get(name)
+            if _differs(was, now) and scale.shows(was.span.start, was.span.end):
+                self._ghosts[was.vessel].append(was)
+        self._compared = before is not None
+        self.marks: set[str] = set()
+
+    def height(self, lane: Lane) -> int:
+        ghosts = _GHOST_ROW * (lane.vessel.id in self._ghosts)
+        return BAR_HEIGHT + 2 * _PADDING + ghosts + _OVERRUN_HEIGHT * bool(self._overrun(lane))
+
+    def lane(self, lane: Lane, top: int) -> Iterator[Markup]:
+        y, vessel = top + _PADDING, lane.vessel
+        outages = Calendar(vessel.outages).outages
+        yield from self._off_contract(lane, y)
+        for slot in lane.slots:
+            for span in slot.spans:
+                if self._scale.shows(span.start, span.end):
+                    yield self._span(slot, span, y, outages)
+        for start, end in outages:
+            if self._scale.shows(start, end):
+                own = [o for o in vessel.outages if start <= first_day(o.from_) < end]
+                yield self._outage(vessel.id, start, end, own, y)
+        for slot in lane.slots:
+            if slot.entry.pinned and self._scale.shows(slot.start, slot.start + 1):
+                yield self._shape("pin", slot.start, slot.start, y)
+        if days := self._overrun(lane):
+            yield self._bracket(lane, *days, y + BAR_HEIGHT - 2)
+            y += _OVERRUN_HEIGHT
+        for was in self._ghosts.get(vessel.id, ()):
+            yield self._ghost(was, y + BAR_HEIGHT)
+
+    def _shape(self, mark: str, start: int, end: int, y: int) -> Markup:
+        self.marks.add(mark)
+        return shape(mark, self._scale.x(start), self._scale.x(end), y)
+
+    def _days(self, start: int, end: int) -> str:
+        as_of = self._timeline.horizon.as_of
+        first, last = short_day(to_date(start), as_of), short_day(last_day(end), as_of)
+        return first if first == last else f"{first} to {last}, {count_days(end - start)}"
+
+    def _span(self, slot: Slot, span: Span, y: int, outages: list[tuple[int, int]]) -> Markup:
+        if span.activity:
+            return self._activity(Placement(slot, span), y, outages)
+        title = f"{_PHASES[span.phase]} of {slot.entry.vessel}"
+        cargo = f"For {', '.join(slot.entry.activities)}"
+        drawn = self._shape(span.phase, span.start, span.end, y)
+        return _bar([title, self._days(span.start, span.end), cargo], drawn)
+
+    def _activity(self, at: Placement, y: int, outages: list[tuple[int, int]]) -> Markup:
+        span, name = at.span, at.span.activity or ""
+        well, was = self._activities[name].well, self._was.get(name)
+        mark: str = "maintenance" if span.phase == "maintenance" else at.slot.part
+        late = self._late.get(well or "")
+        if late and span.end > day_after(late.due):
+            mark = "late" if late.critical else "overdue"
+        signs = SIGNS.get(mark, "")
+        if was and was.vessel != at.vessel:
+            self.marks.add("moved")
+            signs += SIGNS["moved"]
+        left, right = map(self._scale.x, self._clearest(span, outages))
+        room = right - left - 6
+        label = fitting(room, *([f"{signs}{name} {well}"] if well else []), signs + name)
+        label = label or (signs if width_of(signs) <= room + 2 else "")
+        text = tag("text", f"on-{mark}", label, x=left + 3.5, y=y + 14) if label else ""
+        same = self._compared and not _differs(was, at) and mark != "late"
+        drawn = self._shape(mark, span.start, span.end, y)
+        return _bar(list(self._details(at)), drawn, text, classes="same" * same, activity=name)
+
+    def _clearest(self, span: Span, outages: list[tuple[int, int]]) -> tuple[int, int]:
+        """The longest stretch in view that no outage covers."""
+        start, end = max(span.start, self._scale.start), min(span.end, self._scale.end)
+        edges = [start, *(d for days in outages if days[0] < end and days[1] > start for d in days)]
+        stretches = zip(edges[::2], [*edges[1::2], end], strict=True)
+        return max(stretches, key=lambda stretch: stretch[1] - stretch[0])
+
+    def _details(self, at: Placement) -> Iterator[str]:
+        activity = self._activities[at.span.activity or ""]
+        as_of, well = self._timeline.horizon.as_of, activity.well or ""
+        yield f"{activity.id} on {at.vessel}" + (f": {activity.type}" if activity.type else "")
+        yield self._days(at.span.start, at.span.end)
+        if due := self._dues.get(well):
+            late = f": {count_days(self._late[well].days)} late" if well in self._late else ""
+            yield f"Well {well}, due {short_day(due, as_of)}{late}"
+        elif well:
+            yield f"Well {well}"
+        if (was := self._was.get(activity.id)) and _differs(was, at):
+            yield f"Before: on {was.vessel}, {self._days(was.span.start, was.span.end)}"
+        for words, day in (
+            ("Released on", activity.released_on),
+            ("Deadline", activity.deadline),
+            ("Pinned to", at.slot.entry.pinned),
+        ):
+            if day:
+                yield f"{words} {short_day(day, as_of)}"
+        if at.slot.part in _PARTS:
+            yield _PARTS[at.slot.part]
+        if activity.notes:
+            yield activity.notes[:_NOTE_CHARACTERS]
+
+    def _outage(self, vessel: str, start: int, end: int, own: list[Outage], y: int) -> Markup:
+        reason = "; ".join(outage.reason for outage in own if outage.reason)[:_NOTE_CHARACTERS]
+        left, right = self._scale.x(start), self._scale.x(end)
+        label = fitting(right - left - 8, *([f"down: {reason}"] if reason else []), "down")
+        text = tag("text", "on-outage", label, x=left + 4, y=y + 14) if label else ""
+        lines = [f"{vessel} is down", self._days(start, end), reason]
+        return _bar(lines, self._shape("outage", start, end, y), text)
+
+    def _off_contract(self, lane: Lane, y: int) -> Iterator[Markup]:
+        vessel = lane.vessel
+        for start, end in ((0, first_day(vessel.from_)), (day_after(vessel.until), NEVER)):
+            if self._scale.shows(start, end):
+                yield self._shape("off", start, end, y)
+
+    def _overrun(self, lane: Lane) -> tuple[int, int] | None:
+        start = lane.closes or 0
+        end = start + self._timeline.overrun(lane)
+        return (start, end) if end > start and self._scale.shows(start, end) else None
+
+    def _bracket(self, lane: Lane, start: int, end: int, y: int) -> Markup:
+        left, right = self._scale.x(start), self._scale.x(end)
+        words = f"overrun {count_days(end - start)}"
+        x = left - 5 - width_of(words) if left > width_of(words) + 5 else right + 5
+        drawn = self._shape("overrun", start, end, y) + box("reach", left, right, y + 3, 11)
+        lines = [f"{lane.vessel.id} works past the close of its window", self._days(start, end)]
+        return _bar(lines, drawn, tag("text", "on-overrun", words, x=x, y=y + 14))
+
+    def _ghost(self, was: Placement, y: int) -> Markup:
+        span, name = was.span, was.span.activity or ""
+        left, right = self._scale.x(span.start), self._scale.x(span.end)
+        label = fitting(right - left - 7, name)
+        text = tag("text", "faint", label, x=left + 4, y=y + 14) if label else ""
+        now = self._timeline.placements.get(name)
+        where = f"Now: on {now.vessel}, {self._days(now.span.start, now.span.end)}" if now else ""
+        lines = [f"{name} was on {was.vessel}", self._days(span.start, span.end)]
+        drawn = self._shape("ghost", span.start, span.end, y)
+        return _bar([*lines, where or "It has left the schedule"], drawn, text, activity=name)
+
+
+def _differs(was: Placement | None, now: Placement | None) -> bool:
+    return not (was and now) or (was.vessel, was.span) != (now.vessel, now.span)
+
+
+def _bar(
+    lines: Sequence[str], *drawn: str, classes: str = "", activity: str | None = None
+) -> Markup:
+    title = tag("title", "", "\n".join(filter(None, lines)))
+    classes = f"bar {classes}".strip()
+    return tag("g", classes, title, *drawn, tabindex=0, role="img", data_activity=activity)

@@ -1,0 +1,103 @@
+"""Which days a chart shows, and where each of them lies."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date
+from typing import Literal
+
+from markupsafe import Markup
+
+from daemon.chart.markup import line, tag, width_of
+from models.timeline import Timeline
+
+Zoom = Literal["month", "horizon", "all"]
+
+AXIS_HEIGHT = 56
+_WIDTH = 1160
+_WIDEST = 4 * _WIDTH
+_LEAST_DAY_PIXELS = 2.5
+_DAYS_BEFORE, _DAYS_AFTER, _MONTH_DAYS = 7, 5, 35
+
+
+@dataclass(frozen=True)
+class Scale:
+    start: int
+    end: int
+    width: int
+
+    def x(self, day: int) -> float:
+        """Where a day begins. Days out of view lie on the edge."""
+        return (min(max(day, self.start), self.end) - self.start) * self.day_pixels
+
+    @property
+    def day_pixels(self) -> float:
+        return self.width / (self.end - self.start)
+
+    def shows(self, start: int, end: int) -> bool:
+        return start < self.end and end > self.start
+
+
+def scale_of(timeline: Timeline, zoom: Zoom) -> Scale:
+    start, end = _days_in_view(timeline, zoom)
+    return Scale(start, end, int(min(max(_WIDTH, (end - start) * _LEAST_DAY_PIXELS), _WIDEST)))
+
+
+def _days_in_view(timeline: Timeline, zoom: Zoom) -> tuple[int, int]:
+    today = timeline.horizon.start
+    slots = [slot for lane in timeline.lanes for slot in lane.slots]
+    first = min((slot.spans[0].start for slot in slots), default=today)
+    last = max((slot.end for slot in slots), default=timeline.horizon.end)
+    if zoom == "all" or last <= today:
+        return first - 2, last + _DAYS_AFTER
+    # A plan that lies far ahead is shown from its first work.
+    begin = first if first > today + _MONTH_DAYS else today
+    if zoom == "month":
+        return begin - _DAYS_BEFORE, begin + _MONTH_DAYS
+    ends = [slot.end for slot in slots if slot.part != "tail" and slot.end > begin]
+    end = max([min(timeline.horizon.end, last), begin + _MONTH_DAYS // 2, *ends])
+    return begin - _DAYS_BEFORE, end + _DAYS_AFTER
+
+
+def grid(scale: Scale, height: int) -> Iterator[Markup]:
+    """Months, or years on a long chart; and Mondays, where there is room to number them."""
+    days = [date.fromordinal(day) for day in range(scale.start, scale.end)]
+    by_year = scale.day_pixels * 28 < width_of("Jan 2027 ")
+    firsts = [day for day in days[1:] if day.day == 1 and (day.month == 1 or not by_year)]
+    edges = [scale.x(day.toordinal()) for day in firsts]
+    for day, left, right in zip(
+        [days[0], *firsts], [0.0, *edges], [*edges, scale.width], strict=True
+    ):
+        name = f"{day:%Y}" if by_year else f"{day:%b %Y}"
+        if left:
+            yield line("month", left, 20, left, 36)
+            yield line("month", left, AXIS_HEIGHT, left, height)
+        if width_of(name) + 6 <= right - left:
+            yield tag("text", "strong", name, x=left + 4, y=32)
+    if scale.day_pixels * 7 < width_of("28") + 8:
+        return
+    for day in days:
+        if day.weekday() == 0 and (x := scale.x(day.toordinal())) < scale.width - 18:
+            yield line("week", x, 40, x, height)
+            yield tag("text", "faint", str(day.day), x=x + 3, y=50)
+
+
+def markers(scale: Scale, timeline: Timeline, height: int, today: str) -> Iterator[Markup]:
+    """The as-of day, and the end of the horizon if the plan's kind heeds one."""
+    horizon, free = timeline.horizon, 0.0
+    if scale.start <= horizon.start < scale.end:
+        x, words = scale.x(horizon.start), f"{today} {horizon.as_of.day} {horizon.as_of:%b}"
+        left = min(x + 8, scale.width - width_of(words))
+        free = left + width_of(words) + 8
+        yield from _marker("today", x, height)
+        yield tag("text", "strong", words, x=left if left > x else x - 8 - width_of(words), y=13)
+    if scale.start < horizon.end < scale.end and any(lane.closes for lane in timeline.lanes):
+        x, words = scale.x(horizon.end), "horizon ends"
+        yield from _marker("horizon", x, height)
+        if x - 8 - width_of(words) >= free:
+            yield tag("text", "faint", words, x=x - 8 - width_of(words), y=13)
+
+
+def _marker(classes: str, x: float, height: int) -> Iterator[Markup]:
+    """Its line skips the axis, whose labels it would strike through."""
+    yield tag("path", f"{classes} flag", d=f"M{x - 5:.1f} 5h10l-5 9z")
+    yield line(classes, x, AXIS_HEIGHT - 3, x, height)

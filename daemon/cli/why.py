@@ -1,0 +1,93 @@
+"""Commands that say why a schedule is as it is, and what events would make of it."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from daemon.cli import views
+from daemon.cli.command import Exit, PlanName
+from daemon.cli.files import read_valid_events
+from daemon.cli.output import Output
+from daemon.cli.reading import reads_files
+from daemon.cli.storage import opened
+from daemon.settings import Settings
+from models.events.batch import Outcome
+from models.explain.chains import Chain
+from models.files.reading import Reading
+
+_LINES_SHOWN = 25
+_ALL_CLEAR = "No well is late, no vessel overruns, and no limit is passed."
+
+
+def explain(
+    settings: Settings,
+    out: Output,
+    name: PlanName,
+    well: Annotated[
+        str | None, typer.Argument(metavar="[WELL]", help="Show every step for this well.")
+    ] = None,
+    number: Annotated[int | None, typer.Option("--version", help="Default: newest.")] = None,
+) -> None:
+    """Say why wells are late and vessels overrun, and what the search saved."""
+    from models.store import evidence
+
+    with opened(settings) as database, database.read() as session:
+        version, chains = explanation = evidence.explain(session, name, number, well)
+    if out.as_json:
+        out.json(explanation.to_json())
+        return
+    out.say(f"{name}, version {version.number}, as of {version.as_of}", "bold")
+    if well is None:
+        _show_chains(out, chains)
+        if version.savings:
+            out.say()
+            out.say(version.savings.words())
+    else:
+        out.say(chains[0].message)
+        out.bullets("Step by step, back in time", [step.message for step in chains[0].steps])
+
+
+def _show_chains(out: Output, chains: Sequence[Chain], most: int | None = None) -> None:
+    out.bullets("Why", [chain.message for chain in chains] or [_ALL_CLEAR], most)
+
+
+@reads_files
+def what_if(
+    settings: Settings,
+    out: Output,
+    reading: Reading,
+    name: PlanName,
+    path: Annotated[
+        Path, typer.Argument(metavar="EVENTS", help="A file of events; - is standard input.")
+    ],
+) -> Exit:
+    """Try events on the newest version with the workers, and store nothing."""
+    from daemon.what_if import try_from_outside
+
+    events = read_valid_events(path, reading, name)
+    with opened(settings) as database, out.progress("Trying"):
+        trial = try_from_outside(settings, database, name, events)
+    result, version = trial.result, trial.head.version
+    for event, verdict in trial.outcomes:
+        if verdict.outcome is not Outcome.APPLIED:
+            out.warn(f"event {event.id} would be {verdict.outcome}: {verdict.reason}")
+    if result.degraded:
+        out.warn("tieback: no worker answered in time, so some work is only shifted")
+    if out.as_json:
+        out.json(trial.to_json())
+    else:
+        out.say(f"{name}, version {version.number}: what if {result.cause.summary or 'nothing'}")
+        views.show_diff(out, trial.diff, _LINES_SHOWN)
+        _show_chains(out, trial.explainer.chains(), _LINES_SHOWN)
+        scores = {"repaired": result.repaired.to_json(), "what if": result.score.to_json()}
+        views.show_scores(out, {f"version {version.number}": version.score} | scores)
+        out.say()
+        if result.savings:
+            out.say(result.savings.words())
+        if trial.dependants:
+            out.say(f"Linked plans were not tried: {', '.join(trial.dependants)}.")
+        out.say("Nothing was stored; `tieback publish` sends the events.")
+    rejected = any(verdict.outcome is Outcome.REJECTED for _, verdict in trial.outcomes)
+    return Exit.FINDINGS if rejected else Exit.DONE

@@ -1,0 +1,194 @@
+"""The shapes of the API's answers, for its OpenAPI document. A test holds the routes to them."""
+
+from datetime import date, datetime
+from typing import Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from models.events.batch import Outcome
+from models.explain.chains import Step
+from models.fields import Json
+from models.savings import Savings
+from models.store.versions import Cause, Search
+
+
+class Problem(BaseModel):
+    """An error, after RFC 9457."""
+
+    type: str
+    title: str
+    status: int
+    detail: str
+
+
+class Score(BaseModel):
+    """The other keys are the terms of the plan's kind."""
+
+    model_config = ConfigDict(extra="allow")
+
+    total: float
+    breach: int
+    moved: int
+
+
+class EventOutcome(BaseModel):
+    id: str | None
+    source: str | None
+    outcome: Outcome
+    reason: str | None
+
+
+class Received(EventOutcome):
+    sequence: int
+    plan: str | None
+
+
+class Receipt(BaseModel):
+    events: list[Received]
+
+
+class StoredEvent(Received):
+    type: str | None
+    received_at: datetime
+    version: int | None
+    summary: str | None
+    body: str
+
+
+class PlanState(BaseModel):
+    name: str
+    kind: str
+    version: int
+    score: Score
+    backlog: int
+    search_owed: bool
+
+
+class Version(Search):
+    """A version without its plan."""
+
+    plan: str
+    version: int
+    parent: int | None
+    kind: str
+    created_at: datetime
+    cause: Cause
+    as_of: date
+    horizon_days: int
+    repaired: Score
+    score: Score
+    savings: Savings | None
+    degraded: bool
+
+
+class Finding(BaseModel):
+    rule: str
+    vessel: str
+    date: date
+    amount: float
+    activities: list[str]
+    message: str
+
+
+class LateWell(BaseModel):
+    well: str
+    due: date
+    done: date
+    days: int
+    critical: bool
+
+
+class Outlook(BaseModel):
+    late_wells: list[LateWell]
+    late_days: int
+    passed_limits: list[Finding]
+    unscheduled: list[str]
+
+
+class WholeVersion(Version):
+    """A version with its plan."""
+
+    broken: list[Finding]
+    breaches: list[Finding]
+    oddities: list[Finding]
+    outlook: Outlook
+    document: Json = Field(description="See /api/v1/schemas/plan.json.")
+
+
+class Chain(BaseModel):
+    type: Literal["well", "overrun", "limit"]
+    subject: str
+    days: int
+    message: str
+    steps: list[Step]
+
+
+class Explanation(BaseModel):
+    plan: str
+    version: int
+    as_of: date
+    savings: Savings | None
+    why: list[Chain]
+
+
+class Place(BaseModel):
+    vessel: str
+    start: date
+    end: date
+
+
+class Change(BaseModel):
+    days: int = Field(description="By how much it ends later.")
+    correction: bool
+    message: str
+
+
+class ActivityChange(Change):
+    activity: str
+    well: str | None
+    change: Literal["added", "removed", "moved", "shifted", "regrouped"]
+    from_: Place | None = Field(alias="from")
+    to: Place | None
+
+
+class WellChange(Change):
+    well: str
+    due: date | None
+    from_: date = Field(alias="from")
+    to: date
+    late_days: int
+    critical: bool
+
+
+class Scores(BaseModel):
+    from_: Score = Field(alias="from")
+    repaired: Score
+    to: Score
+
+
+class Diff(BaseModel):
+    plan: str
+    from_: int = Field(alias="from")
+    score: Scores
+    facts: list[str]
+    activities: list[ActivityChange]
+    wells: list[WellChange]
+    corrections: list[Finding]
+
+
+class VersionCause(Cause):
+    version: int
+
+
+class Comparison(Diff):
+    to: int
+    causes: list[VersionCause]
+
+
+class Trial(Diff):
+    as_of: date
+    events: list[EventOutcome]
+    savings: Savings | None
+    degraded: bool
+    dependants: list[str]
+    why: list[Chain]

@@ -1,0 +1,157 @@
+"""The routes under /api/v1."""
+
+from collections.abc import Sequence
+from typing import Annotated, Literal
+from uuid import uuid4
+
+from fastapi import APIRouter, Path, Query, Request, Response
+from fastapi.responses import JSONResponse
+
+from daemon.status import plan_states
+from daemon.web import answers, schemas
+from daemon.web.backend import PlanName, Service
+from daemon.web.bodies import SmallBody, json_of
+from daemon.web.cloud_events import PostedEvents, checked
+from daemon.web.paging import LARGEST, Before, Limit, with_next_link
+from models.events.batch import Outcome
+from models.fields import Json
+from models.kinds import kind_of
+from models.store import actions, evidence, inbox, versions
+from models.store.comparison import compare
+from models.validation import validate
+
+Number = Annotated[int | Literal["newest"], Path(description="A version.", examples=[1])]
+
+router = APIRouter(prefix="/api/v1", responses=schemas.PROBLEMS)
+
+
+@router.post(
+    "/events", status_code=202, response_model=answers.Receipt, openapi_extra=schemas.EVENTS_BODY
+)
+def publish(service: Service, posted: PostedEvents) -> Response:
+    """Take CloudEvents in structured, batched or binary mode. 202 means that they are in SQL.
+
+    If any envelope cannot be read, nothing is stored. An event with a sound envelope and bad data
+    is kept as `rejected`.
+    """
+    bodies = [checked(n, document)[0] for n, document in enumerate(posted.documents(), 1)]
+    keys = ("sequence", "id", "source", "plan", "outcome", "reason")
+    receipts = [{key: getattr(row, key) for key in keys} for row in service.record(bodies)]
+    return JSONResponse({"events": receipts}, 202)
+
+
+@router.get("/events/{sequence}", response_model=answers.StoredEvent)
+def get_event(service: Service, sequence: Annotated[int, Path(ge=1, le=LARGEST)]) -> Response:
+    """One event, with its outcome so far."""
+    with service.database.read() as session:
+        return JSONResponse(inbox.event_json(inbox.get_event(session, sequence)))
+
+
+@router.get("/plans", response_model=list[answers.PlanState])
+def list_plans(
+    request: Request,
+    service: Service,
+    limit: Limit = 100,
+    after: Annotated[str | None, Query(description="Only names after this one.")] = None,
+) -> Response:
+    """Plans by name, each with its newest version and its backlog."""
+    plans = sorted(plan_states(service.database), key=lambda plan: plan["name"])
+    rest = [plan for plan in plans if after is None or plan["name"] > after]
+    more = {"after": rest[limit - 1]["name"]} if len(rest) > limit else None
+    return with_next_link(request, rest[:limit], more)
+
+
+@router.get("/plans/{name}/versions", response_model=list[answers.Version])
+def list_versions(
+    request: Request, service: Service, name: PlanName, limit: Limit = 100, before: Before = None
+) -> Response:
+    """The newest versions, oldest first. The `Link` header leads to older ones."""
+    with service.database.read() as session:
+        found = versions.list_versions(session, name, limit=limit + 1, before=before)
+    return _newest(request, [version.to_json() for version in found], limit, "version")
+
+
+@router.get("/plans/{name}/versions/{number}", response_model=answers.WholeVersion)
+def get_version(service: Service, name: PlanName, number: Number) -> Response:
+    """A version with its findings, its outlook and, under `document`, its whole plan."""
+    with service.database.read() as session:
+        version = versions.get_version(session, name, None if number == "newest" else number)
+        plan = versions.get_plan(session, version)
+    report = kind_of(plan).check(plan, version.horizon)
+    return JSONResponse(report.to_json() | version.to_json() | {"document": plan.to_json()})
+
+
+@router.get("/plans/{name}/versions/{number}/why", response_model=answers.Explanation)
+def explain(service: Service, name: PlanName, number: Number, well: str | None = None) -> Response:
+    """The chain behind each late well, overrun and passed limit; or behind one well."""
+    with service.database.read() as session:
+        found = evidence.explain(session, name, None if number == "newest" else number, well)
+    return JSONResponse(found.to_json())
+
+
+@router.get("/plans/{name}/diff", response_model=answers.Comparison)
+def diff(
+    service: Service,
+    name: PlanName,
+    first: Annotated[int | None, Query(alias="from", description="Default: the parent.")] = None,
+    second: Annotated[int | None, Query(alias="to", description="Default: the newest.")] = None,
+) -> Response:
+    """What differs between two versions."""
+    with service.database.read() as session:
+        comparison = compare(session, name, first, second)
+    return JSONResponse(comparison.to_json())
+
+
+@router.get("/plans/{name}/events", response_model=list[answers.StoredEvent])
+def list_events(
+    request: Request,
+    service: Service,
+    name: PlanName,
+    limit: Limit = 100,
+    before: Before = None,
+    outcome: Outcome | None = None,
+) -> Response:
+    """The newest events with their outcomes, oldest first. `Link` leads to older ones."""
+    with service.database.read() as session:
+        versions.plan_row(session, name)
+        rows = inbox.list_events(session, name, outcome=outcome, limit=limit + 1, before=before)
+    return _newest(request, list(map(inbox.event_json, rows)), limit, "sequence")
+
+
+def _newest(request: Request, items: Sequence[Json], limit: int, key: str) -> Response:
+    more = {"before": items[-limit][key]} if len(items) > limit else None
+    return with_next_link(request, items[-limit:], more)
+
+
+@router.post(
+    "/plans/{name}/what-if", response_model=answers.Trial, openapi_extra=schemas.WHAT_IF_BODY
+)
+def what_if(service: Service, name: PlanName, posted: PostedEvents) -> Response:
+    """Try events on the newest version, and store nothing. Each needs only `type` and `data`."""
+    documents = posted.documents()
+    match documents:
+        case [{"events": list(wrapped)}]:
+            documents = wrapped
+    envelope = {"specversion": "1.0", "source": f"what-if/{uuid4()}", "subject": name}
+    events = [
+        checked(n, {**envelope, "id": f"what-if-{n}", **one} if isinstance(one, dict) else one)[1]
+        for n, one in enumerate(documents, 1)
+    ]
+    return JSONResponse(service.what_if(name, events).to_json())
+
+
+@router.post(
+    "/plans/{name}/rollback", response_model=answers.Version, openapi_extra=schemas.ROLLBACK_BODY
+)
+def rollback(service: Service, name: PlanName, body: SmallBody) -> Response:
+    """Make a new version with an old one's vessels and order, under today's facts."""
+    number = validate(schemas.Rollback, json_of(body), "body").version
+    version = actions.rollback(service.database, name, number, service.horizon())
+    service.wake()
+    return JSONResponse(version.to_json())
+
+
+@router.get("/schemas/{subject}.json", response_model=Json)
+def get_schema(subject: Literal["plan", "event"]) -> Response:
+    """The JSON Schema of a plan, or of an event."""
+    return JSONResponse(schemas.json_schema(subject))

@@ -1,0 +1,71 @@
+"""What the routes may ask of the daemon."""
+
+import threading
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Annotated
+from urllib.parse import unquote
+
+from fastapi import Depends, HTTPException, Path, Request
+
+from daemon.connections import current_horizon
+from daemon.metrics import Metrics
+from daemon.replanner import Replanner
+from daemon.settings import Settings
+from daemon.what_if import Trial, try_events
+from models.days import Horizon
+from models.events.envelope import Event
+from models.store import inbox
+from models.store.database import Database
+from models.store.tables import EventRow
+
+# What-ifs take turns, so that they can tie up neither the workers nor the server's threads.
+_TRIALS_AT_ONCE = 4
+
+
+@dataclass(frozen=True)
+class Backend:
+    settings: Settings
+    database: Database
+    replanner: Replanner
+    metrics: Metrics
+    wake: Callable[[], None]
+    _seats: threading.Semaphore = field(
+        default_factory=lambda: threading.Semaphore(_TRIALS_AT_ONCE)
+    )
+    _turn: threading.Lock = field(default_factory=threading.Lock)
+
+    def horizon(self) -> Horizon:
+        return current_horizon(self.database, self.settings)
+
+    def record(self, bodies: Sequence[bytes]) -> list[EventRow]:
+        """Events go straight into SQL, so they are safe even while Redis is away."""
+        with self.database.write() as session:
+            rows = inbox.record(session, [inbox.Arrival(body) for body in bodies])
+        self.metrics.settled(rows)
+        self.wake()
+        return rows
+
+    def what_if(self, name: str, events: Sequence[Event]) -> Trial:
+        if not self._seats.acquire(blocking=False):
+            detail = "other what-ifs are waiting; try again in a few seconds"
+            raise HTTPException(429, detail, {"Retry-After": "2"})
+        try:
+            with self._turn:
+                return try_events(self.database, self.replanner, name, events)
+        finally:
+            self._seats.release()
+
+
+async def _backend(request: Request) -> Backend:
+    backend: Backend = request.app.state.backend
+    return backend
+
+
+async def _plan_name(name: Annotated[str, Path(description="A plan.", examples=["demo"])]) -> str:
+    """The guard leaves `/` and `%` encoded within a segment, so a name may hold them."""
+    return unquote(name)
+
+
+Service = Annotated[Backend, Depends(_backend)]
+PlanName = Annotated[str, Depends(_plan_name)]

@@ -1,0 +1,51 @@
+"""Reads request bodies, never past their limit."""
+
+from typing import Annotated
+from urllib.parse import parse_qsl
+
+from fastapi import Depends, HTTPException, Request
+
+from models import limits
+from models.errors import InputError
+from models.files.text import decode, parse_json
+
+
+def too_large(what: str, limit: int) -> HTTPException:
+    return HTTPException(413, f"{what} is larger than {limit:,} bytes, which is the limit")
+
+
+async def read_body(request: Request, limit: int) -> bytes:
+    stated = request.headers.get("content-length", "")
+    if stated.isdecimal() and int(stated) > limit:
+        raise too_large("the body", limit)
+    body = bytearray()
+    async for chunk in request.stream():
+        body += chunk
+        if len(body) > limit:
+            raise too_large("the body", limit)
+    return bytes(body)
+
+
+def media_type(request: Request) -> str:
+    return request.headers.get("content-type", "").partition(";")[0].strip().lower()
+
+
+def json_of(body: bytes) -> object:
+    try:
+        return parse_json(decode(body))
+    except InputError as error:
+        raise error.within("body") from None
+
+
+async def _small_body(request: Request) -> bytes:
+    return await read_body(request, limits.EVENT_BYTES)
+
+
+SmallBody = Annotated[bytes, Depends(_small_body)]
+
+
+async def _form(body: SmallBody) -> dict[str, str]:
+    return dict(parse_qsl(body.decode(errors="replace")))
+
+
+Form = Annotated[dict[str, str], Depends(_form)]

@@ -1,0 +1,81 @@
+"""Reads CloudEvents from a request, in structured, batched or binary mode."""
+
+from dataclasses import dataclass
+from typing import Annotated
+from urllib.parse import unquote_to_bytes
+
+from fastapi import Depends, HTTPException, Request
+
+from daemon.web.bodies import json_of, media_type, read_body, too_large
+from models import limits
+from models.errors import InputError, quote
+from models.events.envelope import Event, parse_event
+from models.fields import Json
+from models.store.inbox import arrival_of
+
+STRUCTURED = "application/cloudevents+json"
+BATCHED = "application/cloudevents-batch+json"
+BATCH_BYTES = 8 * 1024 * 1024
+BATCH_EVENTS = 10_000
+
+_HEADER_PREFIX = "ce-"
+# With no type at all, or with the one that `curl -d` sends unasked, the body is tried as JSON.
+_UNSTATED = ("", "application/x-www-form-urlencoded")
+
+
+@dataclass(frozen=True)
+class Posted:
+    """Parsing is left to the route, which has a thread of its own."""
+
+    body: bytes
+    media_type: str
+    attributes: Json | None  # from the headers, in binary mode
+
+    def documents(self) -> list[object]:
+        if self.attributes is not None:
+            return [self.attributes | ({"data": json_of(self.body)} if self.body else {})]
+        value = json_of(self.body)
+        if self.media_type == BATCHED and not isinstance(value, list):
+            raise InputError(f"body: a batch must be an array; send one event as {STRUCTURED}")
+        documents = value if isinstance(value, list) else [value]
+        if len(documents) > BATCH_EVENTS:
+            raise HTTPException(413, f"a batch has at most {BATCH_EVENTS:,} events; split it")
+        return documents
+
+
+def checked(number: int, document: object) -> tuple[bytes, Event]:
+    """An event as it is stored, and its envelope."""
+    if not isinstance(document, dict):
+        raise InputError(f"event {number}: must be an object, not {quote(document)}")
+    body = arrival_of(document).body
+    if len(body) > limits.EVENT_BYTES:
+        raise too_large(f"event {number}", limits.EVENT_BYTES)
+    try:
+        return body, parse_event(body)
+    except InputError as error:
+        raise error.within(f"event {number}") from None
+
+
+def _attributes(request: Request) -> Json:
+    found = {}
+    for name, value in request.headers.items():
+        if name.startswith(_HEADER_PREFIX):
+            quoted = len(value) > 1 and value[0] == value[-1] == '"'
+            raw = unquote_to_bytes((value[1:-1] if quoted else value).encode("latin-1"))
+            try:
+                found[name.removeprefix(_HEADER_PREFIX)] = raw.decode()
+            except UnicodeDecodeError:
+                raise InputError(f"{name}: must be UTF-8, percent-encoded") from None
+    return found
+
+
+async def _posted(request: Request) -> Posted:
+    kind = media_type(request)
+    if kind not in _UNSTATED and not kind.endswith(("/json", "+json")):
+        raise HTTPException(415, f"send {STRUCTURED}, {BATCHED} or application/json")
+    attributes = None if kind in (STRUCTURED, BATCHED) else _attributes(request) or None
+    limit = limits.EVENT_BYTES if attributes or kind == STRUCTURED else BATCH_BYTES
+    return Posted(await read_body(request, limit), kind, attributes)
+
+
+PostedEvents = Annotated[Posted, Depends(_posted)]

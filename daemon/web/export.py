@@ -1,0 +1,15 @@
+"""The chart and its explanation as one HTML file, which needs no server."""
+
+from pathlib import Path
+
+from daemon.web.briefing import Briefing
+from daemon.web.rendering import render
+from models.explain.evidence import Evidence
+from models.files.disk import write_bytes
+from models.files.export import Export
+
+
+def write_html(export: Export, path: Path) -> None:
+    brief = Briefing(export, Evidence(export.told), ghosts=True)
+    text = render("export.html", brief=brief, alone=True, today=export.horizon.as_of)
+    write_bytes(path, text.encode(errors="replace"))

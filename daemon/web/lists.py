@@ -1,0 +1,89 @@
+"""The console's lists: plans, versions and events. They are cheap, since open pages poll them."""
+
+from functools import lru_cache
+
+from fastapi import APIRouter, Request, Response
+
+from daemon.chart.trend import trend
+from daemon.status import read_status
+from daemon.web.backend import PlanName, Service
+from daemon.web.paging import Before
+from daemon.web.responses import page
+from models.events.batch import Outcome
+from models.kinds import kind_of
+from models.report import Outlook, outlook
+from models.store import inbox, versions
+from models.store.database import Database
+
+_ROWS = 50
+
+router = APIRouter()
+
+
+@lru_cache(maxsize=256)
+def _outlook(database: Database, name: str, number: int) -> Outlook:
+    """A version never changes."""
+    with database.read() as session:
+        version = versions.get_version(session, name, number)
+        plan = versions.get_plan(session, version)
+    return outlook(plan, kind_of(plan).timeline(plan, version.horizon))
+
+
+@router.get("/")
+def plans_page(request: Request, service: Service) -> Response:
+    database = service.database
+    with database.read() as session:
+        newest = versions.newest_versions(session)
+        backlog, owed = inbox.backlog(session), versions.plans_owed_a_search(session)
+    plans = [(version, _outlook(database, version.plan, version.number)) for version in newest]
+    status = read_status(service.settings, database)
+    return page(request, "plans.html", plans=plans, backlog=backlog, owed=owed, service=status)
+
+
+@router.get("/plans/{name}/history")
+def history_page(
+    request: Request, service: Service, name: PlanName, before: Before = None
+) -> Response:
+    with service.database.read() as session:
+        found = versions.list_versions(session, name, limit=_ROWS, before=before)
+        newest = versions.plan_row(session, name).newest
+    chart = trend([(v.number, v.repaired["total"], v.score["total"]) for v in found])
+    values = {"versions": found[::-1], "newest": newest, "before": before}
+    return page(request, "history.html", name=name, trend=chart, **values)
+
+
+def _events(
+    request: Request,
+    service: Service,
+    name: str | None,
+    outcome: Outcome | None,
+    before: int | None,
+) -> Response:
+    with service.database.read() as session:
+        if name is not None:
+            versions.plan_row(session, name)
+        rows = inbox.list_events(session, name, outcome=outcome, limit=_ROWS + 1, before=before)
+        known = set(versions.plan_names(session))
+    events = [(row, inbox.summary(row)) for row in rows[::-1][:_ROWS]]
+    older = events[-1][0].sequence if len(rows) > _ROWS else None
+    values = {"outcome": outcome, "outcomes": list(Outcome), "older": older, "known": known}
+    return page(request, "events.html", name=name, events=events, **values)
+
+
+@router.get("/plans/{name}/events")
+def events_page(
+    request: Request,
+    service: Service,
+    name: PlanName,
+    outcome: Outcome | None = None,
+    before: Before = None,
+) -> Response:
+    return _events(request, service, name, outcome, before)
+
+
+@router.get("/events")
+def all_events_page(
+    request: Request, service: Service, outcome: Outcome | None = None, before: Before = None
+) -> Response:
+    """Also those that name no stored plan, which no other page shows."""
+    return _events(request, service, None, outcome, before)

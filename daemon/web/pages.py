@@ -1,0 +1,65 @@
+"""The console's pages of one version, and of two compared."""
+
+from typing import Annotated, Literal
+
+from fastapi import APIRouter, Query, Request, Response
+
+from daemon.chart.scale import Zoom
+from daemon.web.backend import PlanName, Service
+from daemon.web.briefing import Briefing
+from daemon.web.responses import page
+from models.explain.evidence import Evidence
+from models.files.export import Export
+from models.store import inbox, links
+from models.store.comparison import compare
+from models.store.evidence import told_by
+from models.store.exports import export_of
+from models.store.versions import get_version, plan_row
+
+router = APIRouter(prefix="/plans/{name}")
+
+
+@router.get("")
+@router.get("/versions/{number}")
+def version_page(
+    request: Request,
+    service: Service,
+    name: PlanName,
+    number: int | None = None,
+    zoom: Zoom = "horizon",
+    reported: Literal["changed", "unchanged"] | None = None,
+) -> Response:
+    with service.database.read() as session:
+        version, newest = get_version(session, name, number), plan_row(session, name).newest
+        export = export_of(session, name, version.number)
+        lost = links.lost_links(session, name) if version.number == newest else []
+        waiting = inbox.backlog(session).get(name, 0)
+    brief = Briefing(export, Evidence(export.told), zoom, today=service.settings.current_day())
+    values = {"version": version, "newest": newest, "waiting": waiting, "reported": reported}
+    return page(request, "version.html", name=name, brief=brief, lost=lost, **values)
+
+
+@router.get("/diff")
+def diff_page(
+    request: Request,
+    service: Service,
+    name: PlanName,
+    first: Annotated[int | None, Query(alias="from")] = None,
+    second: Annotated[int | None, Query(alias="to")] = None,
+    zoom: Zoom = "horizon",
+) -> Response:
+    with service.database.read() as session:
+        pair, newest = compare(session, name, first, second), plan_row(session, name).newest
+        evidence = Evidence(told_by(session, pair.new))
+    old = Export(pair.old_plan, pair.old.horizon, pair.old.number)
+    shown = Export(pair.new_plan, pair.new.horizon, pair.new.number, old)
+    brief = Briefing(shown, evidence, zoom, ghosts=True, today=service.settings.current_day())
+    return page(request, "diff.html", name=name, pair=pair, newest=newest, brief=brief)
+
+
+@router.get("/news")
+def news(request: Request, service: Service, name: PlanName, seen: int) -> Response:
+    """What an open page asks for, to learn that it is out of date."""
+    with service.database.read() as session:
+        newest, waiting = plan_row(session, name).newest, inbox.backlog(session).get(name, 0)
+    return page(request, "news.html", name=name, seen=seen, newest=newest, waiting=waiting)

@@ -1,0 +1,38 @@
+"""Routes for monitoring."""
+
+from fastapi import APIRouter, Request, Response
+from fastapi.responses import PlainTextResponse
+from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, generate_latest
+
+from daemon.status import read_status
+from daemon.web.access import is_admitted
+from daemon.web.backend import Service
+from daemon.web.problems import problem
+from daemon.web.schemas import PROBLEMS
+from models.fields import Json
+
+router = APIRouter(tags=["Monitoring"], responses=PROBLEMS)
+
+
+@router.get("/healthz")
+async def health() -> Json:
+    """The daemon's process answers. Needs no token."""
+    return {"alive": True}
+
+
+@router.get("/readyz", response_model=Json)
+def readiness(request: Request, service: Service) -> Json | Response:
+    """The database, Redis and a worker answer; else 503. Needs no token."""
+    status = read_status(service.settings, service.database)
+    if status["ready"]:
+        return {"ready": True}
+    # The reasons name hosts and paths, which are not for strangers.
+    token = service.settings.token
+    trusted = not token or is_admitted(request, token)
+    return problem(request, 503, "; ".join(status["problems"]) if trusted else "not ready")
+
+
+@router.get("/metrics", response_class=PlainTextResponse)
+def metrics(service: Service) -> Response:
+    """Metrics for Prometheus."""
+    return Response(generate_latest(service.metrics.registry), media_type=CONTENT_TYPE_PLAIN_0_0_4)

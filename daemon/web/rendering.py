@@ -1,0 +1,66 @@
+"""The templates, and the words and links that they share. All that they print is escaped."""
+
+from datetime import date, datetime
+from importlib.resources import files
+from urllib.parse import quote, urlencode
+
+from jinja2 import Environment, PackageLoader, StrictUndefined, pass_context
+from jinja2.runtime import Context
+from markupsafe import Markup
+
+from daemon.chart.file import STYLE
+from models.days import count_days, short_day
+
+
+def plan_url(name: str, *parts: object, **query: object) -> str:
+    path = "/".join(quote(str(part), safe="") for part in (name, *parts))
+    given = urlencode({key: value for key, value in query.items() if value is not None})
+    return f"/plans/{path}" + (f"?{given}" if given else "")
+
+
+def _static(name: str) -> Markup:
+    return Markup(files(__package__).joinpath("static", name).read_text(encoding="utf-8"))
+
+
+def _number(value: float | None, sign: str = "") -> str:
+    return "" if value is None else f"{value:{sign},.2f}".rstrip("0").rstrip(".")
+
+
+def _count(number: int, one: str, many: str = "") -> str:
+    return f"{number:,} {one if number == 1 else many or one + 's'}"
+
+
+@pass_context
+def _day(context: Context, day: date) -> str:
+    return short_day(day, context["today"])
+
+
+@pass_context
+def _moment(context: Context, moment: datetime) -> Markup:
+    local = moment.astimezone(context["zone"])
+    words = f"{local.day} {local:%b %Y, %H:%M %Z}"
+    return Markup('<time datetime="{}">{}</time>').format(local.isoformat("T", "seconds"), words)
+
+
+def _sentence(words: str) -> str:
+    """Only words that are known to be ours get a capital: an id keeps its case."""
+    ours = ("a full ", "loaded from ", "rollback to ", "the entry ", "the search ")
+    return words[0].upper() + words[1:] if words.startswith(ours) else words
+
+
+_TEMPLATES = Environment(
+    loader=PackageLoader(__package__),
+    autoescape=True,
+    undefined=StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+    auto_reload=False,
+)
+_TEMPLATES.globals.update(plan_url=plan_url, static=_static, chart_style=STYLE)
+_TEMPLATES.filters.update(
+    number=_number, counted=_count, days=count_days, day=_day, moment=_moment, sentence=_sentence
+)
+
+
+def render(template: str, **values: object) -> str:
+    return _TEMPLATES.get_template(template).render(values)

@@ -1,0 +1,52 @@
+"""Finds the stored events behind a version's facts, and explains the version with them."""
+
+import json
+from typing import NamedTuple
+
+from sqlmodel import Session, col, func, select
+
+from models.events.batch import Outcome
+from models.explain.chains import Chain, Explainer
+from models.explain.evidence import TELLING_TYPES, Evidence, Told
+from models.fields import Json
+from models.kinds import kind_of
+from models.store.tables import EventRow, VersionRow
+from models.store.versions import Version, get_plan, get_version
+
+_MOST_EVENTS = 5_000  # older ones go unnamed, so that a long history costs no time
+
+
+class Explanation(NamedTuple):
+    version: Version
+    chains: list[Chain]
+
+    def to_json(self) -> Json:
+        stored = self.version.to_json()
+        head = {key: stored[key] for key in ("plan", "version", "as_of", "savings")}
+        return head | {"why": [chain.to_json() for chain in self.chains]}
+
+
+def explain(session: Session, name: str, number: int | None, well: str | None) -> Explanation:
+    """Of all that is late in a version, or else of one well."""
+    version = get_version(session, name, number)
+    plan, evidence = get_plan(session, version), Evidence(told_by(session, version))
+    explainer = Explainer(plan, kind_of(plan).timeline(plan, version.horizon), evidence)
+    return Explanation(version, explainer.chains() if well is None else [explainer.well(well)])
+
+
+def told_by(session: Session, version: Version) -> list[Told]:
+    """Applied events, oldest first, since the last load: that replaced every fact."""
+    loads = select(func.max(VersionRow.number)).where(
+        VersionRow.plan == version.plan,
+        VersionRow.number <= version.number,
+        col(VersionRow.cause)["type"].as_string() == "load",
+    )
+    loaded = session.exec(loads).one() or 0
+    events = select(EventRow.id, EventRow.type, EventRow.body).where(
+        EventRow.outcome == Outcome.APPLIED,
+        EventRow.plan == version.plan,
+        col(EventRow.version).between(loaded + 1, version.number),
+        col(EventRow.type).in_(TELLING_TYPES),
+    )
+    rows = session.exec(events.order_by(col(EventRow.sequence).desc()).limit(_MOST_EVENTS)).all()
+    return [Told(str(id), str(type), json.loads(body)["data"]) for id, type, body in rows[::-1]]
