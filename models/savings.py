@@ -30,6 +30,8 @@ class Savings(BaseModel):
         ]
         saved = _listed([words for amount, words in figures if amount and amount > 0])
         paid = _listed([words for amount, words in figures if amount and amount < 0])
+        if not saved and not paid:
+            return "The search saved no days against only shifting work."
         price = f", at the price of {paid}" if paid else ""
         return f"Against only shifting work, the search saved {saved or 'no days'}{price}."
 

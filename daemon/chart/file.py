@@ -26,8 +26,10 @@ def write_svg(export: Export, path: Path) -> None:
     chart = draw(plan, timeline, before=before)
     version = f", version {export.version}" if export.version else ""
     title = f"{plan.name}{version}, as of {export.horizon.as_of}"
-    late = [f"{w.well} by {count_days(w.days)}" for w in outlook(plan, timeline).late_wells]
-    standing = f"Late: {', '.join(late)}" if late else "No well is late."
+    wells = [well for well in outlook(plan, timeline).late_wells if well.critical]
+    late = ", ".join(f"{well.well} by {count_days(well.days)}" for well in wells)
+    standing = f"Critical wells that are late: {late}." if late else "No critical well is late."
+    standing = f"{export.cause}. {standing}" if export.cause else standing
     write_bytes(path, _document(chart, title, standing).encode())
 
 

@@ -45,7 +45,7 @@ def draw(
     timeline: Timeline,
     *,
     before: Timeline | None = None,
-    zoom: Zoom = "horizon",
+    zoom: Zoom = "movable",
     today: str = "as of",
 ) -> Chart:
     """With `before`, work that was elsewhere leaves a ghost, and work that stayed is dimmed."""

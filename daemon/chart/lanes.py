@@ -101,13 +101,14 @@ class Painter:
             self.marks.add("moved")
             signs += SIGNS["moved"]
         left, right = map(self._scale.x, self._clearest(span, outages))
-        room = right - left - 6
-        label = fitting(room, *([f"{signs}{name} {well}"] if well else []), signs + name)
-        label = label or (signs if width_of(signs) <= room + 2 else "")
+        label = _label(right - left - 6, signs, name, well)
         text = tag("text", f"on-{mark}", label, x=left + 3.5, y=y + 14) if label else ""
-        same = self._compared and not _differs(was, at) and mark != "late"
+        same = self._compared and not _differs(was, at)
+        if same and mark == "movable":
+            self.marks.add("same")
         drawn = self._shape(mark, span.start, span.end, y)
-        return _bar(list(self._details(at)), drawn, text, classes="same" * same, activity=name)
+        classes = "same " * same + "pinned" * bool(at.slot.entry.pinned)
+        return _bar(list(self._details(at)), drawn, text, classes=classes, activity=name)
 
     def _clearest(self, span: Span, outages: list[tuple[int, int]]) -> tuple[int, int]:
         """The longest stretch in view that no outage covers."""
@@ -164,6 +165,7 @@ class Painter:
         words = f"overrun {count_days(end - start)}"
         x = left - 5 - width_of(words) if left > width_of(words) + 5 else right + 5
         drawn = self._shape("overrun", start, end, y) + box("reach", left, right, y + 3, 11)
+        drawn += box("paper", x - 2, x + width_of(words), y + 4, 12)  # over the horizon's line
         lines = [f"{lane.vessel.id} works past the close of its window", self._days(start, end)]
         return _bar(lines, drawn, tag("text", "on-overrun", words, x=x, y=y + 14))
 
@@ -177,6 +179,20 @@ class Painter:
         lines = [f"{name} was on {was.vessel}", self._days(span.start, span.end)]
         drawn = self._shape("ghost", span.start, span.end, y)
         return _bar([*lines, where or "It has left the schedule"], drawn, text, activity=name)
+
+
+def _label(room: float, signs: str, name: str, well: str | None) -> str:
+    """As much as fits. Work that is late, or named after its well, shrinks to the well's id."""
+    if well is None:
+        choices = [name]
+    elif name.startswith(well):
+        cut = fitting(room - width_of(signs), name)
+        choices = [cut if len(cut) > len(f"{well}-…") else name, well]
+    else:
+        choices = [f"{name} {well}", well if SIGNS["late"] in signs else name]
+    fitted = (signs + choice for choice in choices if width_of(signs + choice) <= room)
+    cut = "" if signs or name.startswith(well or " ") else fitting(room, name)
+    return next(fitted, cut or signs * (width_of(signs) <= room + 2))
 
 
 def _differs(was: Placement | None, now: Placement | None) -> bool:

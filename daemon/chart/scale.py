@@ -10,7 +10,8 @@ from markupsafe import Markup
 from daemon.chart.markup import line, tag, width_of
 from models.timeline import Timeline
 
-Zoom = Literal["month", "horizon", "all"]
+# `movable` reaches as far as a replan may change work, which for some kinds is past the horizon.
+Zoom = Literal["month", "horizon", "movable", "all"]
 
 AXIS_HEIGHT = 56
 _WIDTH = 1160
@@ -53,8 +54,9 @@ def _days_in_view(timeline: Timeline, zoom: Zoom) -> tuple[int, int]:
     begin = first if first > today + _MONTH_DAYS else today
     if zoom == "month":
         return begin - _DAYS_BEFORE, begin + _MONTH_DAYS
-    ends = [slot.end for slot in slots if slot.part != "tail" and slot.end > begin]
-    end = max([min(timeline.horizon.end, last), begin + _MONTH_DAYS // 2, *ends])
+    lanes = [lane for lane in timeline.lanes if lane.closes or zoom == "movable"]
+    ends = [slot.end for lane in lanes for slot in lane.slots if slot.part != "tail"]
+    end = max(min(begin + timeline.horizon.days, last), begin + _MONTH_DAYS // 2, *ends)
     return begin - _DAYS_BEFORE, end + _DAYS_AFTER
 
 

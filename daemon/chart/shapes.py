@@ -9,6 +9,7 @@ GHOST_HEIGHT = 14
 
 LEGEND = {
     "movable": "planned work",
+    "same": "unchanged",
     "frozen": "frozen: under way or done",
     "tail": "beyond the horizon",
     "late": "work of a late well",
@@ -69,6 +70,8 @@ def swatch(mark: str, x: float, y: float) -> Markup:
     left, right = {"pin": (12, 12), "return": (8, 18)}.get(mark, (1, 23))
     look = "movable" if mark == "moved" else mark
     drawn = shape(look, x + left, x + right, y + 4 * (mark == "pin"))
+    if mark == "same":
+        return tag("g", "same", swatch("movable", x, y))
     if mark in SIGNS:
         drawn += tag("text", f"on-{look}", SIGNS[mark], x=x + 8.5, y=y + 14)
     return drawn

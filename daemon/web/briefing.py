@@ -40,7 +40,7 @@ class WellStanding:
 class Briefing:
     shown: Export
     evidence: Evidence
-    zoom: Zoom = "horizon"
+    zoom: Zoom = "movable"
     ghosts: bool = False
     today: date | None = None
 

@@ -1,5 +1,7 @@
 """The templates, and the words and links that they share. All that they print is escaped."""
 
+import re
+from contextlib import suppress
 from datetime import date, datetime
 from importlib.resources import files
 from urllib.parse import quote, urlencode
@@ -10,6 +12,10 @@ from markupsafe import Markup
 
 from daemon.chart.file import STYLE
 from models.days import count_days, short_day
+from models.store import links
+from models.store.versions import Cause
+
+_DATE = re.compile(r"(?<= )[0-9]{4}-[0-9]{2}-[0-9]{2}(?![\w-])")
 
 
 def plan_url(name: str, *parts: object, **query: object) -> str:
@@ -42,10 +48,30 @@ def _moment(context: Context, moment: datetime) -> Markup:
     return Markup('<time datetime="{}">{}</time>').format(local.isoformat("T", "seconds"), words)
 
 
-def _sentence(words: str) -> str:
-    """Only words that are known to be ours get a capital: an id keeps its case."""
+@pass_context
+def _sentence(context: Context, words: str) -> str:
+    """With dates as people say them. Only words of ours get a capital: an id keeps its case."""
+
+    def spoken(match: re.Match[str]) -> str:
+        with suppress(ValueError):
+            return _day(context, date.fromisoformat(match[0]))
+        return match[0]
+
+    words = _DATE.sub(spoken, words)
     ours = ("a full ", "loaded from ", "rollback to ", "the entry ", "the search ")
     return words[0].upper() + words[1:] if words.startswith(ours) else words
+
+
+def _happenings(cause: Cause) -> list[tuple[str, str]]:
+    """Headlines, each with its small print. Links that moved for one reason are told as one."""
+    found: dict[str, list[str]] = {}
+    for event in cause.events:
+        moved, _, because = event.summary.partition(": ")
+        if event.source == links.SOURCE and because:
+            found.setdefault(because, []).append(f"So {moved}.")
+        else:
+            found.setdefault(event.summary, []).append(f"Event {event.id} from {event.source}.")
+    return [(words, " ".join(notes)) for words, notes in found.items()] or [(cause.summary, "")]
 
 
 _TEMPLATES = Environment(
@@ -56,7 +82,7 @@ _TEMPLATES = Environment(
     lstrip_blocks=True,
     auto_reload=False,
 )
-_TEMPLATES.globals.update(plan_url=plan_url, static=_static, chart_style=STYLE)
+_TEMPLATES.globals.update(plan_url=plan_url, static=_static, happenings=_happenings, chart_style=STYLE)
 _TEMPLATES.filters.update(
     number=_number, counted=_count, days=count_days, day=_day, moment=_moment, sentence=_sentence
 )

@@ -14,7 +14,7 @@ from models.report import Finding, outlook
 from models.timeline import Lane, Placement, Slot, Timeline
 
 _WAITS = ("vessel", "well", "after", "travel")
-_ROOTS = ("outage", "release", "link", "pin", "contract")
+_ROOTS = ("release", "link", "pin", "contract")
 _ROOTS_IN_SUMMARY = 2
 
 
@@ -113,11 +113,34 @@ class Explainer:
         """The nearest cause in one sentence, with the disruptions further back; and every step."""
         found = list(self._walk(at, end))
         steps = tuple(step for step, _ in found)
-        roots = [r for _, r in found[1:] if r and (r.events or r.cause in _ROOTS)]
+        roots = [reason for step, reason in found[1:] if reason and self._disrupts(step)]
         roots.sort(key=lambda reason: not reason.events)
-        behind = list(dict.fromkeys(reason.words for reason in roots))[:_ROOTS_IN_SUMMARY]
-        further = f". Further back, {', and '.join(behind)}" if behind else ""
-        return steps[0].message + further, steps
+        behind = [*dict.fromkeys(reason.words for reason in roots), *self._takeovers(steps)]
+        further = ", and ".join(behind[:_ROOTS_IN_SUMMARY])
+        return steps[0].message + (f". Further back, {further}" if further else ""), steps
+
+    def _disrupts(self, step: Step) -> bool:
+        """What no event told of is no news, as long as the work starts when it was meant to."""
+        slot = self._timeline.placements[step.activity].slot
+        if step.events or step.cause == "outage":
+            return True
+        return step.cause in _ROOTS and not self._is_punctual(slot)
+
+    def _takeovers(self, steps: Sequence[Step]) -> list[str]:
+        """Work that a replan gave to the chain's vessel carries another vessel's trouble to it."""
+        first, placements = steps[0], self._timeline.placements
+        taken = dict.fromkeys(
+            name
+            for step in steps
+            for name in placements[step.activity].slot.entry.activities
+            if step.vessel == first.vessel and name != first.activity and self._taken_from(name)
+        )
+        return [f"{first.vessel} has taken over {', '.join(taken)}"] if taken else []
+
+    def _taken_from(self, name: str) -> str | None:
+        agreed = self._agreed.get(name)
+        home = agreed.vessel if agreed else None
+        return None if home == self._timeline.placements[name].vessel else home
 
     def _walk(self, at: Placement, end: int) -> Iterator[tuple[Step, Reason | None]]:
         seen = set()
@@ -139,11 +162,13 @@ class Explainer:
                 before.slot.end if before.slot.end <= slot.start else before.slot.start,
             )
 
+    def _is_punctual(self, slot: Slot) -> bool:
+        agreed = [self._agreed.get(name) for name in slot.entry.activities]
+        return all(entry and slot.start <= first_day(entry.start) for entry in agreed)
+
     def _is_as_agreed(self, slot: Slot) -> bool:
         """History that began when the baseline said needs no cause."""
-        agreed = self._agreed.get(slot.entry.activities[0])
-        on_time = agreed is not None and slot.start <= first_day(agreed.start)
-        return on_time and slot.part == "frozen" and slot.hold.cause not in _ROOTS
+        return slot.part == "frozen" and self._is_punctual(slot)
 
     def _ends(self, at: Placement) -> str:
         verb = "ends" if at.span.end > self._timeline.horizon.start else "ended"
@@ -153,10 +178,7 @@ class Explainer:
         slot, name = at.slot, at.span.activity or ""
         verb = "load" if slot.spans[0].phase == "setup" else "start"
         verb += "ed" if slot.start < self._timeline.horizon.start else "s"
-        agreed = self._agreed.get(name)
-        taken = (
-            f", taken over from {agreed.vessel}," if agreed and agreed.vessel != at.vessel else ""
-        )
+        taken = f", taken over from {other}," if (other := self._taken_from(name)) else ""
         ahead = _ahead_of(name, slot.entry.activities)
         words = f"{name}{taken} {verb} on {self._causes.day(to_date(slot.start))}{ahead}"
         if self._is_as_agreed(slot):
@@ -174,5 +196,7 @@ def _step(at: Placement, fact: str, reason: Reason | None) -> tuple[Step, Reason
     name = at.span.activity or ""
     if reason is None:
         return Step(name, at.vessel, "nothing", fact, ()), None
-    message = f"{fact} because {reason.words}"
+    about_itself = reason.words.startswith(f"{name} ")
+    because = "it" + reason.words.removeprefix(name) if about_itself else reason.words
+    message = f"{fact} because {because}"
     return Step(name, at.vessel, reason.cause, message, reason.events), reason

@@ -71,4 +71,6 @@ def _words(new: Slot | None, old: Slot | None, today: date) -> str:
     if cargo(old) == cargo(new):
         days = new.start - old.start
         return f"{words}, {count_days(abs(days))} {'later' if days > 0 else 'sooner'}"
+    if old.start == new.start and set(old.entry.activities) == set(new.entry.activities):
+        return f"{words}, in this new order"
     return f"{words}, instead of {cargo(old)}" + f" on {day(old)}" * (old.start != new.start)

@@ -3,7 +3,6 @@
 for (const plot of document.querySelectorAll(".plot")) {
   const bars = [...plot.querySelectorAll(".bar")];
   const tip = Object.assign(document.createElement("div"), { id: "tip", role: "tooltip", hidden: true });
-  const actions = { "activity.delayed": "Delay", "activity.pinned": "Pin", "activity.unpinned": "Unpin" };
   let chosen = null; // the focused bar, whose details stay when the pointer leaves
   plot.closest("section").append(tip);
 
@@ -21,7 +20,8 @@ for (const plot of document.querySelectorAll(".plot")) {
     const activity = bar.dataset.activity;
     if (bar !== chosen || !activity || !plot.dataset.report) return;
     const links = add(tip, "nav", "");
-    for (const [type, words] of Object.entries(actions)) {
+    const pin = bar.matches(".pinned") ? ["activity.unpinned", "Unpin"] : ["activity.pinned", "Pin"];
+    for (const [type, words] of [["activity.delayed", "Delay"], pin]) {
       add(links, "a", words).href = `${plot.dataset.report}?${new URLSearchParams({ type, activity })}`;
     }
   }
