@@ -11,6 +11,10 @@ _MOST_CHARACTERS = 60
 class InputError(Exception):
     """Input that cannot be used. The message names the field and the fix."""
 
+    def __init__(self, message: str, problems: Sequence[str] = ()) -> None:
+        super().__init__(message)
+        self.problems = problems or [message]  # all of them, though the message lists only some
+
     def within(self, source: object) -> "InputError":
         """The same error, with the file or event that it came from."""
         return InputError(f"{source}: {self}")
@@ -20,15 +24,15 @@ class UnavailableError(Exception):
     """A service cannot be reached. The message holds no secret."""
 
 
-def refuse(problems: Sequence[str]) -> None:
+def refuse(problems: Sequence[str], most: int = _MOST_PROBLEMS) -> None:
     """Raise one error for all the problems, if there are any."""
     if len(problems) == 1:
         raise InputError(problems[0])
     if problems:
-        lines = [f"{len(problems)} problems", *problems[:_MOST_PROBLEMS]]
-        if len(problems) > _MOST_PROBLEMS:
-            lines.append(f"and {len(problems) - _MOST_PROBLEMS} more")
-        raise InputError("\n  ".join(lines))
+        lines = [f"{len(problems)} problems", *problems[:most]]
+        if len(problems) > most:
+            lines.append(f"and {len(problems) - most} more")
+        raise InputError("\n  ".join(lines), problems)
 
 
 def quote(value: object) -> str:

@@ -12,6 +12,9 @@ ID_CHARACTERS = 200
 NESTING = 32
 EVENT_BYTES = 256 * 1024
 FILE_BYTES = 64 * 1024 * 1024
+UNPACKED_BYTES = 256 * 1024 * 1024  # of a workbook
+SHEET_ROWS = 500_000
+SHEET_CELLS = 16_000_000  # in the rectangle from A1 to the last row and column in use
 
 VESSELS = 2_000
 ACTIVITIES = 100_000  # also the most wells, and the most entries

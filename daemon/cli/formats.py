@@ -1,19 +1,28 @@
 """Writes a plan in the format that a file's extension names."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from pkgutil import resolve_name
+from typing import TYPE_CHECKING
 
 from models.errors import InputError, unknown
-from models.files.disk import STANDARD_STREAM, write_bytes
+from models.files.disk import STANDARD_STREAM, about, write_bytes
 from models.files.export import Export
 from models.files.json_files import document_text
 
+if TYPE_CHECKING:
+    from models.files.sheets.pages import Page
+
 Writer = Callable[[Export, Path], None]
+
+FOLDER = ""  # a name with no extension is a folder of CSV files
 
 # As `module:function`, so that a format's libraries are imported only when it is used.
 _WRITERS = {
     ".json": "daemon.cli.formats:write_json",
+    ".xlsx": "daemon.cli.formats:write_workbook",
+    ".csv": "daemon.cli.formats:write_csv",
+    FOLDER: "daemon.cli.formats:write_csv",
     ".svg": "daemon.chart.file:write_svg",
     ".html": "daemon.web.export:write_html",
 }
@@ -23,13 +32,47 @@ def write_json(export: Export, path: Path) -> None:
     write_bytes(path, document_text(export.document()).encode())
 
 
+def write_workbook(export: Export, path: Path) -> None:
+    from models.files.sheets.xlsx_writer import workbook_bytes
+
+    with about(path):
+        data = workbook_bytes(export)
+    write_bytes(path, data)
+
+
+def write_csv(export: Export, path: Path) -> None:
+    from models.files.sheets.pages import export_pages
+
+    write_csv_pages(export_pages(export), path)
+
+
+def write_csv_pages(pages: Sequence["Page"], path: Path) -> None:
+    from models.files.sheets.csv_files import csv_bytes
+    from models.files.sheets.pages import stacked
+
+    if format_of(path) != FOLDER:
+        write_bytes(path, csv_bytes(stacked(pages)))
+        return
+    with about(path):
+        path.mkdir(exist_ok=True)
+    for page in pages:
+        write_bytes(path / f"{page.name.lower()}.csv", csv_bytes(page.lines()))
+
+
+def format_of(path: Path) -> str:
+    if path == STANDARD_STREAM or path.is_char_device() or path.is_fifo():
+        return ".json"
+    return FOLDER if path.is_dir() else path.suffix.lower()
+
+
 def writer_for(path: Path) -> Writer:
     """Ask before long work, so that a wrong name costs nothing."""
-    is_stream = path == STANDARD_STREAM or path.is_char_device() or path.is_fifo()
-    suffix = ".json" if is_stream else path.suffix.lower()
-    if suffix not in _WRITERS:
-        raise InputError(f"{path}: {unknown('extension', suffix, _WRITERS)}")
-    if not path.absolute().parent.is_dir():
-        raise InputError(f"{path}: there is no folder {path.parent}; make it first")
+    with about(path):
+        if (suffix := format_of(path)) not in _WRITERS:
+            raise InputError(unknown("extension", suffix, filter(None, _WRITERS)))
+        if not path.absolute().parent.is_dir():
+            raise InputError(f"there is no folder {path.parent}; make it first")
+        if suffix == FOLDER and path.is_file():
+            raise InputError("it has no extension, and is no folder; add .json, .xlsx or .csv")
     writer: Writer = resolve_name(_WRITERS[suffix])
     return writer

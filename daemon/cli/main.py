@@ -6,12 +6,29 @@ from collections.abc import Callable
 
 import typer
 
-from daemon.cli import demo, files, generate, history, methods, publish, serve, storage, why
+from daemon.cli import (
+    demo,
+    files,
+    generate,
+    history,
+    methods,
+    publish,
+    serve,
+    spreadsheets,
+    storage,
+    why,
+)
 from daemon.cli.command import Exit, before_any_command, command
 
 _COMMANDS: dict[str, list[Callable[..., Exit | None]]] = {
     "Try it": [demo.demo, generate.generate],
-    "On files": [files.check, files.replan, methods.methods],
+    "On files": [
+        files.check,
+        files.replan,
+        spreadsheets.convert,
+        spreadsheets.template,
+        methods.methods,
+    ],
     "Run the service": [serve.up, serve.daemon, serve.worker, serve.warm, serve.status],
     "Change a plan": [storage.load, publish.publish, storage.rollback],
     "Inspect": [history.versions, history.show, history.diff, history.events, storage.export],

@@ -1,23 +1,105 @@
-"""Reads a user's plan or events, in whichever format they come."""
+"""Reads a user's plan or events, in whichever format they come.
 
+The content decides the format, as names often mislead. The spreadsheet code is imported only
+for a file that needs it, so that commands start quickly.
+"""
+
+import re
 from pathlib import Path
+from typing import TYPE_CHECKING
 
+from models import limits
+from models.errors import InputError
 from models.fields import Json
-from models.files.disk import about, read_bytes
+from models.files.disk import STANDARD_STREAM, about, read_bytes
 from models.files.json_files import events_from_json, plan_from_json
 from models.files.reading import Reading
 from models.files.text import decode_file
 from models.plan import Plan
 
+if TYPE_CHECKING:
+    from models.files.sheets.grid import Sheet
+
 _AS_IT_IS = Reading()
+_ZIP = b"PK\x03\x04"
+_COMPOUND_FILE = b"\xd0\xcf\x11\xe0"
+_CSV = (".csv", ".tsv")
+_JSON = (".json", ".jsonl", ".ndjson")
+_WORKBOOKS = (".xlsx", ".xlsm", ".ods")
 
 
 def read_plan(path: Path, reading: Reading = _AS_IT_IS) -> Plan:
     with about(path):
-        return plan_from_json(decode_file(read_bytes(path), reading.tell), reading.name)
+        if path != STANDARD_STREAM and path.is_dir():
+            return _plan_of(_folder_sheets(path, reading), path.resolve().name, reading)
+        return plan_in(read_bytes(path), "plan" if path == STANDARD_STREAM else path.name, reading)
+
+
+def plan_in(data: bytes, file_name: str, reading: Reading = _AS_IT_IS) -> Plan:
+    content = _content(data, Path(file_name), reading)
+    if isinstance(content, str):
+        return plan_from_json(content, reading.name)
+    return _plan_of(content, Path(file_name).stem, reading)
 
 
 def read_events(path: Path, reading: Reading = _AS_IT_IS) -> list[Json]:
     """Rows that name no plan are for the plan that `reading` names."""
     with about(path):
-        return events_from_json(decode_file(read_bytes(path), reading.tell))
+        return events_in(read_bytes(path), path.name, reading)
+
+
+def events_in(data: bytes, file_name: str, reading: Reading = _AS_IT_IS) -> list[Json]:
+    content = _content(data, Path(file_name), reading)
+    if isinstance(content, str):
+        return events_from_json(content)
+    from models.files.sheets.event_reader import events_from_sheets
+
+    return events_from_sheets(content, reading)
+
+
+def _plan_of(sheets: "list[Sheet]", name: str, reading: Reading) -> Plan:
+    from models.files.sheets.plan_reader import plan_from_sheets
+
+    return plan_from_sheets(sheets, name, reading)
+
+
+def _content(data: bytes, name: Path, reading: Reading) -> "str | list[Sheet]":
+    """Sheets, or the text of JSON."""
+    suffix = name.suffix.lower()
+    if data.startswith(_ZIP):
+        from models.files.sheets.workbooks import workbook_sheets
+
+        return workbook_sheets(data)
+    if data.startswith(_COMPOUND_FILE):
+        raise InputError("it is an .xls file, or has a password; save it as .xlsx with none")
+    if suffix in _WORKBOOKS:
+        what = "no workbook, in spite of its name" if data else "empty"
+        raise InputError(f"it is {what}; save it again as .xlsx")
+    text = decode_file(data, reading.tell)
+    is_table = re.match(r"\s*[^\s\[{]", text) and re.search(r"[,;\t]", text[:10_000])
+    if suffix in _JSON or not (is_table or suffix in _CSV):
+        return text
+    from models.files.sheets.csv_files import csv_sheets
+
+    return csv_sheets(text, name.stem)
+
+
+def _folder_sheets(folder: Path, reading: Reading) -> "list[Sheet]":
+    from models.files.sheets.csv_files import csv_sheets
+
+    paths = sorted(
+        path
+        for path in folder.iterdir()
+        if path.suffix.lower() in _CSV and not path.name.startswith((".", "~$"))
+    )
+    if not paths:
+        raise InputError("this folder has no CSV files; name a file, or a folder that has some")
+    if sum(path.stat().st_size for path in paths) > limits.FILE_BYTES:
+        raise InputError(f"its files are larger than {limits.FILE_BYTES >> 20} MB, the limit")
+    sheets = []
+    for path in paths:
+        with about(Path(path.name)):
+            text = decode_file(read_bytes(path), reading.tell)
+            # A spreadsheet program names a sheet's file "Workbook - Sheet.csv".
+            sheets += csv_sheets(text, path.stem.rpartition(" - ")[2], path.name)
+    return sheets

@@ -1,0 +1,1 @@
+"""Plans and events in workbooks and CSV files."""

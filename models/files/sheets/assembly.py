@@ -1,0 +1,183 @@
+"""Joins the rows of all sheets into the objects of one plan."""
+
+from collections.abc import Iterator, Mapping
+
+from models.errors import quote
+from models.fields import Json
+from models.files.sheets import forms
+from models.files.sheets.columns import VOYAGES
+from models.files.sheets.entries import activity_entries, schedule_entries
+from models.files.sheets.habits import Habits
+from models.files.sheets.items import Item, names_in
+from models.files.sheets.problems import Place, Problems
+from models.files.sheets.tables import Table, require_column
+from models.files.sheets.words import unaccented
+
+_ONE_FAMILY = "fleet"
+
+
+class Assembly:
+    def __init__(
+        self, tables: Mapping[str, Table], kind: str, habits: Habits, problems: Problems
+    ) -> None:
+        self._tables, self._kind, self._habits, self._problems = tables, kind, habits, problems
+        records = {role: table.records(habits, problems) for role, table in tables.items()}
+        self.rules = Item.of(records["rules"][0]) if "rules" in records else None
+        self.items = {
+            role: [Item.of(record) for record in records.get(role, ())]
+            for role in ("vessels", "wells", "activities", "outages", "travel")
+        }
+        for role in ("schedule", "baseline"):
+            self.items[role] = schedule_entries(records.get(role, ()), kind, habits, problems)
+        self.computed = [(e, e.data.pop("computed", {})) for e in self.items["schedule"]]
+        for entry in self.items["baseline"]:
+            entry.data.pop("computed", None)
+        self._read_single_sheet()
+        self.outages: dict[str | None, list[Item]] = {}
+        for outage in self.items["outages"]:
+            self.outages.setdefault(outage.name("vessel"), []).append(outage)
+        if kind == VOYAGES:
+            self._default_family()
+            self._check_loads()
+        else:
+            self._match_types()
+
+    def document(self) -> Json:
+        document = dict(self.rules.data) if self.rules else {}
+        for role in ("vessels", "wells", "activities", "schedule", "baseline"):
+            if self.items[role] or (
+                role != "wells" and (role in self._tables or role == "vessels")
+            ):
+                document[role] = [item.data for item in self.items[role]]
+        for vessel in self.items["vessels"]:
+            if outages := self.outages.get(vessel.name()):
+                vessel.data["outages"] = [
+                    {key: value for key, value in outage.data.items() if key != "vessel"}
+                    for outage in outages
+                ]
+        trips = [
+            [t.data.get(key) for key in ("one", "other", "days")] for t in self.items["travel"]
+        ]
+        if trips and isinstance(rules := document.setdefault("rules", {}), dict):
+            rules["travel"] = trips
+        return document
+
+    def _read_single_sheet(self) -> None:
+        """Rows of activities may also state their entry, their vessel and their well."""
+        rows = self.items["activities"]
+        work = self.items["activities"] = [row for row in rows if not _names_only_a_vessel(row)]
+        self._schedule_rows(work)
+        hosts = [Item(row.record, row.record.of("entry"), "entry") for row in rows]
+        vessels = self._known("vessels", [*hosts, *self.items["schedule"]], "vessel")
+        wells = self._known("wells", work, "well")
+        families = "vessels" not in self._tables or not self._tables["vessels"].field("family")
+        for row, host in zip(rows, hosts, strict=True):
+            vessel = vessels.get(host.name("vessel"))
+            if vessel and families and "family" in row.data:
+                vessel.give("family", row.data.pop("family"), row.place("family"), self._problems)
+            self._pass_on(row, "vessel", vessel)
+            self._pass_on(row, "well", wells.get(row.name("well")))
+
+    def _schedule_rows(self, work: list[Item]) -> None:
+        listed = {name for _, name in names_in(self.items["schedule"], "activities")}
+        if twice := [row for row in work if row.name() in listed and row.record.of("entry")]:
+            self._habits.reading.tell(
+                f"the schedule has a sheet of its own, which holds over the vessel and start at "
+                f"{twice[0].place()} and in rows like it"
+            )
+        records = [row.record for row in work if row.name() not in listed]
+        entries = activity_entries(records, self._kind, self._habits, self._problems)
+        self.items["schedule"] += entries
+        table = self._tables["activities"]
+        for key in ("vessel", "start"):
+            if entries and not table.field(key, owner="entry"):
+                require_column(table, key, table.fields[0].place.row or 1, self._problems)
+
+    def _pass_on(self, row: Item, owner: str, item: Item | None) -> None:
+        for key, value in row.record.of(owner).items():
+            place = row.record.place(key, owner=owner)
+            if item:
+                item.give(key, value, place, self._problems)
+            elif owner == "well" and key == "due" and row.record.is_empty("well"):
+                self._problems.add(
+                    place,
+                    f"{quote(value)} is a well's due day, and the row names no well; name one, "
+                    f"or give --column '{place.title}=deadline'",
+                )
+
+    def _known(self, role: str, users: list[Item], key: str) -> dict[str | None, Item]:
+        """By id. With no sheet of their own, they are those that other rows name."""
+        if not self.items[role]:
+            self.items[role] = list(self._named_in(users, key))
+        return {item.name(): item for item in self.items[role] if item.name()}
+
+    def _named_in(self, users: list[Item], key: str) -> Iterator[Item]:
+        spellings: dict[str, tuple[str, Place]] = {}
+        seen = set()
+        for user in users:
+            if (name := user.name(key)) and name not in seen:
+                seen.add(name)
+                first, place = spellings.setdefault(unaccented(name), (name, user.place(key)))
+                if first != name:
+                    words = f"{quote(name)} is spelled {quote(first)} at {place}; use one spelling"
+                    self._problems.add(user.place(key), words)
+                item = Item(user.record, {}, key)
+                item.give("id", name, user.place(key), self._problems)
+                yield item
+
+    def _default_family(self) -> None:
+        vessels = self.items["vessels"]
+        if vessels and not any("family" in vessel.data for vessel in vessels):
+            self._habits.reading.tell("no vessel has a family, so work may move between them all")
+            for vessel in vessels:
+                vessel.data["family"] = _ONE_FAMILY
+        for vessel in (vessel for vessel in vessels if "family" not in vessel.data):
+            words = f"is missing; give {quote(vessel.name())} a family, as other vessels have"
+            self._problems.add(vessel.record.place("family"), words)
+            vessel.data["family"] = _ONE_FAMILY
+
+    def _check_loads(self) -> None:
+        """50% is 50 only beside a capacity that is in percent too."""
+        work = self._tables["activities"]
+        field, loads = work.field("load"), work.cells(work.field("load"))
+        capacities = [
+            cell
+            for table in self._tables.values()
+            for owner in (None, "vessel")
+            for cell in table.cells(table.field("capacity", owner=owner))
+        ]
+        in_units = any(v.data.get("capacity", 100) != 100 for v in self.items["vessels"])
+        if in_units and not all(map(forms.is_percent, capacities)):
+            if field and (share := next(filter(forms.is_percent, loads), None)):
+                row = next(row for row in work.rows if row.at(field.index) == share)
+                self._problems.add(
+                    field.place._replace(row=row.number),
+                    f"{quote(share)} is a percentage, but the capacities are not; "
+                    "give loads and capacities in one unit",
+                )
+        elif field and not any(map(forms.is_percent, loads)):
+            numbers = [row.data.get("load") for row in self.items["activities"]]
+            if 0 < max((n for n in numbers if isinstance(n, float)), default=0) <= 1:
+                self._habits.reading.tell(
+                    "no load is above 1, of a capacity of 100; if 0.5 means half, write 50%"
+                )
+
+    def _match_types(self) -> None:
+        """A header like "DIAS ABANDONO" names a type of work, however the rows spell that."""
+        types = {
+            unaccented(name): name for a in self.items["activities"] if (name := a.name("type"))
+        }
+        table = self._tables.get("vessels")
+        for one in table.fields if table else ():
+            path = one.column.path
+            if path[:1] == ("days",) and not one.column.title.startswith("days: "):
+                for days in (vessel.data.get("days") for vessel in self.items["vessels"]):
+                    if isinstance(days, dict) and path[1] in days:
+                        days[types.get(unaccented(path[1]), path[1])] = days.pop(path[1])
+
+
+def _names_only_a_vessel(row: Item) -> bool:
+    """A heading above a vessel's rows, or a vessel that has no work yet."""
+    record = row.record
+    only = row.data.keys() <= {"family"} and record.of("entry").keys() == {"vessel"}
+    return only and record.is_empty("id")

@@ -1,0 +1,91 @@
+"""Sheets as CSV files."""
+
+import csv
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from functools import partial
+from io import StringIO
+from itertools import islice
+
+from models import limits
+from models.errors import InputError
+from models.files.sheets.grid import Cell, Row, Sheet, filled_rows, require_size
+from models.files.sheets.words import word_of
+
+SHEET_COLUMN = "tieback sheet"  # in a file that holds several sheets, it says whose each row is
+
+_DELIMITERS = ",;\t|"
+_STATED_DELIMITER = re.compile(r'"?sep=(.)"?(?=[\r\n])', re.IGNORECASE)
+_LINES_SNIFFED = 30
+_FORMULA = re.compile(r"'*[=+\-@]")
+_NEEDS_QUOTES = re.compile(r'[",;|\t\r\n]')  # whichever delimiter the opening program tries
+
+
+def csv_sheets(text: str, name: str, where: str = "") -> list[Sheet]:
+    csv.field_size_limit(limits.FILE_BYTES)
+    stated = _STATED_DELIMITER.match(text)
+    text = text[stated.end() :] if stated else text
+    delimiter = stated[1] if stated else max(_DELIMITERS, key=partial(_fit, text))
+    rows = filled_rows(_lines(text, delimiter))
+    if rows and rows[0].cells[0] == SHEET_COLUMN:
+        return _unstacked(rows[0], rows[1:], delimiter)
+    return [Sheet(name, where, rows.copy, delimiter)]
+
+
+def _reader(text: str, delimiter: str) -> Iterator[list[str]]:
+    return csv.reader(
+        StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True, strict=True
+    )
+
+
+def _fit(text: str, delimiter: str) -> tuple[int, int]:
+    """Titles, lists and decimal commas mislead a count of marks, but the headers do not."""
+    lines: list[list[str]] = []
+    with suppress(csv.Error):
+        lines += islice(_reader(text[:200_000], delimiter), _LINES_SNIFFED)
+    split = [line for line in lines if len(line) > 1]
+    known = (sum(word_of(cell) is not None for cell in line[:200]) for line in split)
+    return max(known, default=0), len(split)
+
+
+def _lines(text: str, delimiter: str) -> Iterator[list[Cell]]:
+    number = width = 0
+    try:
+        for number, line in enumerate(_reader(text, delimiter), 1):
+            if any(line):
+                require_size(number, width := max(width, len(line)))
+            yield [c[1:] if c.startswith("'") and _FORMULA.match(c) else c for c in line]
+    except csv.Error:
+        raise InputError(
+            f"row {number + 1}: a quoted text is not closed where its cell ends; "
+            'close it, and write a " inside it as ""'
+        ) from None
+
+
+def _unstacked(header: Row, rows: list[Row], delimiter: str) -> list[Sheet]:
+    """Each sheet keeps the headers of the columns that it fills."""
+    by_name: dict[str, list[Row]] = {}
+    for row in rows:
+        if not row.cells[0]:
+            raise InputError(f"row {row.number}, column A: is empty; name the sheet of this row")
+        by_name.setdefault(str(row.cells[0]), []).append(Row(row.number, ["", *row.cells[1:]]))
+    sheets = []
+    for name, own in by_name.items():
+        used = {index for row in own for index, cell in enumerate(row.cells) if cell != ""}
+        titles = [title if index in used else "" for index, title in enumerate(header.cells)]
+        filled = [row for row in (Row(header.number, titles), *own) if any(row.cells)]
+        sheets.append(Sheet(name, f"{name} rows", filled.copy, delimiter))
+    return sheets
+
+
+def csv_bytes(lines: Iterable[Sequence[Cell]]) -> bytes:
+    """With a byte-order mark, without which Excel takes UTF-8 for a code page."""
+    return "".join(",".join(map(_field, line)) + "\r\n" for line in lines).encode("utf-8-sig")
+
+
+def _field(cell: Cell) -> str:
+    if not isinstance(cell, str):
+        return str(cell).lower()
+    text = "'" + cell if _FORMULA.match(cell) else cell
+    return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text

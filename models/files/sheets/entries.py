@@ -1,0 +1,127 @@
+"""Makes the entries of a schedule from rows."""
+
+from collections.abc import Sequence
+from datetime import date
+
+from models.files.sheets.columns import VOYAGES
+from models.files.sheets.habits import Habits
+from models.files.sheets.items import Item
+from models.files.sheets.problems import Problems
+from models.files.sheets.tables import Record
+
+
+def schedule_entries(
+    records: Sequence[Record], kind: str, habits: Habits, problems: Problems
+) -> list[Item]:
+    """From a sheet with a row for each entry, or for each activity of a voyage."""
+    rows = [Item.of(record) for record in records]
+    _fill_vessels(rows, habits)
+    cargo = records[0].table.field("activities") if records else None
+    whole = cargo and cargo.word == "activities" and not records[0].table.field("voyage")
+    return _entries(rows, kind == VOYAGES and not whole, habits, problems)
+
+
+def activity_entries(
+    records: Sequence[Record], kind: str, habits: Habits, problems: Problems
+) -> list[Item]:
+    """From the single sheet, whose rows of activities give their vessel, voyage and start."""
+    rows = [Item(record, record.of("entry"), "entry") for record in records]
+    _fill_vessels(rows, habits)
+    placed = [row for row in rows if any(row.data.values()) and "id" in row.record.data]
+    if placed and (count := len(rows) - len(placed)):
+        habits.reading.tell(
+            f"activities with no vessel and no start, which a replan places: {count}"
+        )
+    for row in placed:
+        row.give("activities", [row.record.data["id"]], row.record.place("id"), problems)
+        if kind != VOYAGES:
+            _take_days_from_dates(row, habits, problems)
+    return _entries(placed, kind == VOYAGES, habits, problems)
+
+
+def _fill_vessels(rows: Sequence[Item], habits: Habits) -> None:
+    """A merged cell that is saved as CSV has its value in the first row alone."""
+    above = None
+    for row in rows:
+        placed = "start" in row.data or "voyage" in row.data
+        if above and placed and row.record.is_empty("vessel", owner=row.owner):
+            row.data["vessel"] = above
+            words = f"{row.place('vessel')} is empty, and is read as the vessel above it"
+            habits.tell_once("fill", f"{words}; so are others")
+        above = row.data.get("vessel", above)
+
+
+def _take_days_from_dates(row: Item, habits: Habits, problems: Problems) -> None:
+    """A rig's sheet often has first and last days, and no durations."""
+    record, start, end = row.record, row.name("start"), row.name("end")
+    if start and end and not record.table.field("days") and not habits.vessels_have_days:
+        try:
+            days = (date.fromisoformat(end) - date.fromisoformat(start)).days + 1
+        except ValueError:
+            return
+        if days < 1:
+            problems.add(row.place("end"), f"{end} is before the start, {start}; correct one")
+        record.data["days"] = max(days, 1)
+        habits.tell_once("days", "with no column of days, work lasts from its start to its end")
+
+
+def _entries(rows: list[Item], shared: bool, habits: Habits, problems: Problems) -> list[Item]:
+    voyages: list[list[Item]] = []
+    known: dict[tuple[str | None, ...], list[Item]] = {}
+    for row in rows:
+        by_number = (row.name("vessel"), "voyage", row.name("voyage"))
+        by_start = (row.name("vessel"), "start", row.name("start"))
+        key = by_number if by_number[2] else by_start
+        if not (shared and all(key) and key in known):
+            voyages.append(known.setdefault(key, []) if shared and all(key) else [])
+        own = known[key] if shared and all(key) else voyages[-1]
+        own.append(row)
+        known.setdefault(by_start, own)
+    return [_entry(own, habits, problems) for own in voyages]
+
+
+def _entry(rows: list[Item], habits: Habits, problems: Problems) -> Item:
+    for key in ("start", "order"):
+        values = [row.data.get(key) for row in rows]
+        if all(isinstance(value, str if key == "start" else int | float) for value in values):
+            rows.sort(key=lambda row: row.data[key])
+    for row in rows:
+        row.data.pop("voyage", None)
+        row.data.pop("order", None)
+    entry, *rest = rows
+    if rest:
+        _settle_dates(rows, habits)
+    for row in rest:
+        for key, value in row.data.items():
+            _add(entry, key, value, row, problems)
+    return entry
+
+
+def _settle_dates(rows: Sequence[Item], habits: Habits) -> None:
+    """Dates that differ within a voyage are those of its activities."""
+    starts, ends = ({row.name(key) for row in rows} - {None} for key in ("start", "end"))
+    for row in rows:
+        if len(starts) > 1:
+            row.data["start"] = min(map(str, starts))
+            habits.tell_once(
+                "starts",
+                f"the rows of a voyage differ in their start, as at {rows[-1].place('start')}; "
+                "the earliest is read as the first day of loading",
+            )
+        if len(ends) > 1:
+            row.data.pop("end", None)
+
+
+def _add(entry: Item, key: str, value: object, row: Item, problems: Problems) -> None:
+    held = entry.data.get(key)
+    if key == "activities" and isinstance(held, list) and isinstance(value, list):
+        held += value
+    elif key == "labels" and isinstance(held, dict) and isinstance(value, dict):
+        for name, label in value.items():
+            held[name] = label if held.get(name, label) == label else f"{held[name]}; {label}"
+    elif key == "notes" and held not in (None, value):
+        entry.data[key] = f"{held}\n{value}"
+    elif key in ("pinned", "started") and isinstance(held, bool) and isinstance(value, bool):
+        entry.data[key] = held or value
+    else:
+        entry.give(key, value, row.place(key), problems)

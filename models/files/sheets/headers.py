@@ -1,0 +1,137 @@
+"""Finds a sheet's header row, and the column that each header means."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from models.errors import InputError, quote, unknown
+from models.files.reading import Reading
+from models.files.sheets import forms, synonyms
+from models.files.sheets.columns import CAMPAIGN, Column, columns_of
+from models.files.sheets.grid import Cell, Row, Sheet, letters
+from models.files.sheets.habits import Habits
+from models.files.sheets.problems import Place, Problems
+from models.files.sheets.words import Vocabulary, fold, word_of
+
+LABEL, IGNORE = "label", "ignore"
+COMPUTED = " (computed)"
+
+_TITLE_ROWS = 30
+_KEYED = re.compile(r"(label|days): (.+)", re.DOTALL)
+_DAYS_OF_TYPE = re.compile(
+    r"(?:efici[eê]ncia|efficiency|dias|days|dura[cç][aã]o|duration)[ _]+(?:(?:d[aeo]|of|for) )?"
+    r"([^()]+?) ?(?:\((?:dias|days)\))?|([^()]+?)[ _]*(?:days|\((?:dias|days)\))",
+    re.IGNORECASE,
+)
+_type_of = Vocabulary(synonyms.ACTIVITY_TYPES)
+
+
+@dataclass(frozen=True)
+class Field:
+    """A column of ours, where a sheet has it."""
+
+    column: Column
+    index: int  # among a row's cells
+    place: Place
+    word: str | None = None
+
+
+class Headers:
+    def __init__(self, reading: Reading) -> None:
+        self._told = {fold(theirs): _ours(ours) for theirs, ours in reading.columns.items()}
+
+    def word(self, cell: Cell) -> str | None:
+        """Ours for a header. One like "label: Field" or "days: drilling" is its own word."""
+        text = forms.text_of(cell)
+        if told := self._told.get(fold(text)):
+            return told
+        return str(cell) if _KEYED.fullmatch(str(cell)) else word_of(cell)
+
+    def find(self, sheet: Sheet, role: str) -> tuple[Row | None, set[str]]:
+        """The row with the most headers that the role knows, and our words for them."""
+        known = {word for column in columns_of(role) for word in column.words}
+        found = [
+            (row, {word for cell in row.cells if cell != "" and (word := self.word(cell)) in known})
+            for row in sheet.rows[:_TITLE_ROWS]
+        ]
+        # With nothing known, the widest row is the likeliest to be the header.
+        best = max(
+            found, key=lambda f: (len(f[1]), not f[1] and -f[0].cells.count("")), default=None
+        )
+        return (best[0], set(filter(None, best[1]))) if best else (None, set())
+
+    def fields(
+        self, places: Sequence[Place], role: str, kind: str | None, problems: Problems
+    ) -> list[Field]:
+        """Each column takes the header with the best claim. The others become labels."""
+        words = [self.word(place.title) if place.title else None for place in places]
+        fields: dict[int, Field] = {}
+        for column in columns_of(role, kind):
+            claims = sorted(
+                (fold(places[index].title or "") not in self._told, column.words.index(word), index)
+                for index, word in enumerate(words)
+                if word in column.words and index not in fields
+            )
+            if claims:
+                index = claims[0][2]
+                fields[index] = Field(column, index, places[index], words[index])
+            for rival in (claim[2] for claim in claims[1:] if claim[:2] == claims[0][:2]):
+                problems.add(places[rival], _twice(places[rival], places[claims[0][2]]))
+        taken: set[tuple[str, ...]] = set()
+        for index, place in enumerate(places):
+            title = place.title
+            if index in fields or title is None or words[index] == IGNORE:
+                continue
+            if words[index] or not title.endswith(COMPUTED):
+                column = _extra(title or f"column {letters(index)}", role, kind, words[index])
+                if column.path in taken:
+                    column = _extra(f"{title} ({letters(index)})", role, kind, LABEL)
+                taken.add(column.path)
+                fields[index] = Field(column, index, place)
+        return [fields[index] for index in sorted(fields)]
+
+
+def _ours(text: str) -> str:
+    if text.lower() in (LABEL, IGNORE):
+        return text.lower()
+    if _KEYED.fullmatch(text):
+        return text
+    if not (word := word_of(text)):
+        raise InputError(f"--column: {unknown('column', text, [*synonyms.HEADERS, LABEL, IGNORE])}")
+    return word
+
+
+def _twice(place: Place, first: Place) -> str:
+    words = f"means the same as {quote(first.title)} before it; rename or delete one"
+    same = fold(place.title or "") == fold(first.title or "")
+    return words if same else f"{words}, or give --column '{place.title}=label'"
+
+
+def _extra(title: str, role: str, kind: str | None, word: str | None) -> Column:
+    """A label, or the days that a campaign's vessel takes for one type of work."""
+    has_days = kind == CAMPAIGN and role in ("vessels", "activities")
+    keyed = _KEYED.fullmatch(word or "")
+    if keyed and keyed[1] == "label":
+        return label_column(str(forms.TEXT.read(keyed[2], Habits())), title, role)
+    if keyed and has_days:
+        return days_column(str(forms.TEXT.read(keyed[2], Habits())), title)
+    if has_days and role == "vessels" and word != LABEL and (work := type_with_days(title)):
+        return days_column(work, title)
+    return label_column(title, title, role)
+
+
+def type_with_days(title: str) -> str | None:
+    """The type of work in a header like "Eficiência Perfuração (dias)"."""
+    found = _DAYS_OF_TYPE.fullmatch(title[:100])
+    work = (found[1] or found[2]) if found else None
+    return _type_of(work or title) or work
+
+
+def label_column(key: str, title: str, role: str) -> Column:
+    path = ("data", "labels", key) if role == "events" else ("labels", key)
+    return Column(title, forms.LABEL, path)
+
+
+def days_column(key: str, title: str) -> Column:
+    note = "Whole days that it takes for this type of work. Empty: it cannot do it."
+    return Column(title, forms.DAYS, ("days", key), note=note)

@@ -1,0 +1,159 @@
+"""What calamine does not tell of a sheet, read from the workbook's XML.
+
+It gives 50% as 0.5, an error as an empty cell and no merged cells of an .ods file. It also
+fills the whole rectangle of a sheet in memory, so the size must be known before it starts.
+"""
+
+import posixpath
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cache
+from xml.etree.ElementTree import Element, fromstring
+from xml.parsers import expat
+from zipfile import ZipFile
+
+from models.errors import InputError, quote
+from models.files.sheets.grid import require_size
+
+UNCALCULATED = "#UNCALCULATED!"  # a formula that was saved without its result
+
+Spot = tuple[int, int]  # row and column, from 0
+Attributes = dict[str, str]
+
+_BUILT_IN_PERCENT = {"9", "10"}
+_LITERAL = re.compile(r'"[^"]*"|[\\_*].')  # a % sign in these does not scale the number
+
+
+@dataclass
+class Marks:
+    percents: list[Spot] = field(default_factory=list)
+    errors: dict[Spot, str] = field(default_factory=dict)  # what to read if the cell is empty
+    merges: list[tuple[Spot, Spot]] = field(default_factory=list)
+
+
+class XlsxMarks:
+    def __init__(self, archive: ZipFile) -> None:
+        self._archive = archive
+        links = fromstring(archive.read("xl/_rels/workbook.xml.rels"))
+        targets = {link.get("Id"): link.get("Target", "") for link in links}
+        self._parts = {
+            sheet.get("name"): posixpath.join("/xl", targets[link]).lstrip("/")
+            for sheet in fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet")
+            for key, link in sheet.items()
+            if key.endswith("}id")
+        }
+        has_styles = "xl/styles.xml" in archive.namelist()
+        self._percent = (
+            _percent_styles(fromstring(archive.read("xl/styles.xml"))) if has_styles else set()
+        )
+
+    def of(self, name: str) -> Marks:
+        scan = _XlsxScan(self._percent)
+        with self._archive.open(self._parts[name]) as part:
+            scan.parser.ParseFile(part)
+        return scan.marks
+
+
+def _percent_styles(styles: Element) -> set[str]:
+    formats = _BUILT_IN_PERCENT | {
+        code.get("numFmtId", "")
+        for code in styles.iterfind("{*}numFmts/{*}numFmt")
+        if "%" in _LITERAL.sub("", code.get("formatCode", ""))
+    }
+    cells = styles.iterfind("{*}cellXfs/{*}xf")
+    return {str(index) for index, style in enumerate(cells) if style.get("numFmtId") in formats}
+
+
+@cache
+def _column_of(name: str) -> int:
+    return (_column_of(name[:-1]) + 1) * 26 + ord(name[-1].upper()) - ord("A") if name else -1
+
+
+class _XlsxScan:
+    def __init__(self, percent: set[str]) -> None:
+        self.marks = Marks()
+        self.parser = expat.ParserCreate()
+        self.parser.StartElementHandler = self._start
+        self._percent = percent
+        self._row = self._column = -1
+        self._height = self._width = 0
+        self._cell: Attributes = {}
+
+    def _start(self, tag: str, attributes: Attributes) -> None:
+        tag = tag.rpartition(":")[2]
+        if tag == "c":
+            self._cell, self.parser.CharacterDataHandler = attributes, None
+            self._column += 1
+            if spot := attributes.get("r"):
+                name = spot.rstrip("0123456789")
+                self._row, self._column = int(spot[len(name) :]) - 1, _column_of(name[:8])
+        elif tag in ("v", "is"):
+            self._value((self._row, self._column))
+        elif tag == "row":
+            self._row, self._column = int(attributes.get("r", self._row + 2)) - 1, -1
+        elif tag == "f" and self._cell.get("t") != "str":
+            self._value((self._row, self._column))
+            self.marks.errors[self._row, self._column] = UNCALCULATED
+
+    def _value(self, spot: Spot) -> None:
+        if self._row >= self._height or self._column >= self._width:
+            self._height = max(self._height, self._row + 1)
+            self._width = max(self._width, self._column + 1)
+            require_size(self._height, self._width)
+        if self._cell.get("t") == "e":
+            self.parser.CharacterDataHandler = self._keeping(spot)
+        elif self._cell.get("s") in self._percent:
+            self.marks.percents.append(spot)
+
+    def _keeping(self, spot: Spot) -> Callable[[str], None]:
+        def keep(text: str) -> None:
+            if text.startswith("#"):
+                self.marks.errors[spot] = text
+
+        return keep
+
+
+class OdsMarks:
+    """One part holds every sheet, and calamine loads them all at once."""
+
+    def __init__(self, archive: ZipFile) -> None:
+        self._sheets: dict[str, Marks] = {}
+        self._name, self._marks = "", Marks()
+        self._row = self._rows = self._column = self._width = 0
+        parser = expat.ParserCreate()
+        parser.StartElementHandler = self._start
+        with archive.open("content.xml") as part:
+            parser.ParseFile(part)
+
+    def of(self, name: str) -> Marks:
+        return self._sheets[name]
+
+    def _start(self, tag: str, attributes: Attributes) -> None:
+        if tag == "table:table":
+            self._name = attributes.get("table:name", "")
+            self._marks = self._sheets[self._name] = Marks()
+            self._row = self._rows = self._width = 0
+        elif tag == "table:table-row":
+            self._row, self._column = self._row + self._rows, 0
+            self._rows = int(attributes.get("table:number-rows-repeated", 1))
+        elif tag in ("table:table-cell", "table:covered-table-cell"):
+            columns = int(attributes.get("table:number-columns-repeated", 1))
+            if "office:value-type" in attributes:
+                self._value(attributes, columns)
+            self._column += columns
+
+    def _value(self, attributes: Attributes, columns: int) -> None:
+        top, left = self._row, self._column
+        self._width = max(self._width, left + columns)
+        try:
+            require_size(top + self._rows, self._width)
+        except InputError as error:
+            raise error.within(f"sheet {quote(self._name)}") from None
+        spots = ((top + r, left + c) for r in range(self._rows) for c in range(columns))
+        if attributes["office:value-type"] == "percentage":
+            self._marks.percents += spots
+        elif attributes.get("calcext:value-type") == "error":
+            self._marks.errors |= dict.fromkeys(spots, "#ERROR!")
+        if (rows := int(attributes.get("table:number-rows-spanned", 1))) > 1:
+            self._marks.merges.append(((top, left), (top + rows - 1, left)))

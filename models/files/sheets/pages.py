@@ -1,0 +1,195 @@
+"""Lays a plan out as sheets, from which it reads back unchanged."""
+
+from collections.abc import Iterator, Sequence
+from copy import deepcopy
+from dataclasses import dataclass, replace
+from typing import Any
+
+from models.days import last_day
+from models.fields import Json
+from models.files.export import Export
+from models.files.sheets import forms
+from models.files.sheets.column_notes import note_on
+from models.files.sheets.columns import CAMPAIGN, OTHER_KEYS, Column, columns_of
+from models.files.sheets.csv_files import SHEET_COLUMN
+from models.files.sheets.grid import Cell
+from models.files.sheets.habits import Habits
+from models.files.sheets.headers import COMPUTED, days_column, label_column, type_with_days
+from models.files.sheets.words import word_of
+from models.kinds import kind_of, parse_plan
+from models.plan import Plan
+
+_MOST_KEYED = 100  # columns of labels or days; any further keys share one cell
+_LONGEST_TITLE = 80
+_SHOWN = "Worked out by Tieback and not read, so there is no need to mend it."
+_ABSENT = object()
+
+_SETTING = Column("setting", forms.TEXT, (), note="One rule in each row.")
+_VALUE = Column("value", forms.TEXT, (), note="Empty: the default.")
+_HELP = (
+    Column("default", forms.TEXT, (), note="Not read."),
+    Column("meaning", forms.TEXT, (), note="Not read."),
+)
+
+
+@dataclass
+class Page:
+    name: str
+    columns: list[Column]
+    rows: list[list[Cell]]
+
+    def lines(self) -> list[list[Cell]]:
+        return [[one.title for one in self.columns], *self.rows]
+
+    def add_computed(self, title: str, form: forms.Form, cells: Sequence[Cell], after: str) -> None:
+        index = 1 + [one.title for one in self.columns].index(after)
+        self.columns.insert(index, Column(title + COMPUTED, form, (), note=_SHOWN))
+        for row, cell in zip(self.rows, cells, strict=True):
+            row.insert(index, cell)
+
+
+def export_pages(export: Export) -> list[Page]:
+    plan, document = export.plan, export.document()
+    derived = _leave_out_derived(plan, document)
+    pages = document_pages(document, plan)
+    by_name = {page.name: page for page in pages}
+    schedule, wells = by_name["Schedule"], by_name["Wells"]
+    schedule.add_computed("end", forms.DAY, [e.end or "" for e in derived.schedule], "start")
+    well_of = {activity.id: activity.well for activity in plan.activities}
+    served = (dict.fromkeys(filter(None, map(well_of.get, e.activities))) for e in plan.schedule)
+    schedule.add_computed("wells", forms.TEXT, [", ".join(own) for own in served], "activities")
+    if plan.kind != CAMPAIGN:
+        setups = [entry.setup_days or 0 for entry in plan.schedule]
+        schedule.add_computed("setup days", forms.DAYS, setups, "wells" + COMPUTED)
+    ends = kind_of(plan).timeline(plan, export.horizon).well_ends
+    done = [(last_day(ends[w.id]) if w.id in ends else None, w.due) for w in plan.wells]
+    late = [(day - due).days if day and due and day > due else "" for day, due in done]
+    wells.add_computed("done", forms.DAY, [day or "" for day, _ in done], "due")
+    wells.add_computed("days late", forms.DAYS, late, "done" + COMPUTED)
+    return pages
+
+
+def _leave_out_derived(plan: Plan, document: Json) -> Plan:
+    """Nobody mends an end after moving a start, so only what cannot be worked out is stated."""
+
+    def without(*keys: str) -> Plan:
+        entries = [{k: v for k, v in e.items() if k not in keys} for e in document["schedule"]]
+        return parse_plan(document | {"schedule": entries})
+
+    derived = without("end", "setup_days")
+    for entry, own in zip(document["schedule"], derived.schedule, strict=True):
+        if entry.get("setup_days") == own.setup_days:
+            entry.pop("setup_days", None)
+    if any("setup_days" in entry for entry in document["schedule"]):
+        derived = without("end")
+    for entry, own in zip(document["schedule"], derived.schedule, strict=True):
+        if entry.get("end") == str(own.end):
+            del entry["end"]
+    return derived
+
+
+def document_pages(document: Json, plan: Plan, *, every_column: bool = False) -> list[Page]:
+    """The sheet that planners edit most comes first."""
+    rest = deepcopy(document)
+    habits = Habits(ids=frozenset(activity.id for activity in plan.activities))
+    items = {role: rest.pop(role, []) for role in ("schedule", "activities", "wells", "vessels")}
+    items["outages"] = [
+        {"vessel": vessel["id"]} | outage
+        for vessel in items["vessels"]
+        for outage in vessel.pop("outages", ())
+    ]
+    if plan.kind == CAMPAIGN:
+        trips = rest.get("rules", {}).pop("travel", ())
+        items["travel"] = [dict(zip(("one", "other", "days"), t, strict=True)) for t in trips]
+    if "baseline" in rest:
+        items["baseline"] = rest.pop("baseline")
+    for entry in (*items["schedule"], *items.get("baseline", ())):
+        if entry.get("pinned") == entry["start"]:
+            entry["pinned"] = True  # so that the pin follows a start that is edited
+    pages = [_page(role, plan.kind, own, habits, every_column) for role, own in items.items()]
+    pages.insert(5, _rules_page(rest, plan, habits))
+    return pages
+
+
+def _page(role: str, kind: str, items: list[Json], habits: Habits, every_column: bool) -> Page:
+    own = [
+        replace(one, note=note_on(role, one.title, kind))
+        for one in columns_of(role, kind)
+        if not one.owner and one is not OTHER_KEYS
+    ]
+    first_free = next((n for n, one in enumerate(own) if one.title == "notes"), len(own))
+    own[first_free:first_free] = _keyed_columns(role, items, habits)
+    filled = []
+    for one in own:
+        cells = [_cell(one, _take(item, one.path), habits) for item in items]
+        if one.shown or (every_column and one.note) or cells.count("") < len(cells):
+            filled.append((one, cells))
+    if any(items):
+        filled.append((OTHER_KEYS, [_cell(OTHER_KEYS, item or _ABSENT, habits) for item in items]))
+    rows = [list(row) for row in zip(*(cells for _, cells in filled), strict=True)]
+    return Page(role.capitalize(), [one for one, _ in filled], rows)
+
+
+def _keyed_columns(role: str, items: list[Json], habits: Habits) -> Iterator[Column]:
+    def keys(name: str) -> list[str]:
+        found = dict.fromkeys(key for item in items for key in item.get(name, ()))
+        return [key for key in found if len(key) <= _LONGEST_TITLE][:_MOST_KEYED]
+
+    if role == "vessels":
+        yield from (days_column(k, f"days: {forms.ID.write(k, habits)}") for k in keys("days"))
+    for key in keys("labels"):
+        yield label_column(key, _label_title(key, role, habits), role)
+
+
+def _label_title(key: str, role: str, habits: Habits) -> str:
+    """The planner's own header, unless we would read that as something else."""
+    exact = key == " ".join(key.split()) == forms.TEXT.write(key, habits)
+    means_more = word_of(key) or type_with_days(key) or ":" in key or key == SHEET_COLUMN
+    if exact and not means_more and not key.endswith(COMPUTED) and role != "rules":
+        return key
+    return f"label: {key if exact else forms.as_json(key)}"
+
+
+def _take(item: Json, path: tuple[str, ...]) -> Any:
+    """Remove a value, and any object that this leaves empty."""
+    key, *deeper = path
+    if key == "position" and isinstance(item.get(key), list):
+        item[key] = dict(zip("xy", item[key], strict=True))
+    if not deeper:
+        return item.pop(key, _ABSENT)
+    value = _take(item[key], tuple(deeper)) if key in item else _ABSENT
+    if value is not _ABSENT and not item[key]:
+        del item[key]
+    return value
+
+
+def _cell(one: Column, value: Any, habits: Habits) -> Cell:
+    if value is _ABSENT or (one.form is forms.LINKS and not value):
+        return ""
+    return one.form.write(value, habits)
+
+
+def _rules_page(rest: Json, plan: Plan, habits: Habits) -> Page:
+    del rest["format"]
+    if not rest.get("rules"):
+        rest.pop("rules", None)
+    page = _page("rules", plan.kind, [rest], habits, every_column=False)
+    defaults = {"rules": type(plan.rules)().model_dump(mode="json", exclude_none=True)}
+    rows = [
+        [one.title, cell, _cell(one, _take(defaults, one.path or ("",)), habits), one.note]
+        for one, cell in zip(page.columns, page.rows[0], strict=True)
+    ]
+    return Page("Rules", [_SETTING, _VALUE, *_HELP], rows)
+
+
+def stacked(pages: Sequence[Page]) -> list[list[Cell]]:
+    """All sheets as one table, whose first column says which sheet a row belongs to."""
+    records: list[dict[str, Cell]] = []
+    for page in pages:
+        titles = [one.title for one in page.columns if one not in _HELP]
+        rows = [row for row in page.rows if page.name != "Rules" or row[1] != ""]
+        # With no sheet of its own, the baseline would be the schedule.
+        for row in rows or [[]] * (page.name in ("Activities", "Baseline")):
+            records.append({SHEET_COLUMN: page.name, **dict(zip(titles, row, strict=False))})
+    header: list[Cell] = list(dict.fromkeys(title for record in records for title in record))
+    return [header, *([record.get(str(title), "") for title in header] for record in records)]

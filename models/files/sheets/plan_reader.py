@@ -1,0 +1,121 @@
+"""Reads a plan from sheets."""
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from datetime import date
+
+from models.errors import InputError, quote, unknown
+from models.fields import Json
+from models.files.json_files import renamed
+from models.files.reading import Reading
+from models.files.sheets import forms
+from models.files.sheets.assembly import Assembly
+from models.files.sheets.columns import CAMPAIGN
+from models.files.sheets.grid import Sheet
+from models.files.sheets.habits import Habits
+from models.files.sheets.headers import Headers
+from models.files.sheets.locating import check_names, locate
+from models.files.sheets.problems import Problems
+from models.files.sheets.roles import kind_shown, plan_sheets
+from models.files.sheets.tables import Table, learn_habits, table_of, tell_labels
+from models.kinds import KINDS, parse_plan
+from models.plan import Plan
+
+
+def plan_from_sheets(sheets: Sequence[Sheet], name: str, reading: Reading) -> Plan:
+    """`name` is the file's, which the plan takes if nothing else names it."""
+    headers, habits, problems = Headers(reading), Habits(reading), Problems()
+    roles = plan_sheets(sheets, headers, reading)
+    if not roles["activities"].rows and len(roles) == 1:
+        raise InputError("it is empty; it must have a header, and a row for each activity")
+    tables = {}
+    if "rules" in roles:
+        tables["rules"] = table_of(roles["rules"], "rules", None, headers, habits, problems)
+    kind = reading.kind or _setting(tables, "kind", habits)
+    if kind is None:
+        kind = kind_shown(roles, headers)
+        reading.tell(f"read as a {kind} plan, by its columns; --kind says otherwise")
+    elif kind not in KINDS:
+        raise InputError(f"{roles['rules'].place()}: {unknown('kind', kind, KINDS)}")
+    for role in (role for role in roles if role != "rules"):
+        tables[role] = table_of(roles[role], role, kind, headers, habits, problems)
+    _survey(tables, habits)
+    assembly = Assembly(tables, kind, habits, problems)
+    tell_labels(list(tables.values()), habits)
+    check_names(assembly, problems)
+    document = renamed({"name": name} | assembly.document() | {"kind": kind}, reading.name)
+    _settle_start(document, habits, problems)
+    plan = _parse(document, assembly, problems)
+    _tell_recomputed(plan, assembly, reading)
+    return plan
+
+
+def _setting(tables: Mapping[str, Table], key: str, habits: Habits) -> str | None:
+    """A rule that the reading itself depends on. A bad one is reported with the others."""
+    if (rules := tables.get("rules")) and (field := rules.field(key)):
+        with suppress(ValueError):
+            for cell in rules.cells(field):
+                return str(field.column.form.read(cell, habits))
+    return None
+
+
+def _survey(tables: Mapping[str, Table], habits: Habits) -> None:
+    learn_habits(list(tables.values()), habits)
+    with suppress(ValueError):
+        habits.start = habits.reading.start or date.fromisoformat(
+            _setting(tables, "start", habits) or ""
+        )
+    work, ids = tables["activities"], set()
+    for cell in work.cells(work.field("id")):
+        with suppress(ValueError):
+            ids.add(str(forms.ID.read(cell, habits)))
+    habits.ids = frozenset(ids)
+    habits.vessels_have_days = "vessels" in tables and bool(tables["vessels"].field("days"))
+
+
+def _settle_start(document: Json, habits: Habits, problems: Problems) -> None:
+    if document["kind"] != CAMPAIGN:
+        document.pop("start", None)
+    elif habits.start:
+        document["start"] = str(habits.start)
+    else:
+        document.setdefault("start", str(habits.earliest or date.max.replace(year=2000)))
+        if habits.earliest:
+            words = f"the campaign starts on its earliest date, {habits.earliest}"
+            habits.reading.tell(f"{words}; --start says otherwise")
+        elif not problems:
+            problems.add(None, "the campaign has no date at all; give --start DATE")
+
+
+def _parse(document: Json, assembly: Assembly, problems: Problems) -> Plan:
+    if not document["vessels"]:
+        problems.add(
+            None,
+            "it names no vessel; give the activities a column of vessels, as with "
+            f"--column 'Yours=vessel', or list them in a sheet {quote('Vessels')}",
+        )
+    try:
+        plan = parse_plan(document)
+    except InputError as error:
+        # A cell that could not be read leaves a gap, from which anything may follow.
+        gaps = bool(problems)
+        for problem in error.problems:
+            place, words = locate(problem, assembly)
+            if not gaps or (place and (place.title or words.startswith("until ("))):
+                problems.add(place, words)
+        problems.raise_any()
+        raise
+    problems.raise_any()
+    return plan
+
+
+def _tell_recomputed(plan: Plan, assembly: Assembly, reading: Reading) -> None:
+    stale = [
+        str(item.record.row.number)
+        for (item, shown), entry in zip(assembly.computed, plan.schedule, strict=False)
+        if isinstance(shown, dict)
+        and any(str(value) != str(getattr(entry, key, None)) for key, value in shown.items())
+    ]
+    if stale:
+        rows = ", ".join(stale[:20]) + " and more" * (len(stale) > 20)
+        reading.tell(f"ends and setups are worked out afresh, and differ in schedule row {rows}")

@@ -1,0 +1,104 @@
+"""Says which sheet holds what, and which kind of plan they make."""
+
+from collections.abc import Mapping, Sequence
+
+from models.errors import InputError, quote, unknown
+from models.files.reading import Reading
+from models.files.sheets.columns import CAMPAIGN, ROLES, VOYAGES
+from models.files.sheets.grid import Sheet
+from models.files.sheets.headers import IGNORE, Headers
+from models.files.sheets.tables import listed
+from models.files.sheets.words import fold, role_of
+
+_ACTIVITY = {"activity id", "activity"}
+_VESSEL = {"vessel id", "vessel", "rig"}
+_WELL = {"well id", "well"}
+_SIGNS = {
+    VOYAGES: {"voyage", "load", "capacity", "setup days"},
+    CAMPAIGN: {"rig", "after", "latest start", "x", "speed", "max depth", "opens well"},
+}
+
+
+def told_roles(sheets: Sequence[Sheet], reading: Reading) -> dict[Sheet, str]:
+    """What --sheet says. It may be meant for the command's other file, so a name may be absent."""
+    told = {}
+    for theirs, ours in reading.sheets.items():
+        role = IGNORE if ours.lower() == IGNORE else role_of(ours)
+        if role not in (*ROLES, IGNORE):
+            raise InputError(f"--sheet: {unknown('sheet', ours, [*ROLES, IGNORE])}")
+        told[fold(theirs)] = role
+    return {sheet: role for sheet in sheets if (role := told.get(fold(sheet.name)))}
+
+
+def plan_sheets(sheets: Sequence[Sheet], headers: Headers, reading: Reading) -> dict[str, Sheet]:
+    """By their names, and where those say nothing, by their headers."""
+    told = told_roles(sheets, reading)
+    if len(sheets) == 1 and not told:
+        return {"activities": sheets[0]}
+    found: dict[str, Sheet] = {}
+    for role in (role for role in ROLES if role != "events"):
+        chosen = [sheet for sheet in told if told[sheet] == role]
+        named = [sheet for sheet in sheets if sheet not in told and role_of(sheet.name) == role]
+        found |= _only(chosen or [sheet for sheet in named if not sheet.hidden] or named, role)
+    rest = [s for s in sheets if s not in told and s not in found.values() and not s.hidden]
+    if "activities" not in found:
+        _find_activities(found, rest, headers, told)
+    rest = [s for s in rest if s not in found.values() and role_of(s.name) is None]
+    for role in (role for role in ("outages", "vessels", "wells") if role not in found):
+        if guessed := _only([s for s in rest if _looks_like(s, role, headers)], role):
+            found |= guessed
+            rest.remove(guessed[role])
+            reading.tell(f"{guessed[role].where} is read as the {role}")
+    unread = [s for s in sheets if s not in found.values() and s not in told]
+    if names := [sheet.name for sheet in unread if role_of(sheet.name) != "views"]:
+        reading.tell(f"not read: {listed(names)}; --sheet 'Theirs=ours' says what a sheet holds")
+    return found
+
+
+def _only(sheets: Sequence[Sheet], role: str) -> dict[str, Sheet]:
+    if len(sheets) > 1:
+        raise InputError(
+            f"the sheets {listed([sheet.name for sheet in sheets])} each seem to hold the {role}; "
+            f"choose one, as with --sheet '{sheets[0].name}={role}'"
+        )
+    return {role: sheets[0]} if sheets else {}
+
+
+def _find_activities(
+    found: dict[str, Sheet], rest: Sequence[Sheet], headers: Headers, told: Mapping[Sheet, str]
+) -> None:
+    """A sheet of activities is often named after the schedule, or after the wells."""
+    for role in ("schedule", "wells"):
+        if not (sheet := found.get(role)) or sheet in told:
+            continue
+        if role == "schedule" or _looks_like(sheet, "activities", headers):
+            found["activities"] = found.pop(role)
+            return
+    likely = [sheet for sheet in rest if _looks_like(sheet, "activities", headers)]
+    filled = [sheet for sheet in rest if sheet.rows]
+    found |= _only(likely or (filled if len(filled) == 1 else []), "activities")
+    if "activities" not in found:
+        raise InputError(
+            f"no sheet holds activities; name one {quote('Activities')}, or give "
+            "--sheet 'Yours=activities'. `tieback template` writes a workbook to start from"
+        )
+
+
+def _looks_like(sheet: Sheet, role: str, headers: Headers) -> bool:
+    _, words = headers.find(sheet, role)
+    _, as_work = headers.find(sheet, "activities")
+    if len(words) < 2:
+        return False
+    if role == "activities":
+        return bool(words & _ACTIVITY or ("id" in words and "days" in words))
+    if role == "outages":
+        return bool(words & _VESSEL and words & {"reason", "outage"} and not as_work & _ACTIVITY)
+    own, other = (_VESSEL, _WELL) if role == "vessels" else (_WELL, _VESSEL)
+    return bool(words & own) and not as_work & (other | _ACTIVITY | {"voyage"})
+
+
+def kind_shown(sheets: Mapping[str, Sheet], headers: Headers) -> str:
+    """A sheet of voyages may well list positions, but no campaign has loads or voyages."""
+    words = {word for role, s in sheets.items() for word in headers.find(s, role)[1]}
+    rigs = "travel" in sheets or words & (_SIGNS[CAMPAIGN] | {"objective"})
+    return CAMPAIGN if rigs and not words & _SIGNS[VOYAGES] else VOYAGES

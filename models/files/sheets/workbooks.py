@@ -1,0 +1,104 @@
+"""The sheets of an .xlsx, .xlsm or .ods file."""
+
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from copy import copy
+from functools import partial
+from io import BytesIO
+from xml.etree.ElementTree import ParseError
+from xml.parsers.expat import ExpatError
+from zipfile import BadZipFile, ZipFile
+
+from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+from models import limits
+from models.errors import InputError, quote
+from models.files.sheets.grid import Cell, Row, Sheet, filled_rows
+from models.files.sheets.marks import Marks, OdsMarks, XlsxMarks
+
+_DAMAGE = (
+    *(BadZipFile, EOFError, zlib.error, RuntimeError),  # the last: a zip method that is unknown
+    *(CalamineError, ExpatError, ParseError, LookupError, ValueError),
+)
+_CHUNK = 1 << 20
+
+
+def workbook_sheets(data: bytes) -> list[Sheet]:
+    with _sound():
+        archive = ZipFile(BytesIO(data))
+        _require_small(archive)
+        if not {"content.xml", "xl/workbook.xml"} & set(archive.namelist()):
+            raise InputError("this is no .xlsx, .xlsm or .ods workbook; save it as one of these")
+        marks = OdsMarks(archive) if "content.xml" in archive.namelist() else XlsxMarks(archive)
+        book = CalamineWorkbook.from_filelike(BytesIO(data))
+    return [
+        Sheet(
+            sheet.name,
+            f"sheet {quote(sheet.name)}",
+            partial(_rows, book, marks, sheet.name),
+            hidden=sheet.visible != SheetVisibleEnum.Visible,
+        )
+        for sheet in book.sheets_metadata
+        if sheet.typ == SheetTypeEnum.WorkSheet
+    ]
+
+
+@contextmanager
+def _sound() -> Iterator[None]:
+    try:
+        yield
+    except _DAMAGE as error:
+        raise InputError(
+            f"the workbook is damaged or locked ({str(error)[:100]}); "
+            "open it and save it again as .xlsx, with no password"
+        ) from None
+
+
+def _require_small(archive: ZipFile) -> None:
+    """The sizes that a zip file states may be false, so the bytes are counted too."""
+    left = limits.UNPACKED_BYTES
+    if sum(member.file_size for member in archive.infolist()) <= left:
+        for member in map(copy, archive.infolist()):
+            member.file_size = limits.UNPACKED_BYTES + 2 * _CHUNK
+            with archive.open(member) as part:
+                while left >= 0 and (chunk := part.read(_CHUNK)):
+                    left -= len(chunk)
+        if left >= 0:
+            return
+    raise InputError(
+        f"unpacked it is larger than {limits.UNPACKED_BYTES >> 20} MB, which is the limit; "
+        "save the plan's sheets in a workbook of their own"
+    )
+
+
+def _rows(book: CalamineWorkbook, all_marks: OdsMarks | XlsxMarks, name: str) -> list[Row]:
+    try:
+        with _sound():
+            marks, sheet = all_marks.of(name), book.get_sheet_by_name(name)
+            lines: list[list[Cell]] = list(map(list, sheet.to_python(skip_empty_area=False)))
+            marks.merges += sheet.merged_cell_ranges or ()
+    except InputError as error:
+        raise error.within(f"sheet {quote(name)}") from None
+    _show_as_seen(lines, marks)
+    return filled_rows(lines)
+
+
+def _show_as_seen(lines: list[list[Cell]], marks: Marks) -> None:
+    """Percentages and errors become text, and each row of a merged cell gets its value."""
+
+    def at(row: int, column: int) -> Cell:
+        return lines[row][column] if row < len(lines) and column < len(lines[row]) else ""
+
+    for row, column in marks.percents:
+        if isinstance(share := at(row, column), float | int):
+            lines[row][column] = f"{share * 100:.15g}%"
+    for (row, column), error in marks.errors.items():
+        if at(row, column) == "":
+            lines += ([] for _ in range(row + 1 - len(lines)))
+            lines[row] += [""] * (column + 1 - len(lines[row]))
+            lines[row][column] = error
+    for (top, left), (bottom, _) in marks.merges:
+        if (value := at(top, left)) != "":
+            for line in lines[top + 1 : bottom + 1]:
+                line[left : left + 1] = [value]

@@ -1,0 +1,70 @@
+"""Writes a plan as a workbook that people can read, edit and load again."""
+
+from collections.abc import Sequence
+from io import BytesIO
+from typing import Any
+
+from xlsxwriter import Workbook
+
+from models.files.export import Export
+from models.files.sheets import forms
+from models.files.sheets.changes import changes_page
+from models.files.sheets.columns import Column
+from models.files.sheets.gantt import write_gantt
+from models.files.sheets.headers import COMPUTED
+from models.files.sheets.pages import Page, export_pages
+from models.files.sheets.styles import DATE, GREY, HEADER, Pen
+
+_WIDEST = 90
+_ROWS_MEASURED = 2000
+
+
+def workbook_bytes(export: Export) -> bytes:
+    return pages_bytes([changes_page(export), *export_pages(export)], gantt=export)
+
+
+def pages_bytes(pages: Sequence[Page], gantt: Export | None = None) -> bytes:
+    file = BytesIO()
+    book = Workbook(file, {"in_memory": True})
+    pen = Pen(book)
+    if gantt:
+        write_gantt(pen, gantt)
+    for page in pages:
+        _write_page(pen, page)
+    book.close()
+    return file.getvalue()
+
+
+def _write_page(pen: Pen, page: Page) -> None:
+    sheet = pen.sheet(page.name)
+    sheet.freeze_panes(1, 1)
+    sheet.repeat_rows(0)
+    sheet.fit_to_pages(1, 0)
+    sheet.set_row(0, 32)
+    sheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
+    if page.name != "Rules":
+        sheet.autofilter(0, 0, len(page.rows), len(page.columns) - 1)
+    for index, column in enumerate(page.columns):
+        cells, style = [row[index] for row in page.rows], _style(column)
+        longest = max((len(str(cell)) for cell in cells[:_ROWS_MEASURED]), default=0)
+        title = max(map(len, column.title.split() or [""]))
+        width = max(longest + 3, title + 4, len(column.title) // 2 + 6, 12)
+        sheet.set_column(index, index, min(width, _WIDEST), pen.style(**style))
+        computed = {"bg_color": GREY} if column.title.endswith(COMPUTED) else {}
+        pen.write(sheet, 0, index, column.title, **HEADER | computed, align=style["align"])
+        if column.note:
+            sheet.write_comment(0, index, column.note, {"x_scale": 1.8})
+        for row, cell in enumerate(cells, 1):
+            pen.write(sheet, row, index, cell, **style)
+
+
+def _style(column: Column) -> dict[str, Any]:
+    """It also holds for rows that are typed later, so that Excel leaves an id like 1-2 alone."""
+    style: dict[str, Any] = {"align": "left" if column.form.holds == "text" else "center"}
+    if column.form in (forms.ID, forms.IDS, forms.LINKS):
+        style["num_format"] = "@"
+    elif column.form is forms.DAY:
+        style["num_format"] = DATE
+    if column.title.endswith(COMPUTED) or column.title in ("default", "meaning"):
+        style["font_color"] = GREY
+    return style
