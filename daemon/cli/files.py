@@ -20,7 +20,9 @@ from models.days import Horizon
 from models.diff import diff
 from models.errors import InputError
 from models.events.batch import Outcome, Verdict
+from models.events.data import data_of
 from models.events.envelope import Event
+from models.explain.evidence import Told
 from models.fields import Json
 from models.files.disk import STANDARD_STREAM, about
 from models.files.export import Export
@@ -37,6 +39,7 @@ from workers.search import Effort, Result, Status
 Objective = Annotated[str | None, typer.Option(help="A campaign's objective, for the file's own.")]
 
 _LINES_SHOWN = 25
+_CAUSES_SHOWN = 3
 _FAILURES = {
     Status.INFEASIBLE: "Proven infeasible: every schedule has a breach.",
     Status.NOT_FOUND: "The search found no schedule without a breach; there may still be one.",
@@ -134,7 +137,7 @@ def replan(
     result, new_horizon = conclusion.candidate, work.horizon
     report = kind_of(plan).check(result.plan, new_horizon)
     if write and output:
-        write(Export(result.plan, new_horizon, previous=Export(plan, horizon)), output)
+        write(_export(result.plan, work, events, Export(plan, horizon)), output)
     outcomes = _outcomes(events, work.verdicts)
     summary: Json = _about(plan, new_horizon) | {
         "repaired": work.draft.repaired.score.to_json(),
@@ -165,6 +168,15 @@ def replan(
         _show_effort(out, summary, output)
     rejected = any(outcome["outcome"] == Outcome.REJECTED for outcome in outcomes)
     return Exit.DONE if report.clean and not rejected else Exit.FINDINGS
+
+
+def _export(result: Plan, work: Replan, events: Sequence[Event], previous: Export) -> Export:
+    pairs = zip(events, work.verdicts, strict=True)
+    applied = [event for event, verdict in pairs if verdict.outcome is Outcome.APPLIED]
+    causes = [f"{data_of(event).words()} (event {event.id})" for event in applied[:_CAUSES_SHOWN]]
+    more = [f"and {len(applied) - len(causes)} more"] * (len(applied) > len(causes))
+    told = tuple(Told(event.id, event.type, event.data) for event in applied)
+    return Export(result, work.horizon, None, previous, "; ".join(causes + more) or None, told)
 
 
 def _search(out: Output, work: Replan, method: str, effort: Effort) -> Result | None:

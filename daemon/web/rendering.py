@@ -82,7 +82,9 @@ _TEMPLATES = Environment(
     lstrip_blocks=True,
     auto_reload=False,
 )
-_TEMPLATES.globals.update(plan_url=plan_url, static=_static, happenings=_happenings, chart_style=STYLE)
+_TEMPLATES.globals.update(
+    plan_url=plan_url, static=_static, happenings=_happenings, chart_style=STYLE
+)
 _TEMPLATES.filters.update(
     number=_number, counted=_count, days=count_days, day=_day, moment=_moment, sentence=_sentence
 )

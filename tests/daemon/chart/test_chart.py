@@ -1,0 +1,96 @@
+import json
+from xml.etree import ElementTree
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from daemon.chart.gantt import draw
+from daemon.web.briefing import Briefing
+from daemon.web.rendering import render
+from models.days import Horizon
+from models.explain.evidence import Evidence
+from models.files.export import Export
+from models.kinds import kind_of
+from tests.support.campaigns import campaign_cases
+from tests.support.cli import tieback
+from tests.support.plans import FIXTURES, TODAY, day, entry, small_plan, voyage_cases
+from tests.support.web import ODD, odd_plan
+
+SVG = "{http://www.w3.org/2000/svg}"
+
+
+def drawn(plan, horizon, **options):
+    chart = draw(plan, kind_of(plan).timeline(plan, horizon), **options)
+    return chart, ElementTree.fromstring(f"<svg>{chart.plot}</svg>")
+
+
+def bar(root, name):
+    return root.find(f".//*[@data-activity='{name}']")
+
+
+def test_each_state_of_work_has_its_own_mark():
+    outage = {"from": day(3), "until": day(5)}
+    plan = small_plan(
+        {
+            "old": 5,
+            "late": {"days": 30, "well": "W1"},
+            "stop": {"days": 4, "type": "maintenance"},
+            "far": {"days": 5, "release": day(30)},
+        },
+        [
+            entry("V1", -8, "old"),
+            entry("V1", 4, "late", pinned=True),
+            entry("V2", 6, "stop"),
+            entry("V2", 30, "far"),
+        ],
+        vessels=("V1", {"id": "V2", "outages": [outage], "from": day(0)}),
+        wells=[{"id": "W1", "due": day(20)}],
+        baseline=[entry("V1", -8, "old"), entry("V1", 4, "late", end=day(35))],
+    )
+    chart, root = drawn(plan, Horizon(TODAY, 28))
+    marks = {name: bar(root, name)[1].get("class") for name in ("old", "late", "stop", "far")}
+    assert marks == {"old": "frozen", "late": "late", "stop": "maintenance", "far": "tail"}
+    assert {"setup", "return", "outage", "pin", "overrun", "off"} < set(chart.marks)
+    assert "Well W1, due 30 Mar: 19 days late" in bar(root, "late").find("title").text
+    texts = {text.text for text in root.iter("text")}
+    assert {"!late W1", "overrun 5 days", "horizon ends", "as of 10 Mar"} < texts
+
+
+@settings(max_examples=40)
+@given(st.one_of(voyage_cases(), campaign_cases()), st.sampled_from(["month", "horizon", "all"]))
+def test_any_plan_is_drawn_within_its_frame_and_has_a_page(case, zoom):
+    old, horizon = case
+    plan = kind_of(old).repair(old, horizon).repaired.plan
+    chart, root = drawn(plan, horizon, before=kind_of(old).timeline(old, horizon), zoom=zoom)
+    for box in root.findall("g/rect"):
+        assert -3 <= float(box.get("x")) <= chart.plot_width + 1
+        assert float(box.get("y")) + float(box.get("height")) <= chart.height
+    if zoom == "all":
+        assert all(bar(root, a) is not None for entry in plan.schedule for a in entry.activities)
+    brief = Briefing(Export(plan, horizon, previous=Export(old, horizon)), Evidence(), zoom)
+    assert "Which wells slip" in render("export.html", brief=brief, alone=True, today=TODAY)
+
+
+def replan(plan, out, *flags):
+    ran = tieback("replan", plan, "--as-of", TODAY, "--method", "repair", "-o", out, *flags)
+    assert ran.code == 0, ran.err
+    return out.read_text()
+
+
+@pytest.mark.parametrize("suffix", [".svg", ".html"])
+def test_a_replan_is_written_as_one_file_with_its_cause_and_its_ghosts(tmp_path, suffix):
+    events = ("--events", FIXTURES / "example-event.json")
+    text = replan(FIXTURES / "example.json", tmp_path / f"plan{suffix}", *events)
+    assert "A2 was on V1" in text
+    assert "(tensioner) (event 4711)" in text
+    assert "src=" not in text
+    assert 'rel="stylesheet"' not in text
+
+
+def test_an_svg_file_is_well_formed_whatever_the_names(tmp_path):
+    (tmp_path / "plan.json").write_text(json.dumps(odd_plan()))
+    root = ElementTree.fromstring(replan(tmp_path / "plan.json", tmp_path / "plan.svg"))
+    assert root.find(f"{SVG}title").text.startswith(ODD)
+    assert root.find(".//*[@data-activity]").get("data-activity") == ODD
+    assert root.find(f".//{SVG}img") is None

@@ -1,0 +1,55 @@
+from models.days import Horizon
+from models.kind import Candidate
+from models.kinds import kind_of
+from models.savings import Savings, savings
+from tests.support.campaigns import small_campaign
+from tests.support.plans import TODAY, day, entry, small_plan
+
+HORIZON = Horizon(TODAY, 20)
+
+
+def saved(*plans):
+    return savings(*(Candidate(p, kind_of(p).check(p, HORIZON).score) for p in plans), HORIZON)
+
+
+def voyages(*schedule, **keys):
+    return small_plan(
+        {"A": 10, "B": {"days": 5, "well": "W"}},
+        [entry("V1", 0, "A"), *schedule],
+        vessels=({"id": "V1", "day_rate": 200}, "V2"),
+        wells=[{"id": "W", "due": day(23), "rate": 1000}],
+        **keys,
+    )
+
+
+def test_voyages_save_overrun_at_its_day_rate_and_oil_only_up_to_the_due_date():
+    agreed = [entry("V1", 0, "A")]
+    repaired = voyages(entry("V1", 17, "B"), baseline=agreed)
+    found = saved(repaired, voyages(entry("V2", 0, "B"), baseline=agreed))
+    assert found == Savings(late_days=4, vessel_days=9, money=1800, barrels=4000)
+    assert found.words() == (
+        "Against only shifting work, the search saved 4 days of late wells, 4,000 barrels of "
+        "deferred oil, 9 days of vessel time and 1,800 in day rates."
+    )
+
+
+def test_a_new_baseline_is_no_saving():
+    repaired = voyages(entry("V1", 17, "B"), baseline=[entry("V1", 0, "A")])
+    found = saved(repaired, repaired.but(baseline=repaired.schedule))
+    assert found == Savings(late_days=0, vessel_days=0, money=0, barrels=0)
+
+
+def test_a_campaign_saves_oil_from_the_opening_and_owns_up_to_the_price():
+    def campaign(second):
+        return small_campaign(
+            {"A": 10, "B": {"days": 5, "well": "W"}},
+            [entry("R1", 0, "A"), second],
+            vessels=({"id": "R1", "day_rate": 100}, {"id": "R2", "day_rate": 300}),
+            wells=[{"id": "W", "rate": 50}],
+        )
+
+    found = saved(campaign(entry("R1", 10, "B")), campaign(entry("R2", 0, "B")))
+    assert found == Savings(late_days=0, vessel_days=0, money=-1000, barrels=500)
+    assert found.words().endswith(
+        "500 barrels of deferred oil, at the price of 1,000 in day rates."
+    )
