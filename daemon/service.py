@@ -1,5 +1,6 @@
 """The daemon: its tasks, and how it starts and stops."""
 
+import gc
 import os
 import socket
 import threading
@@ -151,6 +152,7 @@ def run(settings: Settings) -> None:
         return
     daemon = Daemon(settings, database)
     daemon.start(listener)
+    gc.freeze()  # or each full collection would pause a page or a replan to walk the libraries
     while not stop.asked:
         stop.sleep(1)
     daemon.stop(now=lambda: stop.insisted)

@@ -75,7 +75,7 @@ class Settings(BaseModel):
 
     host: str = "127.0.0.1"
     port: int = Field(8470, ge=0, le=65_535)
-    token: str | None = Field(None, repr=False)
+    token: Annotated[str, AfterValidator(str.strip)] | None = Field(None, repr=False)
 
     log_level: Literal["debug", "info", "warning", "error"] = "info"
 

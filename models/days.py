@@ -12,6 +12,7 @@ from models.plan import Outage
 DEFAULT_HORIZON_DAYS = 90
 NEVER = 10**9
 
+_MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 _LAST = limits.LAST_DAY.toordinal()
 
 
@@ -41,7 +42,9 @@ def count_days(days: float) -> str:
 
 def short_day(day: date, today: date) -> str:
     """As people say it: 14 May, with the year only if it is another."""
-    return f"{day.day} {day:%b}" + (f" {day.year}" if day.year != today.year else "")
+    return f"{day.day} {_MONTHS[day.month - 1]}" + (
+        f" {day.year}" if day.year != today.year else ""
+    )
 
 
 @dataclass(frozen=True)

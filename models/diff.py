@@ -136,8 +136,11 @@ class Diff:
 
 def diff(old: Plan, old_horizon: Horizon, new: Plan, new_horizon: Horizon) -> Diff:
     before = kind_of(old).timeline(old, old_horizon)
-    after = kind_of(new).timeline(new, new_horizon)
-    corrections, corrected = _corrections(old, new, new_horizon)
+    return diff_of_timelines(old, before, new, kind_of(new).timeline(new, new_horizon))
+
+
+def diff_of_timelines(old: Plan, before: Timeline, new: Plan, after: Timeline) -> Diff:
+    corrections, corrected = _corrections(old, new, after.horizon)
     return Diff(
         facts=tuple(fact_changes(old, new)),
         activities=tuple(_activity_changes(old, new, before, after, corrected or before)),

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from datetime import date
 from itertools import groupby
 
 from markupsafe import Markup
@@ -46,7 +47,7 @@ def draw(
     *,
     before: Timeline | None = None,
     zoom: Zoom = "movable",
-    today: str = "as of",
+    today: date | None = None,
 ) -> Chart:
     """With `before`, work that was elsewhere leaves a ghost, and work that stayed is dimmed."""
     scale = scale_of(timeline, zoom)

@@ -1,8 +1,9 @@
 """Writes SVG elements. Whatever is not Markup already is escaped."""
 
 import re
+from html import escape
 
-from markupsafe import Markup, escape
+from markupsafe import Markup
 from rich.cells import cell_len, set_cell_size
 
 # Labels are set in a monospaced font, so that their width is known without the font at hand.
@@ -15,13 +16,16 @@ def tag(name: str, classes: str = "", /, *children: str, **attributes: object) -
     pairs = f' class="{classes}"' if classes else ""
     for key, value in attributes.items():
         if value is not None:
-            text = f"{value:.1f}" if isinstance(value, float) else _text(str(value))
-            pairs += f' {key.replace("_", "-")}="{text}"'
+            pairs += f' {key.replace("_", "-")}="{_text(value)}"'
     return Markup(f"<{name}{pairs}>{''.join(map(_text, children))}</{name}>")
 
 
-def _text(text: str) -> str:
-    return text if isinstance(text, Markup) else escape(_NOT_IN_XML.sub("\ufffd", text))
+def _text(value: object) -> str:
+    if isinstance(value, Markup):
+        return value
+    if isinstance(value, float):
+        return f"{value:.1f}"
+    return str(value) if isinstance(value, int) else escape(_NOT_IN_XML.sub("\ufffd", str(value)))
 
 
 def box(classes: str, left: float, right: float, y: float, height: float) -> Markup:

@@ -3,11 +3,13 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
+from math import inf
 from typing import Literal
 
 from markupsafe import Markup
 
 from daemon.chart.markup import line, tag, width_of
+from models.days import short_day
 from models.timeline import Timeline
 
 # `movable` reaches as far as a replan may change work, which for some kinds is past the horizon.
@@ -83,23 +85,29 @@ def grid(scale: Scale, height: int) -> Iterator[Markup]:
             yield tag("text", "faint", str(day.day), x=x + 3, y=50)
 
 
-def markers(scale: Scale, timeline: Timeline, height: int, today: str) -> Iterator[Markup]:
-    """The as-of day, and the end of the horizon if the plan's kind heeds one."""
-    horizon, free = timeline.horizon, 0.0
-    if scale.start <= horizon.start < scale.end:
-        x, words = scale.x(horizon.start), f"{today} {horizon.as_of.day} {horizon.as_of:%b}"
-        left = min(x + 8, scale.width - width_of(words))
-        free = left + width_of(words) + 8
-        yield from _marker("today", x, height)
-        yield tag("text", "strong", words, x=left if left > x else x - 8 - width_of(words), y=13)
-    if scale.start < horizon.end < scale.end and any(lane.closes for lane in timeline.lanes):
-        x, words = scale.x(horizon.end), "horizon ends"
-        yield from _marker("horizon", x, height)
-        if x - 8 - width_of(words) >= free:
-            yield tag("text", "faint", words, x=x - 8 - width_of(words), y=13)
-
-
-def _marker(classes: str, x: float, height: int) -> Iterator[Markup]:
-    """Its line skips the axis, whose labels it would strike through."""
-    yield tag("path", f"{classes} flag", d=f"M{x - 5:.1f} 5h10l-5 9z")
-    yield line(classes, x, AXIS_HEIGHT - 3, x, height)
+def markers(scale: Scale, timeline: Timeline, height: int, today: date | None) -> Iterator[Markup]:
+    """Today, the as-of day if that is another, and the horizon's end if the kind heeds it."""
+    horizon, shown = timeline.horizon, today or timeline.horizon.as_of
+    wanted = [
+        (shown.toordinal(), "today", f"{'today' if today else 'as of'} {short_day(shown, shown)}")
+    ]
+    if shown != horizon.as_of:
+        wanted.append((horizon.start, "horizon", f"as of {short_day(horizon.as_of, shown)}"))
+    if any(lane.closes for lane in timeline.lanes):
+        wanted.append((horizon.end, "horizon", "horizon ends"))
+    in_view = [
+        (scale.x(day), classes, words)
+        for day, classes, words in wanted
+        if scale.start < day < scale.end
+    ]
+    taken = [(x - 5, x + 5) for x, _, _ in in_view] + [(-inf, 0), (scale.width, inf)]
+    for x, classes, words in in_view:
+        yield tag("path", f"{classes} flag", d=f"M{x - 5:.1f} 5h10l-5 9z")
+        # The line skips the axis, whose labels it would strike through.
+        yield line(classes, x, AXIS_HEIGHT - 3, x, height)
+        for left in (x + 8, x - 8 - width_of(words)):
+            right = left + width_of(words)
+            if all(right <= begin or end <= left for begin, end in taken):
+                taken.append((left, right + 8))
+                yield tag("text", "strong" if classes == "today" else "faint", words, x=left, y=13)
+                break

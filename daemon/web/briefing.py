@@ -7,7 +7,7 @@ from functools import cached_property
 from daemon.chart.gantt import Chart, draw
 from daemon.chart.scale import Zoom
 from models.days import last_day
-from models.diff import Diff, diff
+from models.diff import Diff, diff_of_timelines
 from models.explain.chains import Chain, Explainer
 from models.explain.evidence import Evidence
 from models.explain.orders import Order, orders
@@ -58,8 +58,11 @@ class Briefing:
 
     @cached_property
     def diff(self) -> Diff | None:
-        new, old = self.shown, self.shown.previous
-        return diff(old.plan, old.horizon, new.plan, new.horizon) if old else None
+        if not (self.shown.previous and self.before):
+            return None
+        return diff_of_timelines(
+            self.shown.previous.plan, self.before, self.shown.plan, self.timeline
+        )
 
     @cached_property
     def chains(self) -> list[Chain]:
@@ -71,9 +74,8 @@ class Briefing:
 
     @cached_property
     def chart(self) -> Chart:
-        marker = "today" if self.shown.horizon.as_of == self.today else "as of"
         before = self.before if self.ghosts else None
-        return draw(self.shown.plan, self.timeline, before=before, zoom=self.zoom, today=marker)
+        return draw(self.shown.plan, self.timeline, before=before, zoom=self.zoom, today=self.today)
 
     @cached_property
     def wells(self) -> list[WellStanding]:

@@ -90,5 +90,11 @@ _TEMPLATES.filters.update(
 )
 
 
+def compile_first_pages() -> None:
+    """Or the first visitor, who may well be in a hurry, would wait for it."""
+    for template in ("base", "parts", "schedule", "plans", "version"):
+        _TEMPLATES.get_template(f"{template}.html")
+
+
 def render(template: str, **values: object) -> str:
     return _TEMPLATES.get_template(template).render(values)

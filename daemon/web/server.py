@@ -7,12 +7,14 @@ import uvicorn
 
 from daemon.web.app import make_app
 from daemon.web.backend import Backend
+from daemon.web.rendering import compile_first_pages
 
 _STOP_SECONDS = 0.35
 
 
 class Server:
     def __init__(self, backend: Backend, listener: socket.socket) -> None:
+        compile_first_pages()
         config = uvicorn.Config(
             make_app(backend),
             log_config=None,

@@ -94,3 +94,9 @@ def test_an_svg_file_is_well_formed_whatever_the_names(tmp_path):
     assert root.find(f"{SVG}title").text.startswith(ODD)
     assert root.find(".//*[@data-activity]").get("data-activity") == ODD
     assert root.find(f".//{SVG}img") is None
+
+
+def test_a_version_from_last_week_shows_both_its_day_and_today():
+    plan = small_plan({"A": 20}, [entry("V1", 0, "A")])
+    _, root = drawn(plan, Horizon(TODAY), today=TODAY.replace(day=17))
+    assert {"as of 10 Mar", "today 17 Mar"} < {text.text for text in root.iter("text")}
