@@ -1,6 +1,7 @@
 """Gives every command the shared flags, and the exit codes for its errors."""
 
 import inspect
+import os
 from collections.abc import Callable
 from datetime import date
 from enum import IntEnum
@@ -59,7 +60,7 @@ def day_flag(flag: str, text: str) -> date:
 
 def with_flags(settings: Settings, **flags: object) -> Settings:
     """The settings, overridden by those of a command's own flags that were given."""
-    return load_settings(settings.model_dump(exclude_unset=True) | _given(flags), Path("/dev/null"))
+    return load_settings(settings.model_dump(exclude_unset=True) | _given(flags), Path(os.devnull))
 
 
 def _given(flags: dict[str, Any]) -> dict[str, Any]:
@@ -80,10 +81,30 @@ def _declare(function: Any, own: list[inspect.Parameter]) -> None:
 
 def before_any_command(context: typer.Context, **flags: object) -> None:
     """Event-driven rescheduling for offshore fleets."""
+    del flags["release"]
     context.obj = _given(flags)
 
 
-_declare(before_any_command, [])
+def _show_release(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"tieback {version('tieback')}")
+        raise typer.Exit
+
+
+_RELEASE = typer.Option("--version", help="Print Tieback's version.", callback=_show_release)
+_declare(
+    before_any_command,
+    [
+        inspect.Parameter(
+            "release",
+            inspect.Parameter.KEYWORD_ONLY,
+            default=False,
+            annotation=Annotated[bool, _RELEASE],
+        )
+    ],
+)
 
 
 def command(function: Callable[..., Exit | None]) -> Callable[..., None]:

@@ -1,6 +1,7 @@
 """The `tieback` command."""
 
 import io
+import os
 import sys
 from collections.abc import Callable
 
@@ -46,6 +47,8 @@ for _panel, _functions in _COMMANDS.items():
 
 
 def main() -> None:
+    # NumPy's linear algebra is not used, and its idle threads would spin and make forking unsafe.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     app(prog_name="tieback")
