@@ -40,6 +40,16 @@ TOOLBOXES = {
                 "iterated local search",
                 warm="workers.voyages.ils:warm",
             ),
+            "ils-2017": Method(
+                "workers.voyages.ils2017:solve",
+                "the iterated local search of Cunha (2017), as published",
+                warm="workers.voyages.ils2017:warm",
+            ),
+            "exact": Method(
+                "workers.voyages.exact.method:solve",
+                "ils, then CP-SAT from its result, for a bound or a proof",
+                warm="workers.voyages.ils:warm",
+            ),
         },
     ),
     "campaign": Toolbox(

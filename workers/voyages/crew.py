@@ -1,12 +1,13 @@
 """Encodes a few vessels and their work for the kernels, and reads routes back."""
 
+import math
 from collections.abc import Mapping, Sequence
 from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
 
-from models.kind import Leg, Routes
+from models.kind import BrokenResultError, Leg, Routes
 from models.voyages.problem import ProblemActivity, ProblemVessel
 from workers.voyages.bound import overrun_if_unused
 from workers.voyages.facts import Facts
@@ -14,7 +15,8 @@ from workers.voyages.kernels import tables as t
 from workers.voyages.kernels.timing import settle
 
 _TYPES = {"line": t.LINE, "manifold": t.MANIFOLD, "maintenance": t.MAINTENANCE}
-_MEASURING = t.Prices(0.0, 0.0, 0.0, 0.0, 0.0, shift=1.0)
+_SCORED_AT_ONCE = 8  # vessels; a crew's tables grow with vessels times activities
+_MEASURING = t.Prices.of()._replace(shift=1.0)
 
 
 class Scored(NamedTuple):
@@ -32,9 +34,16 @@ class Scored(NamedTuple):
 class Crew:
     """Vessels that trade work among themselves, while all other routes stay as they are."""
 
-    def __init__(self, facts: Facts, vessels: Sequence[ProblemVessel], routes: Routes) -> None:
+    def __init__(
+        self,
+        facts: Facts,
+        vessels: Sequence[ProblemVessel],
+        routes: Routes,
+        marks: Mapping[str, int] | None = None,
+    ) -> None:
         self.vessels = vessels
         self._facts = facts
+        self._marks = marks or facts.marks
         self._work = [
             facts.activities[name]
             for vessel in vessels
@@ -54,7 +63,9 @@ class Crew:
         """Its stops: the activities, with each locked voyage as one."""
         return len(self._stops)
 
-    def sheet(self, routes: Routes, grace: Mapping[str, int]) -> t.Sheet:
+    def sheet(
+        self, routes: Routes, grace: Mapping[str, int], discounts: Mapping[str, float]
+    ) -> t.Sheet:
         """A search's own arrays, with these routes as the best so far."""
         rows, width = len(self.vessels) + t.SPARE_ROWS, 2 * self.size
         best = np.full((len(self.vessels), width), t.BREAK, np.int64)
@@ -69,16 +80,27 @@ class Crew:
             terms=np.zeros(rows, t.TERMS),
             lates=np.zeros((rows, len(self._work)), t.LATE),
             wells=np.array(
-                [(grace.get(w, 0), 0, price * wells[w].weight) for w in self.wells], t.WELL
+                [
+                    (grace.get(w, 0), 0, price * wells[w].weight * discounts.get(w, 1))
+                    for w in self.wells
+                ],
+                t.WELL,
             ),
+            sums=np.zeros((len(self.vessels), width + 1), t.SUM),
             places=np.zeros(len(self._work), t.PLACE),
             best=best,
         )
 
+    def routes(self, sheet: t.Sheet) -> dict[str, list[Leg]]:
+        """The sheet's best routes."""
+        rows = zip(self.vessels, sheet.best.tolist(), strict=True)
+        return {vessel.id: self._legs(vessel, stops) for vessel, stops in rows}
+
     def read(self, sheet: t.Sheet) -> dict[str, Scored]:
         """The sheet's best routes, scored in full."""
         sheet.wells["grace"] = 0
-        settle(self.tables, sheet, _MEASURING)
+        if math.isinf(settle(self.tables, sheet, _MEASURING)):
+            raise BrokenResultError("a vessel may not sail its route")
         scored = {}
         for row, vessel in enumerate(self.vessels):
             terms = dict(zip(t.TERMS.names or (), sheet.terms[row].item(), strict=True))
@@ -108,7 +130,9 @@ class Crew:
             outages += [(at, days.lost[n + 1] - days.lost[n]) for n, at in enumerate(days.pauses)]
             limit = t.NEVER - 1 if vessel.must_end_by is None else days.before(vessel.must_end_by)
             window = vessel.opens, vessel.closes, _or_never(vessel.until), overrun_if_unused(vessel)
-            vessels.append((limit, *window, first, len(outages), vessel.capacity))
+            vessels.append(
+                (limit, days.before(vessel.closes), *window, first, len(outages), vessel.capacity)
+            )
         setups = np.zeros(4, t.SETUP)
         setups[t.LINE] = problem.setup_days.line, problem.return_days
         setups[t.MANIFOLD] = problem.setup_days.manifold, problem.return_days
@@ -132,11 +156,13 @@ class Crew:
                 activity.days,
                 len(facts.companions(activity.id)),
                 wells[activity.well] if activity.well else 0,
-                facts.marks[activity.well] if activity.well else t.NEVER,
+                self._marks[activity.well] if activity.well else t.NEVER,
                 _or_never(activity.deadline),
                 _or_never(facts.locked[activity.id].pin if activity.id in facts.locked else None),
                 vessels.get(activity.origin or "", -1),
                 _or_never(activity.origin_end),
+                facts.least_days(activity),
+                activity.load if activity.type == "line" and not facts.is_alone(activity) else 0,
             )
             for activity in self._work
         ]
@@ -165,6 +191,15 @@ class Crew:
                 (ready, days, kind, safe_end, len(origins) - origins.count(vessel.id), load)
             )
         return duties
+
+
+def score(facts: Facts, vessels: Sequence[ProblemVessel], routes: Routes) -> dict[str, Scored]:
+    """Score these vessels' routes. Raises BrokenResultError."""
+    scored: dict[str, Scored] = {}
+    for first in range(0, len(vessels), _SCORED_AT_ONCE):
+        crew = Crew(facts, vessels[first : first + _SCORED_AT_ONCE], routes)
+        scored |= crew.read(crew.sheet(routes, {}, {}))
+    return scored
 
 
 def _or_never(day: int | None) -> int:

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from models.kind import Leg
+from models.voyages.plan import SetupDays, Weights
 from models.voyages.problem import ProblemActivity, ProblemVessel, VoyageProblem
 from workers.voyages.workdays import Workdays
 
@@ -59,6 +60,15 @@ class Facts:
         """The activities that go wherever this one goes, itself included."""
         return self.locked[name].activities if name in self.locked else (name,)
 
+    def stops(self, activities: Iterable[ProblemActivity]) -> list[ProblemActivity]:
+        """The activities that stand for their companions."""
+        return [a for a in activities if self.companions(a.id)[0] == a.id]
+
+    def can_change(self, family: Family) -> bool:
+        """Locked voyages keep their vessels, but two on one vessel could change their order."""
+        free = any(activity.id not in self.locked for activity in family.activities)
+        return free or any(len(vessel.route) > 1 for vessel in family.vessels)
+
     def lead(self, activity: ProblemActivity) -> int:
         """The fewest working days from the start of its voyage to its end."""
         cargo = self.companions(activity.id)
@@ -66,6 +76,12 @@ class Facts:
         if self._has_manifolds and not self.is_alone(activity):
             setup = min(setup, self.problem.setup_days.mixed)
         return setup + sum(self.activities[a].days for a in cargo[: cargo.index(activity.id) + 1])
+
+    def least_days(self, stop: ProblemActivity) -> int:
+        """What a stop adds to any route: its days, with setup and return if it sails alone."""
+        if not self.is_alone(stop):
+            return stop.days
+        return self.lead(self.activities[self.companions(stop.id)[-1]]) + self.return_days(stop)
 
     def earliest_end(self, activity: ProblemActivity, at_least: int = 0) -> int:
         """Its end if it goes first on its best vessel, or `at_least` if that is later."""
@@ -87,3 +103,17 @@ class Facts:
             legs.append(Leg(tuple(cargo), workdays.start(start)))
             free = start + self.setup(cargo) + sum(a.days for a in work) + self.return_days(work[0])
         return legs
+
+
+def empty_problem() -> VoyageProblem:
+    return VoyageProblem(
+        setup_days=SetupDays(),
+        return_days=0,
+        weights=Weights(),
+        move_cost=0,
+        vessels=[],
+        activities=[],
+        wells=[],
+        locked=[],
+        fixed_total=0,
+    )

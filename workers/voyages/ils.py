@@ -1,75 +1,86 @@
-"""The default search: anneals one family after another, again and again."""
+"""The default search: anneals the families again and again, then undoes what bought nothing."""
 
 import math
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from functools import cache
+from random import Random
 
-import numpy as np
-
-from models.voyages.plan import SetupDays, Weights
 from models.voyages.problem import VoyageProblem
 from workers.kernels.chance import seeded
 from workers.kernels.clock import now
 from workers.search import Effort, Result
+from workers.voyages.agenda import Agenda, Limit, UndoAgenda
 from workers.voyages.crew import Crew
-from workers.voyages.facts import Facts
-from workers.voyages.incumbent import Incumbent
-from workers.voyages.kernels import moves
-from workers.voyages.kernels.anneal import Cooling, anneal
-from workers.voyages.kernels.tables import Prices
+from workers.voyages.facts import Facts, empty_problem
+from workers.voyages.incumbent import Incumbent, Watch
+from workers.voyages.recipes import Recipes
+from workers.voyages.task import NO_GOAL, Outcome, Task
 
-MOVES_PER_ITERATION = 2_000
-_MIX = np.repeat(np.arange(moves.HOME + 1), (4, 8, 4, 1, 1, 1, 1))
+MOVES_PER_ITERATION = 1_000
+_UNDO_SHARE = 0.12  # of the limit, besides what the search leaves
+_WRAP_UP = 0.015  # of the time, for reading the last routes back
+_AHEAD = 4  # tasks that are planned before the first of them counts, where results must repeat
 
 
-def solve(problem: VoyageProblem, effort: Effort) -> Result:
-    began = now()
-    deadline = math.inf if effort.seconds is None else began + effort.seconds
-    budget = math.inf if effort.iterations is None else effort.iterations * MOVES_PER_ITERATION
-    facts = Facts(problem)
-    incumbent = Incumbent(facts)
-    weights = problem.weights
-    heat = max(weights.overrun, weights.idle, weights.well_delay) or 1.0
-    prices = Prices(weights.overrun, weights.idle, problem.move_cost, 10 * heat, heat / 1e3, 0.0)
-    tried = turn = 0
-    while tried < budget and now() < deadline and turn < 400:
-        open_ = [n for n in range(len(facts.families)) if incumbent.gap(n) > (0, 0)]
-        open_ = [n for n in open_ if facts.families[n].activities]
-        if not open_:
-            break
-        family = open_[turn % len(open_)]
-        routes = incumbent.routes([family])
-        crew = Crew(facts, facts.families[family].vessels, routes)
-        sheet = crew.sheet(routes, incumbent.grace(routes, crew.wells))
-        goal = (*incumbent.goal(family), 2**40, 0)
-        cooling = Cooling(2 * heat, heat / 10, 200 * crew.size**2, deadline, goal)
-        tried += anneal(crew.tables, sheet, prices, cooling, _MIX, seeded(effort.seed, turn))
-        incumbent.offer(crew.read(sheet))
-        turn += 1
-    return Result(
-        routes=incumbent.routes(),
-        iterations=tried // MOVES_PER_ITERATION,
-        seconds=now() - began,
-        bound=incumbent.bound,
-        optimal=incumbent.is_optimal,
-    )
+def solve(problem: VoyageProblem, effort: Effort, watch: Watch | None = None) -> Result:
+    search = Search(problem, effort, watch)
+    search.improve(until=1 - _UNDO_SHARE)
+    search.undo()
+    return search.result()
+
+
+class Search:
+    def __init__(self, problem: VoyageProblem, effort: Effort, watch: Watch | None = None) -> None:
+        self._began, self._effort = now(), effort
+        self.facts = Facts(problem)
+        self.incumbent = Incumbent(self.facts, watch)
+        self._spent = 0
+
+    def deadline(self, share: float) -> float:
+        """When this share of the time limit is over."""
+        seconds = self._effort.seconds
+        return math.inf if seconds is None else self._began + share * (1 - _WRAP_UP) * seconds
+
+    def improve(self, until: float) -> None:
+        """Search until this share of the limits is used, or nothing more is to be gained."""
+        self._work_through(Agenda, until)
+
+    def undo(self) -> None:
+        self._work_through(UndoAgenda, until=1)
+
+    def result(self) -> Result:
+        iterations = math.ceil(self._spent / MOVES_PER_ITERATION)
+        if self._effort.iterations is not None:
+            iterations = min(iterations, self._effort.iterations)
+        return self.incumbent.result(iterations, now() - self._began)
+
+    def _work_through(self, kind: type[Agenda], until: float) -> None:
+        """With no clock, tasks are planned and counted in one order at any number of threads."""
+        effort = self._effort
+        moves = math.inf if effort.iterations is None else effort.iterations * MOVES_PER_ITERATION
+        limit = Limit(self.deadline(until), until * moves - self._spent)
+        agenda = kind(self.facts, self.incumbent, limit, effort.seed, effort.threads)
+        in_order = effort.seconds is None
+        running: list[Future[Outcome]] = []
+        with ThreadPoolExecutor(effort.threads) as pool:
+            while True:
+                while len(running) < (_AHEAD if in_order else effort.threads) and (
+                    task := agenda.next()
+                ):
+                    running.append(pool.submit(task.run))
+                if not running:
+                    break
+                done = wait(
+                    running[:1] if in_order else running, return_when=FIRST_COMPLETED
+                ).done.pop()
+                running.remove(done)
+                agenda.take(done.result())
+        self._spent += agenda.spent
 
 
 @cache
 def warm() -> None:
-    """Load the kernels, or compile them, by running them on a crew with nothing to do."""
-    problem = VoyageProblem(
-        setup_days=SetupDays(),
-        return_days=0,
-        weights=Weights(),
-        move_cost=0,
-        vessels=[],
-        activities=[],
-        wells=[],
-        locked=[],
-        fixed_total=0,
-    )
-    crew = Crew(Facts(problem), [], {})
-    sheet = crew.sheet({}, {})
-    cooling = Cooling(1.0, 1.0, 1, 0.0, (0, 0.0, 0, 0))
-    anneal(crew.tables, sheet, Prices(*[0.0] * len(Prices._fields)), cooling, _MIX, seeded(0))
-    crew.read(sheet)
+    """Load or compile the kernels, by running them with nothing to do."""
+    problem = empty_problem()
+    crew, stages = Crew(Facts(problem), [], {}), Recipes(problem, Random(0)).undo()
+    Task(0, crew, {}, {}, {}, stages, NO_GOAL, 1, seconds=0, deadline=0.0, chance=seeded(0)).run()

@@ -1,17 +1,19 @@
 """The best whole schedule so far, put together from each family's good schedules."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from models.kind import Leg
+from workers.search import Result
 from workers.voyages.bound import least, least_total
-from workers.voyages.crew import Crew, Scored
+from workers.voyages.crew import Scored, score
 from workers.voyages.facts import Facts
 
 _POOL_SIZE = 16  # schedules kept for each family
-_SCORED_AT_ONCE = 8  # vessels; a crew's tables grow with vessels times activities
+
+Watch = Callable[[float], None]  # is told the total of each better schedule
 
 
 class Standing(NamedTuple):
@@ -38,7 +40,8 @@ class Option:
 class Incumbent:
     """Wells span families, so the best whole need not hold the schedule that is best alone."""
 
-    def __init__(self, facts: Facts) -> None:
+    def __init__(self, facts: Facts, watch: Watch | None = None) -> None:
+        self._watch = watch
         self._problem, self._sunk_total = facts.problem, facts.sunk_total
         self._prices = {
             w.id: w.weight * self._problem.weights.well_delay for w in facts.wells.values()
@@ -53,14 +56,8 @@ class Incumbent:
             for well in filter(None, (activity.well for activity in family.activities)):
                 self.sharing[well].add(number)
 
-        self.chosen = [self.option({}) for _ in facts.families]
         given = {vessel.id: vessel.route for vessel in self._problem.vessels}
-        for number, family in enumerate(facts.families):
-            scored: dict[str, Scored] = {}
-            for first in range(0, len(family.vessels), _SCORED_AT_ONCE):
-                crew = Crew(facts, family.vessels[first : first + _SCORED_AT_ONCE], given)
-                scored |= crew.read(crew.sheet(given, {}))
-            self.chosen[number] = self.option(scored)
+        self.chosen = [self.option(score(facts, own.vessels, given)) for own in facts.families]
         self._pools = [[option] for option in self.chosen]
         self._given = self._standing(self.chosen, move_cost=0)[:2]
         self.standing = self._standing(self.chosen, self._problem.move_cost)
@@ -80,6 +77,15 @@ class Incumbent:
     def routes(self, families: Iterable[int] | None = None) -> dict[str, list[Leg]]:
         options = self.chosen if families is None else [self.chosen[n] for n in families]
         return {vessel: list(own.legs) for o in options for vessel, own in o.routes.items()}
+
+    def result(self, iterations: int, seconds: float) -> Result:
+        return Result(
+            routes=self.routes(),
+            iterations=iterations,
+            seconds=seconds,
+            bound=self.bound,
+            optimal=self.is_optimal,
+        )
 
     def option(self, routes: Mapping[str, Scored]) -> Option:
         own, weights = routes.values(), self._problem.weights
@@ -144,6 +150,8 @@ class Incumbent:
         if standing >= self.standing or self._standing(trial, move_cost=0)[:2] > self._given:
             return False
         self.chosen, self.standing = trial, standing
+        if self._watch:
+            self._watch(self.total)
         return True
 
     def _remember(self, family: int, option: Option) -> None:

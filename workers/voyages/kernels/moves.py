@@ -5,7 +5,8 @@ from workers.kernels.jit import inlined
 from workers.voyages.kernels.exchange import APART, JOINED, Stretch
 from workers.voyages.kernels.tables import BREAK, NEVER, Sheet, Tables
 
-RELOCATE, SWAP, SEGMENTS, VOYAGES, TAILS, REGROUP, HOME = range(7)
+ALL = range(7)
+RELOCATE, SWAP, SEGMENTS, VOYAGES, TAILS, REGROUP, HOME = ALL
 
 _REACH = 5  # how many stops away from the same point of another route a partner may be
 

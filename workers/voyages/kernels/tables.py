@@ -1,8 +1,8 @@
 """The arrays that the kernels work on. They hold a crew: a few vessels that trade work.
 
 A route is a row of stops. A stop is an activity's number, or BREAK, which ends a voyage. A voyage
-also ends where the next activity does not fit, so no order of stops overloads a vessel. A locked
-voyage is one stop, and its activities have consecutive numbers.
+also ends where the next activity does not fit, so overloads arise only where they have a price.
+A locked voyage is one stop, and its activities have consecutive numbers.
 
 Days are a vessel's working days (see `Workdays`), except in fields marked as calendar days.
 """
@@ -20,12 +20,13 @@ SPARE_ROWS = 2  # after the vessels' own rows, for the two routes that a move wo
 LINE, MANIFOLD, MIXED, MAINTENANCE = 1, 2, 3, 0  # so that the type of a cargo is a bitwise or
 
 
-def _record(*whole: str, real: tuple[str, ...] = ()) -> np.dtype[np.void]:
+def record(*whole: str, real: tuple[str, ...] = ()) -> np.dtype[np.void]:
     return np.dtype([(name, np.int64) for name in whole] + [(name, np.float64) for name in real])
 
 
-VESSEL = _record(
+VESSEL = record(
     "must_end_by",
+    "room",  # its window's working days
     "opens",  # calendar
     "closes",  # calendar
     "until",  # calendar
@@ -34,8 +35,8 @@ VESSEL = _record(
     "last_outage",  # not included
     real=("capacity",),
 )
-OUTAGE = _record("after", "days")
-ACTIVITY = _record(
+OUTAGE = record("after", "days")
+ACTIVITY = record(
     "days",
     "size",  # of the stop that it leads, in activities
     "well",
@@ -44,8 +45,10 @@ ACTIVITY = _record(
     "pin",  # calendar
     "origin",  # its vessel's number in the crew, or -1
     "origin_end",  # calendar
+    "least_days",  # of the stop that it leads, with setup and return if it sails alone
+    real=("line_load",),  # 0 unless it is a line that may share a voyage
 )
-DUTY = _record(  # a stop on one vessel
+DUTY = record(  # a stop on one vessel
     "ready",  # NEVER if the vessel may not do it
     "days",
     "type",
@@ -53,16 +56,17 @@ DUTY = _record(  # a stop on one vessel
     "moved",
     real=("load",),  # infinite if it must sail alone
 )
-SETUP = _record("before", "after")
-WELL = _record(
+SETUP = record("before", "after")
+WELL = record(
     "grace",  # days past its mark that it is late anyway, through work outside the crew
     "late",  # scratch, 0 between uses
     real=("price",),  # of a day
 )
-TERMS = _record(  # of one route
+TERMS = record(  # of one route
     "stops",
     "end",
-    "overloads",  # voyages that ended with no BREAK, for want of room
+    "splits",  # voyages that ended with no BREAK, for want of room
+    "overloads",  # voyages that carry too much
     "breach",
     "overrun",
     "idle",
@@ -71,8 +75,9 @@ TERMS = _record(  # of one route
     "lates",
     real=("energy", "exposure"),  # its own terms as priced; its wells' delay if it sailed alone
 )
-LATE = _record("well", "days")
-PLACE = _record("vessel", "index")  # of a stop
+LATE = record("well", "days")
+SUM = record("least_days", real=("line_load",))
+PLACE = record("vessel", "index")  # of a stop
 
 
 class Tables(NamedTuple):
@@ -92,6 +97,7 @@ class Sheet(NamedTuple):
     stops: Table  # by row and position
     terms: Table  # by row
     lates: Table  # by row, its activities that end past their well's mark
+    sums: Table  # by vessel and position, over the stops before it
     wells: Table
     places: Table  # by activity
     best: Table  # the stops of the best routes so far, padded with BREAK
@@ -106,3 +112,10 @@ class Prices(NamedTuple):
     breach: float
     nudge: float  # on top of the move cost
     shift: float  # at 0, shift is not measured
+    unfilled: float  # of an empty voyage; it falls with the square of the load, to 0 when full
+    overload: float  # of a whole capacity; at 0, no voyage is overloaded
+
+    @staticmethod
+    def of(*prices: float) -> "Prices":
+        """All as floats, or the kernels would be compiled again. Those left out are 0."""
+        return Prices(*map(float, prices), *[0.0] * (len(Prices._fields) - len(prices)))

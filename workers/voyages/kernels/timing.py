@@ -1,8 +1,12 @@
 """Times and scores routes. This restates `models/voyages/score.py`, and tests hold it to that."""
 
+import math
+
 from models.voyages.timing import LOAD_TOLERANCE
 from workers.kernels.jit import inlined, kernel
 from workers.voyages.kernels.tables import BREAK, NEVER, Prices, Sheet, Table, Tables
+
+_STRETCH = 1.3  # how far a voyage may be overloaded, where that has a price
 
 
 @inlined
@@ -16,9 +20,15 @@ def calendar_end(outages: Table, vessel: Table, worked: int) -> int:
 
 
 @inlined
+def most_load(vessel: Table, prices: Prices) -> float:
+    capacity: float = vessel.capacity
+    return capacity * _STRETCH if prices.overload else capacity
+
+
+@inlined
 def _next_voyage(
     stops: Table, first: int, size: int, duties: Table, capacity: float
-) -> tuple[int, int, int, int, int, int]:
+) -> tuple[int, int, int, int, int, int, float]:
     """Load stops from `first` on. Its slack is the latest end of the setup that harms nothing."""
     duty = duties[stops[first]]
     load, ready, days, cargo, moved = duty.load, duty.ready, duty.days, duty.type, duty.moved
@@ -26,16 +36,16 @@ def _next_voyage(
     last = first + 1
     while last < size and stops[last] != BREAK:
         duty = duties[stops[last]]
-        load += duty.load
-        if load - capacity > LOAD_TOLERANCE:
+        if load + duty.load - capacity > LOAD_TOLERANCE:
             break
+        load += duty.load
         ready = max(ready, duty.ready)
         days += duty.days
         cargo |= duty.type
         moved += duty.moved
         slack = min(slack, duty.safe_end - days)
         last += 1
-    return last, ready, days, cargo, moved, slack
+    return last, ready, days, cargo, moved, slack, load
 
 
 @inlined
@@ -66,13 +76,14 @@ def time_route(tables: Tables, sheet: Sheet, row: int, vessel: int, prices: Pric
     terms.breach = terms.shift = terms.lates = 0
     terms.exposure = 0.0
     size = terms.stops
-    free = idle = moved = overloads = first = 0
+    unfilled = excess = 0.0
+    splits = free = idle = moved = overloads = first = 0
     while first < size:
         if stops[first] == BREAK:
             first += 1
             continue
-        last, ready, days, cargo, moves, slack = _next_voyage(
-            stops, first, size, tables.duties[vessel], own.capacity
+        last, ready, days, cargo, moves, slack, load = _next_voyage(
+            stops, first, size, tables.duties[vessel], most_load(own, prices)
         )
         start = max(free, ready)
         worked = start + tables.setups[cargo].before
@@ -86,10 +97,16 @@ def time_route(tables: Tables, sheet: Sheet, row: int, vessel: int, prices: Pric
             for index in range(first, last):
                 worked = _charge(tables, sheet, row, vessel, stops[index], worked)
         moved += moves
-        overloads += last < size and stops[last] != BREAK
+        unfilled += 1 - min(1.0, load / own.capacity) ** 2
+        if LOAD_TOLERANCE < load - own.capacity < math.inf:
+            overloads += 1
+            excess += load / own.capacity - 1
+        splits += last < size and stops[last] != BREAK
         first = last
     terms.end, terms.idle, terms.moved, terms.overloads = free, idle, moved, overloads
     _price(tables, terms, own, prices)
+    terms.splits = splits
+    terms.energy += prices.unfilled * unfilled + prices.overload * excess
     return True
 
 
@@ -134,10 +151,22 @@ def well_delay(sheet: Sheet, vessels: int, replaced: int, also_replaced: int) ->
 
 
 @inlined
-def adopt(tables: Tables, sheet: Sheet, row: int, vessel: int) -> None:
+def _sum_up(tables: Tables, sheet: Sheet, vessel: int, size: int) -> None:
+    days, load = 0, 0.0
+    for index in range(size):
+        stop = sheet.stops[vessel, index]
+        if stop != BREAK:
+            days += tables.activities[stop].least_days
+            load += tables.activities[stop].line_load
+        sheet.sums[vessel, index + 1].least_days = days
+        sheet.sums[vessel, index + 1].line_load = load
+
+
+@inlined
+def adopt(tables: Tables, sheet: Sheet, prices: Prices, row: int, vessel: int) -> None:
     """Make a timed spare row a vessel's route, with one BREAK after each voyage."""
     stops, route = sheet.stops[row], sheet.stops[vessel]
-    capacity = tables.vessels[vessel].capacity
+    capacity = most_load(tables.vessels[vessel], prices)
     size, load = 0, 0.0
     for index in range(sheet.terms[row].stops):
         stop = stops[index]
@@ -158,6 +187,7 @@ def adopt(tables: Tables, sheet: Sheet, row: int, vessel: int) -> None:
     if size and route[size - 1] != BREAK:
         route[size] = BREAK
         size += 1
+    _sum_up(tables, sheet, vessel, size)
     sheet.terms[vessel] = sheet.terms[row]
     sheet.terms[vessel].stops = size
     for index in range(sheet.terms[row].lates):
@@ -165,13 +195,21 @@ def adopt(tables: Tables, sheet: Sheet, row: int, vessel: int) -> None:
 
 
 @kernel
-def settle(tables: Tables, sheet: Sheet, prices: Prices) -> float:
-    """Make `best` the current routes, and time them afresh. Returns their wells' priced delay."""
+def restore(tables: Tables, sheet: Sheet, prices: Prices, stops: Table, vessel: int) -> bool:
+    """Give a vessel these stops, timed afresh. False if it may not sail them."""
     spare = len(tables.vessels)
-    for vessel in range(spare):
-        for index in range(sheet.best.shape[1]):
-            sheet.stops[spare, index] = sheet.best[vessel, index]
-        sheet.terms[spare].stops = sheet.best.shape[1]
-        time_route(tables, sheet, spare, vessel, prices)
-        adopt(tables, sheet, spare, vessel)
-    return well_delay(sheet, spare, -1, -1)
+    for index in range(len(stops)):
+        sheet.stops[spare, index] = stops[index]
+    sheet.terms[spare].stops = len(stops)
+    allowed = time_route(tables, sheet, spare, vessel, prices)
+    adopt(tables, sheet, prices, spare, vessel)
+    return allowed
+
+
+@kernel
+def settle(tables: Tables, sheet: Sheet, prices: Prices) -> float:
+    """Make `best` the current routes. Returns their wells' delay, or infinity for a broken rule."""
+    for vessel in range(len(tables.vessels)):
+        if not restore(tables, sheet, prices, sheet.best[vessel], vessel):
+            return math.inf
+    return well_delay(sheet, len(tables.vessels), -1, -1)
