@@ -1,0 +1,1 @@
+"""Measurements for docs/performance.md. They are no part of the tests or the wheel."""
