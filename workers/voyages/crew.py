@@ -51,11 +51,8 @@ class Crew:
             for name in leg.activities
         ]
         self.wells = list(dict.fromkeys(a.well for a in self._work if a.well))
-        self._stops = {
-            activity.id: number
-            for number, activity in enumerate(self._work)
-            if facts.companions(activity.id)[0] == activity.id
-        }
+        numbers = {activity.id: number for number, activity in enumerate(self._work)}
+        self._stops = {stop.id: numbers[stop.id] for stop in facts.stops(self._work)}
         self.tables = self._tabulate()
 
     @property
@@ -75,17 +72,12 @@ class Crew:
                 stops += [*(self._stops[a] for a in leg.activities if a in self._stops), t.BREAK]
             row[: len(stops)] = stops
         price, wells = self._facts.problem.weights.well_delay, self._facts.wells
+        prices = {w: price * wells[w].weight * discounts.get(w, 1) for w in self.wells}
         return t.Sheet(
             stops=np.zeros((rows, width + 5), np.int64),  # a move adds up to four BREAKs
             terms=np.zeros(rows, t.TERMS),
             lates=np.zeros((rows, len(self._work)), t.LATE),
-            wells=np.array(
-                [
-                    (grace.get(w, 0), 0, price * wells[w].weight * discounts.get(w, 1))
-                    for w in self.wells
-                ],
-                t.WELL,
-            ),
+            wells=np.array([(grace.get(w, 0), 0, prices[w]) for w in self.wells], t.WELL),
             sums=np.zeros((len(self.vessels), width + 1), t.SUM),
             places=np.zeros(len(self._work), t.PLACE),
             best=best,
@@ -130,9 +122,8 @@ class Crew:
             outages += [(at, days.lost[n + 1] - days.lost[n]) for n, at in enumerate(days.pauses)]
             limit = t.NEVER - 1 if vessel.must_end_by is None else days.before(vessel.must_end_by)
             window = vessel.opens, vessel.closes, _or_never(vessel.until), overrun_if_unused(vessel)
-            vessels.append(
-                (limit, days.before(vessel.closes), *window, first, len(outages), vessel.capacity)
-            )
+            room = days.before(vessel.closes)
+            vessels.append((limit, room, *window, first, len(outages), vessel.capacity))
         setups = np.zeros(4, t.SETUP)
         setups[t.LINE] = problem.setup_days.line, problem.return_days
         setups[t.MANIFOLD] = problem.setup_days.manifold, problem.return_days
@@ -187,9 +178,8 @@ class Crew:
             before = self._facts.workdays[vessel.id].before
             ready = before(leader.ready) if vessel.id in leader.vessels else t.NEVER
             safe_end = 0 if leader.id in self._facts.locked else before(limit)
-            duties.append(
-                (ready, days, kind, safe_end, len(origins) - origins.count(vessel.id), load)
-            )
+            moved = len(origins) - origins.count(vessel.id)
+            duties.append((ready, days, kind, safe_end, moved, load))
         return duties
 
 

@@ -61,18 +61,16 @@ class Search:
         limit = Limit(self.deadline(until), until * moves - self._spent)
         agenda = kind(self.facts, self.incumbent, limit, effort.seed, effort.threads)
         in_order = effort.seconds is None
+        at_once = _AHEAD if in_order else effort.threads
         running: list[Future[Outcome]] = []
         with ThreadPoolExecutor(effort.threads) as pool:
             while True:
-                while len(running) < (_AHEAD if in_order else effort.threads) and (
-                    task := agenda.next()
-                ):
+                while len(running) < at_once and (task := agenda.next()):
                     running.append(pool.submit(task.run))
                 if not running:
                     break
-                done = wait(
-                    running[:1] if in_order else running, return_when=FIRST_COMPLETED
-                ).done.pop()
+                awaited = running[:1] if in_order else running
+                done = wait(awaited, return_when=FIRST_COMPLETED).done.pop()
                 running.remove(done)
                 agenda.take(done.result())
         self._spent += agenda.spent

@@ -43,14 +43,11 @@ class Incumbent:
     def __init__(self, facts: Facts, watch: Watch | None = None) -> None:
         self._watch = watch
         self._problem, self._sunk_total = facts.problem, facts.sunk_total
-        self._prices = {
-            w.id: w.weight * self._problem.weights.well_delay for w in facts.wells.values()
-        }
+        delay = facts.problem.weights.well_delay
+        self._prices = {well.id: delay * well.weight for well in facts.problem.wells}
         self.least = [least(facts, family) for family in facts.families]
         self.bound = least_total(facts, self.least)
-        self.family_of = {
-            v.id: n for n, family in enumerate(facts.families) for v in family.vessels
-        }
+        self._family_of = {v.id: n for n, own in enumerate(facts.families) for v in own.vessels}
         self.sharing: dict[str, set[int]] = defaultdict(set)  # the families that work on a well
         for number, family in enumerate(facts.families):
             for well in filter(None, (activity.well for activity in family.activities)):
@@ -69,10 +66,8 @@ class Incumbent:
     @property
     def is_optimal(self) -> bool:
         """Whether breach and total both meet their bounds."""
-        return (
-            self.standing.breach == sum(own.breach for own in self.least)
-            and self.total <= self.bound
-        )
+        least_breach = sum(own.breach for own in self.least)
+        return self.standing.breach == least_breach and self.total <= self.bound
 
     def routes(self, families: Iterable[int] | None = None) -> dict[str, list[Leg]]:
         options = self.chosen if families is None else [self.chosen[n] for n in families]
@@ -121,38 +116,37 @@ class Incumbent:
     def grace(self, vessels: Collection[str], wells: Iterable[str]) -> dict[str, int]:
         """How late these wells are through the work of all other vessels."""
         families = {family for well in wells for family in self.sharing[well]}
-        routes = (
-            item for family in sorted(families) for item in self.chosen[family].routes.items()
-        )
+        routes = (item for family in families for item in self.chosen[family].routes.items())
         return latest(route.late for vessel, route in routes if vessel not in vessels)
 
-    def offer(self, routes: Mapping[str, Scored]) -> bool:
+    def offer(self, routes: Mapping[str, Scored]) -> None:
         """Take a crew's routes if they make a better whole, once other families have answered."""
         trial = list(self.chosen)
-        families = sorted({self.family_of[vessel] for vessel in routes})
+        families = sorted({self._family_of[vessel] for vessel in routes})
         for family in families:
             old = self.chosen[family].routes
             trial[family] = self.option({v: routes.get(v, route) for v, route in old.items()})
             if _work(trial[family]) != _work(self.chosen[family]):
-                return False  # another crew took over some of this work meanwhile
+                return  # another crew took over some of this work meanwhile
         for family in families:
             self._remember(family, trial[family])
-        wells = [w for f in families for option in (trial[f], self.chosen[f]) for w in option.late]
-        linked = sorted({other for well in wells for other in self.sharing[well]} - {*families})
-        for family in linked + families if linked else ():
-            grace = latest(option.late for n, option in enumerate(trial) if n != family)
-            trial[family] = min(
-                [trial[family], *self._pools[family]], key=lambda o: self.alone(o, grace)
-            )
-
+        self._answer(trial, families)
         standing = self._standing(trial, self._problem.move_cost)
         # Undoing a forced move saves its charge, but may not leave a worse total than was given.
         if standing >= self.standing or self._standing(trial, move_cost=0)[:2] > self._given:
-            return False
+            return
         self.chosen, self.standing = trial, standing
         if self._watch:
             self._watch(self.total)
-        return True
+
+    def _answer(self, trial: list[Option], changed: list[int]) -> None:
+        """Let each family that shares a late well, then the changed ones, pick from its pool."""
+        wells = [w for f in changed for option in (trial[f], self.chosen[f]) for w in option.late]
+        linked = sorted({other for well in wells for other in self.sharing[well]} - {*changed})
+        for family in linked + changed if linked else ():
+            grace = latest(option.late for n, option in enumerate(trial) if n != family)
+            options = [trial[family], *self._pools[family]]
+            trial[family] = min(options, key=lambda option: self.alone(option, grace))
 
     def _remember(self, family: int, option: Option) -> None:
         pool = self._pools[family]

@@ -35,9 +35,8 @@ class Prover:
         self._facts, self._incumbent = facts, incumbent
         self._effort, self._deadline = effort, deadline
         # The small families go first, and leave their spare time to the large ones.
-        self._order = sorted(
-            range(len(facts.families)), key=lambda n: len(facts.families[n].activities)
-        )
+        sizes = [len(family.activities) for family in facts.families]
+        self._order = sorted(range(len(sizes)), key=sizes.__getitem__)
         delay = decimal(facts.problem.weights.well_delay)
         self._prices = {well.id: delay * decimal(well.weight) for well in facts.problem.wells}
 
@@ -93,9 +92,8 @@ class Prover:
         """What these families cost in the incumbent, at these prices for their wells."""
         options = [self._incumbent.chosen[family] for family in families]
         delay = sum(prices[well] * days for well, days in latest(o.late for o in options).items())
-        return float(delay) + sum(
-            o.total + self._facts.problem.move_cost * o.moved for o in options
-        )
+        move_cost = self._facts.problem.move_cost
+        return float(delay) + sum(option.total + move_cost * option.moved for option in options)
 
     def _minimize(
         self, families: list[int], prices: Mapping[str, Fraction] | None, turns: float
@@ -117,7 +115,7 @@ class Prover:
         solver = self._solver(deadline)
         status = solver.solve(model.model, _Offers(facts, incumbent, model))
         if status in (cp_model.INFEASIBLE, cp_model.MODEL_INVALID):
-            raise RuntimeError(f"CP-SAT finds a model with a solution {solver.status_name(status)}")
+            raise RuntimeError(f"a model that holds the incumbent is {solver.status_name(status)}")
         return solver.best_objective_bound / float(model.scale)
 
     def _solver(self, deadline: float) -> cp_model.CpSolver:
