@@ -56,7 +56,6 @@ class Report:
                 "1 s, worst": lambda case: max(self._values(case, QUICK)),
                 "10 s, mean": self._mean(LONG),
                 "10 s, worst": lambda case: max(self._values(case, LONG)),
-                "Seconds used of 10": self._mean(LONG, "seconds"),
             }
         )
 

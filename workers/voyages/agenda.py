@@ -24,7 +24,8 @@ _FEWEST_MOVES = 2_000  # setting a task up takes as long as these
 _MOST_MOVES = 4_000_000  # so that an interrupt never waits long
 
 _FRESH_SHARE = 0.6  # of the anneals of a whole family; the others reheat its best schedule
-_UNDO_PATIENCE = 5  # sweeps
+_FEWEST_REPEATS = 12
+_UNDO_PATIENCE = 15  # sweeps
 
 Terms = tuple[Mapping[str, int], Mapping[str, float]]  # a task's grace and discounts
 
@@ -39,6 +40,7 @@ class _Record:
     """What a family has had so far. A sweep is as many tasks as take each vessel once."""
 
     size: int  # in stops
+    free: int  # those that are not locked
     sweeps: float = 0
     moves: int = 0
     repeats: float = 0  # sweeps since its last gain that found as good a schedule again
@@ -59,7 +61,10 @@ class Agenda:
         self._recipes = Recipes(facts.problem, self._random)
         self._crews = Crews(facts, incumbent, self._random)
         self._records = {
-            number: _Record(len(facts.stops(family.activities)))
+            number: _Record(
+                size=len(facts.stops(family.activities)),
+                free=sum(activity.id not in facts.locked for activity in family.activities),
+            )
             for number, family in enumerate(facts.families)
             if facts.can_change(family)
         }
@@ -114,10 +119,8 @@ class Agenda:
     def _is_open(self, family: int) -> bool:
         """A small family whose best is found again and again is done; a large one hides more."""
         record = self._records[family]
-        return record.repeats < max(12, record.size**3 / 25) and self._incumbent.gap(family) > (
-            0,
-            0,
-        )
+        enough = max(_FEWEST_REPEATS, record.free**3 / 25) if record.free else 1
+        return record.repeats < enough and self._incumbent.gap(family) > (0, 0)
 
     def _is_repeat(self, outcome: Outcome) -> bool:
         """Whether a task that forgot the incumbent did as well, on the terms that it was given."""

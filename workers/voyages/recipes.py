@@ -42,7 +42,7 @@ _POLISH = 0.15  # of an anneal's moves
 # For each moved activity.
 _NUDGE = 0.03  # this costs no score, and leaves less to undo
 _PART_NUDGES = (0.3, 0.6)  # what a part of a family scatters, no later crew may be able to gather
-_UNDO_NUDGES = (0.08, 0.15, 0.3)
+_UNDO_NUDGES = (0.15, 0.3, 0.6)
 
 # For a day of breach, in the dearest price. At the lower one a search can pass through a breach.
 _LENIENT, _STRICT = 4, 10_000

@@ -69,6 +69,16 @@ def test_it_stops_at_the_bound():
     assert result.iterations < 50
 
 
+def test_a_fleet_of_pinned_voyages_is_left_almost_at_once():
+    schedule = [entry(f"V{n % 2 + 1}", 10 * n, f"A{n}", pinned=True) for n in range(9)]
+    problem = whole(repair(small_plan({f"A{n}": 5 for n in range(9)}, schedule)))
+
+    result = ils.solve(problem, iterations(10**9))
+
+    assert cargoes(result.routes) == cargoes(given_routes(problem))
+    assert result.iterations < 100
+
+
 def test_routes_that_nothing_beats_come_back_unchanged():
     first = appendix()
     draft = repair(
