@@ -7,11 +7,11 @@ from pathlib import Path
 from fastapi import FastAPI
 from fastapi.staticfiles import StaticFiles
 
-from daemon.web import access, actions, api, lists, pages, probes, problems, schemas
+from daemon.web import access, actions, api, lists, pages, probes, problems, schemas, transfers
 from daemon.web.backend import Backend
 from daemon.web.guard import Guard
 
-_CONSOLE = [lists.router, pages.router, actions.router, access.router]
+_CONSOLE = [lists.router, pages.router, actions.router, transfers.router, access.router]
 
 
 def make_app(backend: Backend) -> FastAPI:

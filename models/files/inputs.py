@@ -5,6 +5,7 @@ for a file that needs it, so that commands start quickly.
 """
 
 import re
+from os.path import commonprefix
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -96,10 +97,12 @@ def _folder_sheets(folder: Path, reading: Reading) -> "list[Sheet]":
         raise InputError("this folder has no CSV files; name a file, or a folder that has some")
     if sum(path.stat().st_size for path in paths) > limits.FILE_BYTES:
         raise InputError(f"its files are larger than {limits.FILE_BYTES >> 20} MB, the limit")
+    # A spreadsheet program names each sheet's file after the workbook: "Fleet - Wells.csv".
+    shared = commonprefix([path.stem for path in paths])
+    prefix = re.sub(r"[^-_]*$", "", shared) if len(paths) > 1 else ""
     sheets = []
     for path in paths:
         with about(Path(path.name)):
             text = decode_file(read_bytes(path), reading.tell)
-            # A spreadsheet program names a sheet's file "Workbook - Sheet.csv".
-            sheets += csv_sheets(text, path.stem.rpartition(" - ")[2], path.name)
+            sheets += csv_sheets(text, path.stem.removeprefix(prefix), path.name)
     return sheets

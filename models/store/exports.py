@@ -17,6 +17,11 @@ _MOST_LISTED = 50
 class OldExportError(InputError):
     """Loading the file would undo what has happened since it was exported."""
 
+    def __init__(self, finding: str, plan: str, newest: int) -> None:
+        fix = "Export the newest version and edit that, or add --force to load this file as it is."
+        super().__init__(f"{finding}\n{fix}")
+        self.finding, self.plan, self.newest = finding, plan, newest
+
 
 def export_of(session: Session, name: str, number: int | None = None) -> Export:
     """A version, by default the newest, with its parent."""
@@ -33,15 +38,15 @@ def export_of(session: Session, name: str, number: int | None = None) -> Export:
 def require_current(session: Session, plan: Plan) -> None:
     """Call it in the transaction that stores the plan, so that no version can come between."""
     row, exported = session.get(PlanRow, plan.name), plan.exported_version
-    if row is None or exported in (None, row.newest):
+    if row is None or exported is None or exported == row.newest:
         return
-    assert exported
-    head = f"it was exported from version {exported} of {plan.name}, and the newest is {row.newest}"
+    finding = f"it is an export of version {exported} of {plan.name}, whose newest is {row.newest}"
     if exported > row.newest:
-        raise OldExportError(f"{head}, so it is from another store; --force loads it all the same")
-    lines = [f"{head}. Loading it would undo:", *_undone(session, plan.name, exported, row.newest)]
-    fix = "Export the newest version and edit that, or add --force to load this file all the same."
-    raise OldExportError("\n  ".join(lines) + f"\n{fix}")
+        finding += ", so it comes from another store."
+    else:
+        undone = _undone(session, plan.name, exported, row.newest)
+        finding = "\n  ".join([f"{finding}. Loading it would undo:", *undone])
+    raise OldExportError(finding, plan.name, row.newest)
 
 
 def _undone(session: Session, name: str, exported: int, newest: int) -> list[str]:

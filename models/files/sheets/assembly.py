@@ -1,16 +1,17 @@
 """Joins the rows of all sheets into the objects of one plan."""
 
 from collections.abc import Iterator, Mapping
+from itertools import takewhile
 
 from models.errors import quote
 from models.fields import Json
-from models.files.sheets import forms
 from models.files.sheets.columns import VOYAGES
 from models.files.sheets.entries import activity_entries, schedule_entries
 from models.files.sheets.habits import Habits
 from models.files.sheets.items import Item, names_in
+from models.files.sheets.loads import check_loads
 from models.files.sheets.problems import Place, Problems
-from models.files.sheets.tables import Table, require_column
+from models.files.sheets.tables import Table, listed, require_column
 from models.files.sheets.words import unaccented
 
 _ONE_FAMILY = "fleet"
@@ -38,7 +39,7 @@ class Assembly:
             self.outages.setdefault(outage.name("vessel"), []).append(outage)
         if kind == VOYAGES:
             self._default_family()
-            self._check_loads()
+            check_loads(tables, self.items["vessels"], habits, problems)
         else:
             self._match_types()
 
@@ -66,8 +67,9 @@ class Assembly:
         """Rows of activities may also state their entry, their vessel and their well."""
         rows = self.items["activities"]
         work = self.items["activities"] = [row for row in rows if not _names_only_a_vessel(row)]
-        self._schedule_rows(work)
+        self._schedule_rows(rows)
         hosts = [Item(row.record, row.record.of("entry"), "entry") for row in rows]
+        self._refuse_footnotes(hosts)
         vessels = self._known("vessels", [*hosts, *self.items["schedule"]], "vessel")
         wells = self._known("wells", work, "well")
         families = "vessels" not in self._tables or not self._tables["vessels"].field("family")
@@ -78,20 +80,30 @@ class Assembly:
             self._pass_on(row, "vessel", vessel)
             self._pass_on(row, "well", wells.get(row.name("well")))
 
-    def _schedule_rows(self, work: list[Item]) -> None:
-        listed = {name for _, name in names_in(self.items["schedule"], "activities")}
-        if twice := [row for row in work if row.name() in listed and row.record.of("entry")]:
+    def _schedule_rows(self, rows: list[Item]) -> None:
+        scheduled = {name for _, name in names_in(self.items["schedule"], "activities")}
+        if twice := [row for row in rows if row.name() in scheduled and row.record.of("entry")]:
             self._habits.reading.tell(
                 f"the schedule has a sheet of its own, which holds over the vessel and start at "
                 f"{twice[0].place()} and in rows like it"
             )
-        records = [row.record for row in work if row.name() not in listed]
+        records = [row.record for row in rows if row.name() not in scheduled]
         entries = activity_entries(records, self._kind, self._habits, self._problems)
         self.items["schedule"] += entries
         table = self._tables["activities"]
         for key in ("vessel", "start"):
             if entries and not table.field(key, owner="entry"):
                 require_column(table, key, table.fields[0].place.row or 1, self._problems)
+
+    def _refuse_footnotes(self, hosts: list[Item]) -> None:
+        """A line below the table must not become a vessel that is given work."""
+        for host in takewhile(lambda one: not one.record.data, reversed(hosts)):
+            if not self.items["vessels"] and (name := host.name("vessel")):
+                self._problems.add(
+                    host.place("vessel"),
+                    f"{quote(name)} stands alone below the table; delete it, or if it is a vessel "
+                    "with no work, move it up or give it a family",
+                )
 
     def _pass_on(self, row: Item, owner: str, item: Item | None) -> None:
         for key, value in row.record.of(owner).items():
@@ -109,6 +121,8 @@ class Assembly:
         """By id. With no sheet of their own, they are those that other rows name."""
         if not self.items[role]:
             self.items[role] = list(self._named_in(users, key))
+            if role == "vessels" and (names := [item.data["id"] for item in self.items[role]]):
+                self._habits.reading.tell(f"the vessels are those in the rows: {listed(names)}")
         return {item.name(): item for item in self.items[role] if item.name()}
 
     def _named_in(self, users: list[Item], key: str) -> Iterator[Item]:
@@ -117,7 +131,9 @@ class Assembly:
         for user in users:
             if (name := user.name(key)) and name not in seen:
                 seen.add(name)
-                first, place = spellings.setdefault(unaccented(name), (name, user.place(key)))
+                first, place = spellings.setdefault(
+                    unaccented(name).rstrip("."), (name, user.place(key))
+                )
                 if first != name:
                     words = f"{quote(name)} is spelled {quote(first)} at {place}; use one spelling"
                     self._problems.add(user.place(key), words)
@@ -135,32 +151,6 @@ class Assembly:
             words = f"is missing; give {quote(vessel.name())} a family, as other vessels have"
             self._problems.add(vessel.record.place("family"), words)
             vessel.data["family"] = _ONE_FAMILY
-
-    def _check_loads(self) -> None:
-        """50% is 50 only beside a capacity that is in percent too."""
-        work = self._tables["activities"]
-        field, loads = work.field("load"), work.cells(work.field("load"))
-        capacities = [
-            cell
-            for table in self._tables.values()
-            for owner in (None, "vessel")
-            for cell in table.cells(table.field("capacity", owner=owner))
-        ]
-        in_units = any(v.data.get("capacity", 100) != 100 for v in self.items["vessels"])
-        if in_units and not all(map(forms.is_percent, capacities)):
-            if field and (share := next(filter(forms.is_percent, loads), None)):
-                row = next(row for row in work.rows if row.at(field.index) == share)
-                self._problems.add(
-                    field.place._replace(row=row.number),
-                    f"{quote(share)} is a percentage, but the capacities are not; "
-                    "give loads and capacities in one unit",
-                )
-        elif field and not any(map(forms.is_percent, loads)):
-            numbers = [row.data.get("load") for row in self.items["activities"]]
-            if 0 < max((n for n in numbers if isinstance(n, float)), default=0) <= 1:
-                self._habits.reading.tell(
-                    "no load is above 1, of a capacity of 100; if 0.5 means half, write 50%"
-                )
 
     def _match_types(self) -> None:
         """A header like "DIAS ABANDONO" names a type of work, however the rows spell that."""

@@ -2,12 +2,13 @@
 
 from collections.abc import Sequence
 from datetime import date
+from itertools import pairwise
 
 from models.files.sheets.columns import VOYAGES
 from models.files.sheets.habits import Habits
 from models.files.sheets.items import Item
 from models.files.sheets.problems import Problems
-from models.files.sheets.tables import Record
+from models.files.sheets.tables import Record, listed
 
 
 def schedule_entries(
@@ -26,12 +27,12 @@ def activity_entries(
 ) -> list[Item]:
     """From the single sheet, whose rows of activities give their vessel, voyage and start."""
     rows = [Item(record, record.of("entry"), "entry") for record in records]
-    _fill_vessels(rows, habits)
-    placed = [row for row in rows if any(row.data.values()) and "id" in row.record.data]
-    if placed and (count := len(rows) - len(placed)):
-        habits.reading.tell(
-            f"activities with no vessel and no start, which a replan places: {count}"
-        )
+    if _fill_vessels(rows, habits) and kind == VOYAGES:
+        _fill_voyages(rows, habits)
+    work = [row for row in rows if "id" in row.record.data]
+    placed = [row for row in work if any(row.data.values())]
+    if placed and (rest := [str(r.record.data["id"]) for r in work if not any(r.data.values())]):
+        habits.reading.tell(f"with no vessel and no start, so a replan places them: {listed(rest)}")
     for row in placed:
         row.give("activities", [row.record.data["id"]], row.record.place("id"), problems)
         if kind != VOYAGES:
@@ -39,16 +40,28 @@ def activity_entries(
     return _entries(placed, kind == VOYAGES, habits, problems)
 
 
-def _fill_vessels(rows: Sequence[Item], habits: Habits) -> None:
+def _fill_vessels(rows: Sequence[Item], habits: Habits) -> bool:
     """A merged cell that is saved as CSV has its value in the first row alone."""
-    above = None
+    above, filled = None, False
     for row in rows:
         placed = "start" in row.data or "voyage" in row.data
         if above and placed and row.record.is_empty("vessel", owner=row.owner):
-            row.data["vessel"] = above
+            row.data["vessel"], filled = above, True
             words = f"{row.place('vessel')} is empty, and is read as the vessel above it"
             habits.tell_once("fill", f"{words}; so are others")
         above = row.data.get("vessel", above)
+    return filled
+
+
+def _fill_voyages(rows: Sequence[Item], habits: Habits) -> None:
+    """Where vessels were merged, voyages were too. Rows below the last voyage are unscheduled."""
+    last = max(index for index, row in enumerate(rows) if row.data)
+    for above, row in pairwise(rows[: last + 1]):
+        follows = row.record.row.number == above.record.row.number + 1
+        if follows and not row.data and "start" in above.data:
+            row.data |= {k: v for k, v in above.data.items() if k in ("vessel", "voyage", "start")}
+            words = f"{row.place()} has no vessel and no start, and joins the voyage above it"
+            habits.tell_once("join", f"{words}; so do others like it")
 
 
 def _take_days_from_dates(row: Item, habits: Habits, problems: Problems) -> None:
@@ -66,15 +79,16 @@ def _take_days_from_dates(row: Item, habits: Habits, problems: Problems) -> None
 
 
 def _entries(rows: list[Item], shared: bool, habits: Habits, problems: Problems) -> list[Item]:
+    """A row with no voyage number joins the voyage that leaves on its day."""
     voyages: list[list[Item]] = []
     known: dict[tuple[str | None, ...], list[Item]] = {}
     for row in rows:
         by_number = (row.name("vessel"), "voyage", row.name("voyage"))
         by_start = (row.name("vessel"), "start", row.name("start"))
         key = by_number if by_number[2] else by_start
-        if not (shared and all(key) and key in known):
-            voyages.append(known.setdefault(key, []) if shared and all(key) else [])
-        own = known[key] if shared and all(key) else voyages[-1]
+        own = known.setdefault(key, []) if shared and all(key) else []
+        if not own:
+            voyages.append(own)
         own.append(row)
         known.setdefault(by_start, own)
     return [_entry(own, habits, problems) for own in voyages]

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from itertools import groupby
+from math import ceil
 from typing import Any, NamedTuple, TypeVar
 
 from xlsxwriter.worksheet import Worksheet
@@ -27,10 +28,10 @@ _PHASES = {"return": "return or travel", "travel": "return or travel"}
 _MOST_DAYS = 1500
 _MOST_CELLS = 300_000
 _DAYS_BEFORE = 28  # of history that is shown
-_DAY_PIXELS = 10
-_LEGEND_DAYS = 12
-_DAYS_A_PAGE = 126
-_MONTHS, _WEEKS, _LANES = 4, 5, 6  # rows
+_DAY_PIXELS = {"voyages": 10, "campaign": 5}  # a rig's work lasts weeks
+_LEGEND_PIXELS = 120
+_PAGE_PIXELS = 1260
+_LEGEND, _MONTHS, _WEEKS, _LANES = 2, 4, 5, 6  # rows
 _MONTH_NAMES = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 
 
@@ -42,38 +43,44 @@ class Bar(NamedTuple):
 
 def write_gantt(pen: Pen, export: Export) -> None:
     timeline = kind_of(export.plan).timeline(export.plan, export.horizon)
-    days, cut = _days(timeline)
-    sheet = pen.sheet("Gantt")
-    sheet.hide_gridlines(2)
-    sheet.set_row(_MONTHS - 1, 6)
-    sheet.freeze_panes(_LANES, 1)
-    sheet.set_column(0, 0, min(30, 3 + max(8, *(len(v.id) for v in export.plan.vessels))))
-    sheet.set_column_pixels(1, len(days), _DAY_PIXELS)
-    sheet.repeat_columns(0)
-    sheet.repeat_rows(_MONTHS, _WEEKS)
-    sheet.fit_to_pages(-(-len(days) // _DAYS_A_PAGE), 0)
-    version = f", version {export.version}" if export.version else ""
-    pen.write(sheet, 0, 1, f"{export.plan.name}{version}, as of {export.horizon.as_of}", **TITLE)
-    words = "A picture only: make changes in the other sheets. The as-of day is red."
-    pen.write(
-        sheet, 1, 1, words + " Schedule lists the work beyond these days." * cut, font_color=GREY
-    )
-    _write_calendar(pen, sheet, days, timeline.horizon.start)
-    bars = _work_bars(export, timeline)
-    used = set()
+    pixels = _DAY_PIXELS[export.plan.kind]
+    days, cut = _days(timeline, least=len(_COLOURS) * _LEGEND_PIXELS // pixels)
+    sheet = _sheet(pen, export, len(days), pixels)
+    words = "A picture only: make changes in the other sheets."
+    words += " The as-of day is red." * (timeline.horizon.start in days)
+    words += " Schedule also lists the work outside these days." * cut
+    pen.write(sheet, 1, 1, words, font_color=GREY)
+    _write_calendar(pen, sheet, days, timeline.horizon.start, pixels)
+    bars, used = _work_bars(export, timeline), set()
     for row, lane in enumerate(timeline.lanes, _LANES):
         sheet.set_row(row, 33)
         pen.write(sheet, row, 0, lane.vessel.id, bold=True, valign="vcenter")
         for first, last, bar in _runs(_painted(lane, days, bars)):
             if bar:
                 used.add(bar.colour)
-                _write_bar(pen, sheet, row, first, last, bar)
+                _write_bar(pen, sheet, row, range(first, last + 1), bar, pixels)
+    step = _LEGEND_PIXELS // pixels
     for index, colour in enumerate(colour for colour in _COLOURS if colour in used):
-        first = 1 + index * _LEGEND_DAYS
-        _write_bar(pen, sheet, 2, first, first + _LEGEND_DAYS - 2, Bar(colour, colour))
+        columns = range(1 + index * step, (index + 1) * step)
+        _write_bar(pen, sheet, _LEGEND, columns, Bar(colour, colour), pixels)
 
 
-def _days(timeline: Timeline) -> tuple[range, bool]:
+def _sheet(pen: Pen, export: Export, days: int, pixels: int) -> Worksheet:
+    sheet = pen.sheet("Gantt")
+    sheet.hide_gridlines(2)
+    sheet.set_row(_MONTHS - 1, 6)
+    sheet.freeze_panes(_LANES, 1)
+    sheet.set_column(0, 0, min(30, 3 + max(8, *(len(v.id) for v in export.plan.vessels))))
+    sheet.set_column_pixels(1, days, pixels)
+    sheet.repeat_columns(0)
+    sheet.repeat_rows(_MONTHS, _WEEKS)
+    sheet.fit_to_pages(ceil(days * pixels / _PAGE_PIXELS), 0)
+    version = f", version {export.version}" if export.version else ""
+    pen.write(sheet, 0, 1, f"{export.plan.name}{version}, as of {export.horizon.as_of}", **TITLE)
+    return sheet
+
+
+def _days(timeline: Timeline, least: int) -> tuple[range, bool]:
     """Whole weeks around the work, and whether any lies outside them."""
     spans = [span for lane in timeline.lanes for slot in lane.slots for span in slot.spans]
     today = timeline.horizon.start
@@ -82,37 +89,36 @@ def _days(timeline: Timeline) -> tuple[range, bool]:
     first = max(start, today - _DAYS_BEFORE) if today < end else start
     first -= to_date(first).weekday()
     most = min(_MOST_DAYS, _MOST_CELLS // len(timeline.lanes))
-    weeks = -(-min(max(end - first, len(_COLOURS) * _LEGEND_DAYS), most) // 7)
+    weeks = ceil(min(max(end - first, least), most) / 7)
     days = range(first, min(first + 7 * weeks, day_after(limits.LAST_DAY)))
     return days, start < days.start or end > days.stop
 
 
-def _write_calendar(pen: Pen, sheet: Worksheet, days: range, today: int) -> None:
+def _write_calendar(pen: Pen, sheet: Worksheet, days: range, today: int, pixels: int) -> None:
     dates = [to_date(day) for day in days]
     pen.write(sheet, _MONTHS, 0, "Vessel", **HEADER)
     pen.write(sheet, _WEEKS, 0, "Monday", font_color=GREY, font_size=8)
     for first, last, text in _runs([f"{_MONTH_NAMES[d.month - 1]} {d.year}" for d in dates]):
         style = HEADER | {"text_wrap": False, "left": 1, "left_color": "white"}
-        _write_across(pen, sheet, _MONTHS, first, last, text * (last - first >= 6), **style)
+        _write_across(
+            pen, sheet, _MONTHS, first, last, text * ((last - first) * pixels >= 60), **style
+        )
     for column, day in enumerate(dates, 1):
         monday = {"left": 1, "left_color": GREY} if day.weekday() == 0 else {}
         colour = {"bg_color": "#DC2626"} if day.toordinal() == today else {}
         style = {"font_size": 8, "font_color": GREY, **monday, **colour}
         sheet.write_blank(_WEEKS, column, None, pen.style(**style))
         pen.write(sheet, _WEEKS, column, str(day.day) * bool(monday), **style)
-    sheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
 
 
 def _work_bars(export: Export, timeline: Timeline) -> dict[str | None, Bar]:
     late = {w.id for w in export.plan.wells if timeline.well_ends.get(w.id, 0) > day_after(w.due)}
-    return {
-        activity.id: Bar(
-            "for a late well" if activity.well in late else "work",
-            activity.id
-            + (f"\n{activity.well}" if activity.well not in (None, activity.id) else ""),
-        )
-        for activity in export.plan.activities
-    }
+    bars: dict[str | None, Bar] = {}
+    for activity in export.plan.activities:
+        colour = "for a late well" if activity.well in late else "work"
+        lines = dict.fromkeys(filter(None, (activity.id, activity.well or activity.type)))
+        bars[activity.id] = Bar(colour, "\n".join(lines))
+    return bars
 
 
 def _painted(lane: Lane, days: range, bars: dict[str | None, Bar]) -> list[Bar | None]:
@@ -141,14 +147,14 @@ def _runs(values: Sequence[T]) -> Iterator[tuple[int, int, T]]:
         first += length
 
 
-def _write_bar(pen: Pen, sheet: Worksheet, row: int, first: int, last: int, bar: Bar) -> None:
+def _write_bar(pen: Pen, sheet: Worksheet, row: int, columns: range, bar: Bar, pixels: int) -> None:
     """The well's name gives way first, and then the size of the letters."""
-    room = (last - first + 1) * _DAY_PIXELS // 7
+    room = len(columns) * pixels // 7
     name, _, well = bar.text.partition("\n")
     fits = well and max(len(name), len(well)) <= room
     style = {"bg_color": _COLOURS[bar.colour], "border": 1, "border_color": "white", "font_size": 8}
     style |= {"align": "center", "valign": "vcenter", "text_wrap" if fits else "shrink": True}
-    _write_across(pen, sheet, row, first, last, bar.text if fits else name, **style)
+    _write_across(pen, sheet, row, columns[0], columns[-1], bar.text if fits else name, **style)
 
 
 def _write_across(

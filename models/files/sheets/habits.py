@@ -3,7 +3,7 @@
 import math
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime, timedelta
 
@@ -65,6 +65,21 @@ class Habits:
         for text in texts:
             if len(values := _values(text)) == 1:
                 self._marks.setdefault(next(iter(values)), text)
+
+    def warn_of_swaps(self, cells: Sequence[Cell], where: str) -> None:
+        """Excel in another locale makes a date of 03/04, the wrong one, and leaves 25/04 text."""
+        days = [cell for cell in cells if isinstance(cell, date)]
+        texts = [
+            found
+            for cell in cells
+            if isinstance(cell, str) and (found := _YEAR_LAST.fullmatch(cell))
+        ]
+        early = days and all(day.day <= 12 for day in days)
+        if early and texts and all(max(int(text[1]), int(text[3])) > 12 for text in texts):
+            self.reading.tell(
+                f"{where} has text like {texts[0][0]} among date cells like {days[0]}; "
+                "check that the spreadsheet has not swapped the day and month of those"
+            )
 
     def tell_once(self, topic: str, words: str) -> None:
         if topic not in self._told:

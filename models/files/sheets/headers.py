@@ -75,7 +75,8 @@ class Headers:
             if claims:
                 index = claims[0][2]
                 fields[index] = Field(column, index, places[index], words[index])
-            for rival in (claim[2] for claim in claims[1:] if claim[:2] == claims[0][:2]):
+            rivals = [claim[2] for claim in claims[1:] if claim[:2] == claims[0][:2]]
+            for rival in rivals if column.title != "notes" else ():  # no harm in either
                 problems.add(places[rival], _twice(places[rival], places[claims[0][2]]))
         taken: set[tuple[str, ...]] = set()
         for index, place in enumerate(places):

@@ -46,6 +46,7 @@ class Pen:
         sheet.set_paper(9)  # A4
         sheet.set_margins(0.4, 0.4, 0.5, 0.6)
         sheet.set_footer("&L&A&R&P / &N")
+        sheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})  # such as the id 312
         return sheet
 
     def write(self, sheet: Worksheet, row: int, column: int, cell: Cell, **style: Any) -> None:

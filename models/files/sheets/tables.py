@@ -202,6 +202,8 @@ def learn_habits(tables: Sequence[Table], habits: Habits) -> None:
     for table in tables:
         habits.learn_dates(table.texts("day"))
         habits.learn_numbers(text for text in table.texts("number") if not text.isdecimal())
+        for one in (one for one in table.fields if one.column.form.holds == "day"):
+            habits.warn_of_swaps(table.cells(one), str(one.place._replace(row=None)))
 
 
 def tell_labels(tables: Sequence[Table], habits: Habits) -> None:

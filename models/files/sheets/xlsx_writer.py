@@ -41,14 +41,13 @@ def _write_page(pen: Pen, page: Page) -> None:
     sheet.repeat_rows(0)
     sheet.fit_to_pages(1, 0)
     sheet.set_row(0, 32)
-    sheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
     if page.name != "Rules":
         sheet.autofilter(0, 0, len(page.rows), len(page.columns) - 1)
     for index, column in enumerate(page.columns):
         cells, style = [row[index] for row in page.rows], _style(column)
         longest = max((len(str(cell)) for cell in cells[:_ROWS_MEASURED]), default=0)
         title = max(map(len, column.title.split() or [""]))
-        width = max(longest + 3, title + 4, len(column.title) // 2 + 6, 12)
+        width = max(longest + 3, title + 4, min(len(column.title) + 4, 19), 12)
         sheet.set_column(index, index, min(width, _WIDEST), pen.style(**style))
         computed = {"bg_color": GREY} if column.title.endswith(COMPUTED) else {}
         pen.write(sheet, 0, index, column.title, **HEADER | computed, align=style["align"])

@@ -70,6 +70,9 @@ FORMS = {
     "a repeated header": CLEAN.replace("V2", HEADER + "V2"),
     "a total": CLEAN + "Total,,,,,,30,133.5\n",
     "merged cells, saved as CSV": CLEAN.replace("Tubarão,N,1,2027-03-01,312", ",,1,,312"),
+    "a heading for each vessel": CLEAN.replace("Tubarão,", ",")
+    .replace("V2,", "V2\n,")
+    .replace("load\n", "load\nTubarão\n"),
     "no voyage numbers": CLEAN.replace("voyage,", "").replace("N,1,", "N,"),
     "each activity's own start": CLEAN.replace("01,312", "17,312"),
     "ids with a point": CLEAN.replace("312", "312.0"),
@@ -146,11 +149,12 @@ def test_a_workbook_has_a_sheet_for_each_part():
     assert [entry.activities for entry in plan.schedule] == [("311", "312"), ("313",)]
 
 
-def test_a_folder_of_csv_files_is_a_workbook(tmp_path):
+@pytest.mark.parametrize("prefix", ["", "Frota 2027 - ", "frota-"])
+def test_a_folder_of_csv_files_is_a_workbook(tmp_path, prefix):
     (folder := tmp_path / "plan").mkdir()
     for name, rows in SHEETS.items():
         cells = ([f"{c * 100}%" if isinstance(c, Percent) else str(c) for c in r] for r in rows)
-        (folder / f"Frota 2027 - {name}.csv").write_text("\n".join(map(";".join, cells)), "cp1252")
+        (folder / f"{prefix}{name}.csv").write_text("\n".join(map(";".join, cells)), "cp1252")
     assert read_plan(folder) == PLAN
 
 
@@ -256,6 +260,31 @@ def test_a_rig_sheet_with_no_durations_takes_them_from_its_dates():
 def test_a_row_with_no_vessel_and_no_start_is_unscheduled():
     plan = read(CLEAN + ",N,,,314,W2,5,10\n")
     assert (plan.schedule, plan.activities[3].family) == (PLAN.schedule, "N")
+
+
+def test_merged_voyages_that_are_saved_as_csv_stay_together():
+    text = CLEAN.replace("V2,N,1,", ",,2,").replace("Tubarão,N,1,2027-03-01,312", ",,,,312")
+    notes = []
+    plan = read(text + ",,,,314,W2,5,10\n", notes)
+    assert [entry.activities for entry in plan.schedule] == [("311", "312"), ("313",)]
+    assert 'with no vessel and no start, so a replan places them: "314"' in notes
+
+
+def test_a_second_column_of_notes_is_a_label():
+    plan = read(HEADER.replace("\n", ",Notes,Remarks\n") + BODY.replace("\n", ",a,b\n"))
+    assert (plan.activities[0].notes, plan.activities[0].labels) == ("a", {"Remarks": "b"})
+
+
+def test_text_among_date_cells_warns_that_excel_may_have_swapped_them():
+    notes = []
+    read(xlsx({"a": [*CELLS[:3], [*CELLS[3][:3], "25/03/2027", *CELLS[3][4:]]]}), notes)
+    assert any("has not swapped the day and month" in note for note in notes)
+
+
+def test_loads_that_look_like_fractions_are_pointed_out():
+    notes = []
+    read(CLEAN.replace("33.5", "0.335").replace(",50", ",0.5"), notes)
+    assert any("if 0.5 is half, write 50%" in note for note in notes)
 
 
 def test_the_two_sample_sheets_are_one_schedule():

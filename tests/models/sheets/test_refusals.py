@@ -81,6 +81,8 @@ def test_hundreds_of_errors_are_all_shown():
         (HEADER + ROW + ROW.replace("V1", "v1").replace("A1", "A2"), '"v1" is spelled "V1"'),
         (HEADER.replace("well,due", "x,capacity") + "V1,2027-03-01,A1,,900,9,50%", "one unit"),
         ("rig,task,start,days,x\nR1,A,2027-03-01,5,3\n", "give both x and y"),
+        (HEADER + ROW + "Updated in March\n", "stands alone below the table"),
+        (HEADER + ROW.replace("50", "50%") + "V1,2027-04-01,A2,,,5,0.5", "can be 0.5% or 50%"),
         ("activity,days\nA1,5\n", "it names no vessel"),
         ("", "it is empty"),
     ],

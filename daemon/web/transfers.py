@@ -1,0 +1,146 @@
+"""The console's upload and download."""
+
+import re
+import threading
+from collections.abc import AsyncGenerator, Mapping
+from dataclasses import dataclass
+from typing import Annotated, Literal
+from urllib.parse import quote
+
+from fastapi import APIRouter, Depends, Request, Response
+from starlette.datastructures import UploadFile
+from starlette.formparsers import MultiPartException, MultiPartParser
+
+from daemon.web.backend import Backend, PlanName, Service
+from daemon.web.bodies import media_type, read_body
+from daemon.web.responses import page
+from models import limits
+from models.errors import InputError
+from models.files.inputs import plan_in
+from models.files.json_files import document_text
+from models.files.reading import Reading
+from models.store import actions
+from models.store.exports import OldExportError, export_of
+from models.store.inbox import storable
+from models.store.versions import Version
+
+router = APIRouter()
+
+_MEDIA_TYPES = {
+    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+    "csv": "text/csv",
+    "json": "application/json",
+}
+_CHOICES = ("name", "kind", "start", "date_order", "decimal")
+# A large workbook takes much memory, so they take turns.
+_turn = threading.Lock()
+
+
+@dataclass(frozen=True)
+class Upload:
+    file_name: str
+    data: bytes
+    fields: Mapping[str, str]
+
+
+async def _upload(request: Request) -> Upload:
+    if media_type(request) != "multipart/form-data":
+        raise InputError("send the file as multipart/form-data, in the field `file`")
+    body = await read_body(request, limits.FILE_BYTES)
+
+    async def whole() -> AsyncGenerator[bytes, None]:
+        yield body
+
+    try:
+        form = await MultiPartParser(request.headers, whole(), max_files=1, max_fields=20).parse()
+    except MultiPartException as error:
+        raise InputError(f"the form cannot be read: {error.message}") from None
+    try:
+        fields = {key: value for key, value in form.items() if isinstance(value, str)}
+        if isinstance(file := form.get("file"), UploadFile) and file.filename:
+            return Upload(storable(file.filename), await file.read(), fields)
+        return Upload("", b"", fields)
+    finally:
+        await form.close()
+
+
+@router.get("/upload")
+def upload_page(request: Request) -> Response:
+    return _form(request, 200, {})
+
+
+def _form(request: Request, status: int, given: Mapping[str, str], **values: object) -> Response:
+    shown = {"error": None, "old": None, "notes": [], "stored": None} | values
+    told = any(given.get(key) for key in (*_CHOICES, "column", "sheet") if key != "name")
+    return page(request, "upload.html", status, given=given, told=told, **shown)
+
+
+@router.post("/upload")
+def upload(
+    request: Request, service: Service, sent: Annotated[Upload, Depends(_upload)]
+) -> Response:
+    notes: list[str] = []
+    try:
+        with _turn:
+            version = _load(service, sent, notes)
+    except OldExportError as error:
+        return _form(request, 409, sent.fields, old=error, notes=notes)
+    except InputError as error:
+        return _form(request, 400, sent.fields, error=storable(str(error)), notes=notes)
+    service.wake()
+    return _form(request, 201, {}, stored=version, notes=notes)
+
+
+def _load(service: Backend, sent: Upload, notes: list[str]) -> Version:
+    if not sent.file_name:
+        raise InputError("choose a file")
+
+    def lines(key: str) -> list[str]:
+        return [line for line in sent.fields.get(key, "").splitlines() if line.strip()]
+
+    choices = {key: sent.fields.get(key, "").strip() for key in _CHOICES}
+    reading = Reading.of_flags(
+        service.settings.zone, notes.append, column=lines("column"), sheet=lines("sheet"), **choices
+    )
+    plan = plan_in(sent.data, sent.file_name, reading)
+    # The planner agreed to undo what was listed, and nothing that has come since.
+    seen = re.fullmatch(r"([1-9][0-9]{0,8}) (.*)", sent.fields.get("undo", ""))
+    if seen and seen[2] == plan.name:
+        plan = plan.but(exported_version=int(seen[1]))
+    return actions.load(service.database, plan, service.horizon(), sent.file_name[:200])
+
+
+@router.get("/template.xlsx")
+def template(service: Service, kind: Literal["voyages", "campaign"] = "voyages") -> Response:
+    from models.files.sheets.template import template_pages
+    from models.files.sheets.xlsx_writer import pages_bytes
+
+    pages = template_pages(kind, service.settings.current_day())
+    return _attachment(pages_bytes(pages), f"{kind}-template", "xlsx")
+
+
+@router.get("/plans/{name}/versions/{number}/download")
+def download(
+    service: Service, name: PlanName, number: int, format: Literal["xlsx", "csv", "json"] = "xlsx"
+) -> Response:
+    from models.files.sheets.csv_files import csv_bytes
+    from models.files.sheets.pages import export_pages, stacked
+    from models.files.sheets.xlsx_writer import workbook_bytes
+
+    with service.database.read() as session:
+        export = export_of(session, name, number)
+    with _turn:
+        if format == "xlsx":
+            data = workbook_bytes(export)
+        elif format == "csv":
+            data = csv_bytes(stacked(export_pages(export)))
+        else:
+            data = document_text(export.document()).encode()
+    return _attachment(data, f"{name}-v{number}", format)
+
+
+def _attachment(data: bytes, stem: str, format: str) -> Response:
+    """A plan's name may hold anything, and a header or a file's name may not."""
+    name = re.sub(r"[^\w-]+", "-", stem).strip("-") + f".{format}"
+    disposition = f"attachment; filename*=UTF-8''{quote(name)}"
+    return Response(data, 200, {"Content-Disposition": disposition}, _MEDIA_TYPES[format])
