@@ -98,7 +98,7 @@ def _folder_sheets(folder: Path, reading: Reading) -> "list[Sheet]":
     if sum(path.stat().st_size for path in paths) > limits.FILE_BYTES:
         raise InputError(f"its files are larger than {limits.FILE_BYTES >> 20} MB, the limit")
     # A spreadsheet program names each sheet's file after the workbook: "Fleet - Wells.csv".
-    shared = commonprefix([path.stem for path in paths])
+    shared = commonprefix([path.stem for path in paths])  # noqa: RUF071 (names, not paths)
     prefix = re.sub(r"[^-_]*$", "", shared) if len(paths) > 1 else ""
     sheets = []
     for path in paths:

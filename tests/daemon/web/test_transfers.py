@@ -2,11 +2,11 @@ import re
 from html import unescape
 
 import pytest
-from tests.support.web import ODD, breakdown, client_of, load_example, odd_plan, publish
 
 from daemon.web.rendering import plan_url
 from models.files.inputs import plan_in
 from tests.support.plans import FIXTURES
+from tests.support.web import ODD, breakdown, client_of, load_example, odd_plan, publish
 
 SAMPLE = (FIXTURES / "spreadsheets" / "cronograma.xlsx").read_bytes()
 
