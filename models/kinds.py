@@ -1,12 +1,30 @@
 """The kinds of plan, by name."""
 
-from models.campaigns.kind import Campaigns
+from collections.abc import Iterator, Mapping
+from pkgutil import resolve_name
+
 from models.errors import InputError, quote, unknown
 from models.kind import Kind
 from models.plan import FORMAT, Plan
-from models.voyages.kind import Voyages
 
-KINDS: dict[str, Kind] = {"voyages": Voyages(), "campaign": Campaigns()}
+_CLASSES = {"voyages": "models.voyages.kind:Voyages", "campaign": "models.campaigns.kind:Campaigns"}
+
+
+class _Kinds(Mapping[str, Kind]):
+    """A kind's rules are imported when they are first used, so that commands start quickly."""
+
+    def __getitem__(self, name: str) -> Kind:
+        kind: Kind = resolve_name(_CLASSES[name])()
+        return kind
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(_CLASSES)
+
+    def __len__(self) -> int:
+        return len(_CLASSES)
+
+
+KINDS = _Kinds()
 
 
 def kind_named(name: str) -> Kind:

@@ -2,12 +2,13 @@
 
 import inspect
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager
 from datetime import date
 from enum import IntEnum
 from functools import wraps
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -17,6 +18,9 @@ from models import limits
 from models.errors import InputError, UnavailableError, quote
 from models.fields import parse_day
 from models.urls import redact
+
+if TYPE_CHECKING:
+    from models.store.database import Database
 
 
 class Exit(IntEnum):
@@ -49,6 +53,14 @@ AsOf = Annotated[str | None, typer.Option(metavar="DATE", help="The as-of day. D
 HorizonDays = Annotated[
     int | None, typer.Option("--horizon", min=1, max=limits.DAYS, help="In days. Default: 90.")
 ]
+
+
+@contextmanager
+def opened(settings: Settings) -> Iterator["Database"]:
+    from daemon.connections import open_database
+
+    with closing(open_database(settings)) as database:
+        yield database
 
 
 def day_flag(flag: str, text: str) -> date:

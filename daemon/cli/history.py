@@ -5,40 +5,14 @@ from typing import Annotated
 import typer
 
 from daemon.cli import views
-from daemon.cli.command import PlanName, VersionNumber, day_flag
+from daemon.cli.command import PlanName, VersionNumber, day_flag, opened
 from daemon.cli.gantt import show_gantt
 from daemon.cli.output import Output
-from daemon.cli.storage import opened
+from daemon.cli.versions import ROWS_SHOWN, Limit, row_limit
 from daemon.settings import Settings
 from models import limits
 from models.events.batch import Outcome
 from models.kinds import kind_of
-
-_ROWS_SHOWN = 50
-
-Limit = Annotated[
-    int | None,
-    typer.Option(min=1, max=10**9, help=f"Only the newest. Default: {_ROWS_SHOWN}; all in JSON."),
-]
-
-
-def _limit(out: Output, limit: int | None) -> int | None:
-    return limit or (None if out.as_json else _ROWS_SHOWN)
-
-
-def versions(settings: Settings, out: Output, name: PlanName, limit: Limit = None) -> None:
-    """List a plan's versions, oldest first."""
-    from daemon.cli.history_views import show_versions
-    from models.store.versions import list_versions
-
-    with opened(settings) as database, database.read() as session:
-        found = list_versions(session, name, limit=_limit(out, limit))
-    if out.as_json:
-        out.json([version.to_json() for version in found])
-        return
-    show_versions(out, found, settings.zone)
-    if found[0].number > 1:
-        out.say(f"Older versions: {found[0].number - 1}; --limit shows more.", "dim")
 
 
 def show(
@@ -108,12 +82,12 @@ def events(
     from models.store.versions import plan_row
 
     with opened(settings) as database, database.read() as session:
-        rows = inbox.list_events(session, name, outcome=outcome, limit=_limit(out, limit))
+        rows = inbox.list_events(session, name, outcome=outcome, limit=row_limit(out, limit))
         if name is not None and not rows:
             plan_row(session, name)
     if out.as_json:
         out.json([inbox.event_json(row) for row in rows])
         return
     show_events(out, rows, settings.zone)
-    if limit is None and len(rows) == _ROWS_SHOWN:
-        out.say(f"These are the newest {_ROWS_SHOWN}; --limit shows more.", "dim")
+    if limit is None and len(rows) == ROWS_SHOWN:
+        out.say(f"These are the newest {ROWS_SHOWN}; --limit shows more.", "dim")

@@ -12,23 +12,6 @@ from models.store.tables import EventRow
 from models.store.versions import Version
 
 
-def show_versions(out: Output, versions: Sequence[Version], zone: ZoneInfo) -> None:
-    out.table(
-        [">version", "made", "as of", ">repaired", ">total", ">breach", ">moved", "cause"],
-        [
-            [
-                version.number,
-                f"{version.created_at.astimezone(zone):%Y-%m-%d %H:%M}",
-                version.as_of,
-                version.repaired["total"],
-                *(version.score[key] for key in ("total", "breach", "moved")),
-                "DEGRADED: " * version.degraded + version.cause.summary,
-            ]
-            for version in versions
-        ],
-    )
-
-
 def show_events(out: Output, rows: Sequence[EventRow], zone: ZoneInfo) -> None:
     out.table(
         ["received", "plan", "source", "id", "outcome", ">version", "what"],

@@ -1,54 +1,63 @@
 """The `tieback` command."""
 
+import gc
 import io
 import os
 import sys
-from collections.abc import Callable
+from collections.abc import Sequence
+from pkgutil import resolve_name
 
 import typer
 
-from daemon.cli import (
-    demo,
-    files,
-    generate,
-    history,
-    methods,
-    publish,
-    serve,
-    spreadsheets,
-    storage,
-    why,
-)
-from daemon.cli.command import Exit, before_any_command, command
+from daemon.cli.command import before_any_command, command
 
-_COMMANDS: dict[str, list[Callable[..., Exit | None]]] = {
-    "Try it": [demo.demo, generate.generate],
+# As `module:function`, so that a command pays for no other's imports.
+_PANELS = {
+    "Try it": ["demo:demo", "generate:generate"],
     "On files": [
-        files.check,
-        files.replan,
-        spreadsheets.convert,
-        spreadsheets.template,
-        methods.methods,
+        "files:check",
+        "files:replan",
+        "spreadsheets:convert",
+        "spreadsheets:template",
+        "methods:methods",
     ],
-    "Run the service": [serve.up, serve.daemon, serve.worker, serve.warm, serve.status],
-    "Change a plan": [storage.load, publish.publish, storage.rollback],
-    "Inspect": [history.versions, history.show, history.diff, history.events, storage.export],
-    "Understand": [why.explain, why.what_if],
-    "Keep safe": [storage.backup, storage.restore],
+    "Run the service": ["serve:up", "serve:daemon", "serve:worker", "serve:warm", "serve:status"],
+    "Change a plan": ["storage:load", "publish:publish", "storage:rollback"],
+    "Inspect": [
+        "versions:versions",
+        "history:show",
+        "history:diff",
+        "history:events",
+        "storage:export",
+    ],
+    "Understand": ["why:explain", "why:what_if"],
+    "Keep safe": ["storage:backup", "storage:restore"],
 }
+_ALLOCATIONS_BETWEEN_COLLECTIONS = 50_000  # at Python's 700, collecting is a tenth of the start
 
-app = typer.Typer(
-    name="tieback", no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False
-)
-app.callback()(before_any_command)
-for _panel, _functions in _COMMANDS.items():
-    for _function in _functions:
-        app.command(rich_help_panel=_panel)(command(_function))
+
+def build_app(arguments: Sequence[str]) -> typer.Typer:
+    """With only the command that the arguments begin with, or else with all."""
+    commands = {
+        path.partition(":")[2].replace("_", "-"): (panel, path)
+        for panel, paths in _PANELS.items()
+        for path in paths
+    }
+    app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+    app.callback()(before_any_command)
+    for name in arguments[:1] if arguments and arguments[0] in commands else commands:
+        panel, path = commands[name]
+        app.command(name, rich_help_panel=panel)(command(resolve_name(f"daemon.cli.{path}")))
+    return app
 
 
 def main() -> None:
     # NumPy's linear algebra is not used, and its idle threads would spin and make forking unsafe.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(_ALLOCATIONS_BETWEEN_COLLECTIONS)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
-    app(prog_name="tieback")
+    try:
+        build_app(sys.argv[1:])(prog_name="tieback")
+    finally:
+        gc.freeze()  # or the exit would spend a fifth of a second collecting the libraries

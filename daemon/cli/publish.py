@@ -6,10 +6,9 @@ from typing import Annotated
 
 import typer
 
-from daemon.cli.command import Exit
+from daemon.cli.command import Exit, opened
 from daemon.cli.output import Output
 from daemon.cli.reading import reads_files
-from daemon.cli.storage import opened
 from daemon.settings import Settings
 from models.errors import InputError, UnavailableError
 from models.events.batch import Outcome

@@ -1,13 +1,11 @@
 """Commands that put plans into the store and take them out."""
 
-from collections.abc import Iterator
-from contextlib import closing, contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
-from daemon.cli.command import PlanFile, PlanName, VersionNumber
+from daemon.cli.command import PlanFile, PlanName, VersionNumber, opened
 from daemon.cli.formats import writer_for
 from daemon.cli.output import Output
 from daemon.cli.reading import reads_files
@@ -17,18 +15,7 @@ from models.files.inputs import read_plan
 from models.files.reading import Reading
 from models.kinds import kind_of
 
-if TYPE_CHECKING:
-    from models.store.database import Database
-
 _LINES_SHOWN = 25
-
-
-@contextmanager
-def opened(settings: Settings) -> Iterator["Database"]:
-    from daemon.connections import open_database
-
-    with closing(open_database(settings)) as database:
-        yield database
 
 
 @reads_files

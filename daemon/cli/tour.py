@@ -10,11 +10,12 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from daemon import publisher
+from daemon.cli.command import opened
 from daemon.cli.gantt import show_gantt
-from daemon.cli.history_views import search_words, show_comparison, show_versions
+from daemon.cli.history_views import search_words, show_comparison
 from daemon.cli.output import Output
 from daemon.cli.serve import STARTING
-from daemon.cli.storage import opened
+from daemon.cli.versions import show_versions
 from daemon.logs import configure_logging
 from daemon.settings import Settings
 from daemon.status import read_status

@@ -7,11 +7,10 @@ from typing import Annotated
 import typer
 
 from daemon.cli import views
-from daemon.cli.command import Exit, PlanName
+from daemon.cli.command import Exit, PlanName, opened
 from daemon.cli.files import read_valid_events
 from daemon.cli.output import Output
 from daemon.cli.reading import reads_files
-from daemon.cli.storage import opened
 from daemon.settings import Settings
 from models.events.batch import Outcome
 from models.explain.chains import Chain

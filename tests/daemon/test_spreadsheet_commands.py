@@ -85,8 +85,8 @@ def test_every_column_of_a_template_has_a_note(kind, tmp_path):
 
 def test_json_needs_no_spreadsheet_code():
     code = (
-        "import sys; from daemon.cli.main import app\n"
-        "app(['convert', sys.argv[1], '-'], standalone_mode=False)\n"
+        "import sys; from daemon.cli.main import build_app\n"
+        "build_app([])(['convert', sys.argv[1], '-'], standalone_mode=False)\n"
         "assert not [m for m in sys.modules if 'calamine' in m or 'xlsx' in m or '.sheets' in m]"
     )
     subprocess.run(

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from typer.testing import CliRunner
 
-from daemon.cli.main import app
+from daemon.cli.main import build_app
 
 
 @dataclass
@@ -21,7 +21,8 @@ class Ran:
 
 def tieback(*arguments, env=None, input=None):
     """An exception that would reach the user as a traceback fails the test."""
+    words = list(map(str, arguments))
     result = CliRunner().invoke(
-        app, list(map(str, arguments)), env=env, input=input, catch_exceptions=False
+        build_app(words), words, env=env, input=input, catch_exceptions=False
     )
     return Ran(result.exit_code, result.stdout, result.stderr)
