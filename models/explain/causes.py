@@ -54,6 +54,11 @@ class Causes:
             if first_day(outage.from_) < end and day_after(outage.until) > start:
                 yield self._outage(vessel, outage)
 
+    def breakdown(self, vessel: str, before: int) -> Reason | None:
+        """An outage that an event reported, which is not over and begins before a day."""
+        outages = self._outages(vessel, self._timeline.horizon.start, before)
+        return next((outage for outage in outages if outage.events), None)
+
     def _outage(self, vessel: Vessel, outage: Outage) -> Reason:
         words = f"{vessel.id} is down from {self.day(outage.from_)} until {self.day(outage.until)}"
         note = (outage.reason or "")[:_REASON_CHARACTERS]

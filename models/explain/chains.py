@@ -115,7 +115,8 @@ class Explainer:
         steps = tuple(step for step, _ in found)
         roots = [reason for step, reason in found[1:] if reason and self._disrupts(step)]
         roots.sort(key=lambda reason: not reason.events)
-        behind = [*dict.fromkeys(reason.words for reason in roots), *self._takeovers(steps)]
+        behind = list(dict.fromkeys(reason.words for reason in roots))
+        behind += [] if any(step.events for step in steps) else self._takeovers(steps)
         further = ", and ".join(behind[:_ROOTS_IN_SUMMARY])
         return steps[0].message + (f". Further back, {further}" if further else ""), steps
 
@@ -128,14 +129,14 @@ class Explainer:
 
     def _takeovers(self, steps: Sequence[Step]) -> list[str]:
         """Work that a replan gave to the chain's vessel carries another vessel's trouble to it."""
-        first, placements = steps[0], self._timeline.placements
-        taken = dict.fromkeys(
-            name
-            for step in steps
-            for name in placements[step.activity].slot.entry.activities
-            if step.vessel == first.vessel and name != first.activity and self._taken_from(name)
-        )
-        return [f"{first.vessel} has taken over {', '.join(taken)}"] if taken else []
+        vessel, placements = steps[0].vessel, self._timeline.placements
+        slots = (placements[step.activity].slot for step in steps if step.vessel == vessel)
+        homes = {a: h for s in slots for a in s.entry.activities if (h := self._taken_from(a))}
+        for name, home in homes.items():
+            if down := self._causes.breakdown(home, day_after(self._agreed[name].end)):
+                return [f"{vessel} has taken over {name} from {home}, and {down.words}"]
+        others = [name for name in homes if name != steps[0].activity]
+        return [f"{vessel} has taken over {', '.join(others)}"] if others else []
 
     def _taken_from(self, name: str) -> str | None:
         agreed = self._agreed.get(name)

@@ -41,6 +41,18 @@ def test_the_worked_example_leads_back_to_the_breakdown():
     assert overrun.standing == "V1 works 9 days past the close of its window on 6 Apr"
 
 
+def test_work_that_was_taken_over_leads_to_the_breakdown_of_its_old_vessel():
+    down = fixture("example-event.json")
+    repaired = after(parse_plan(fixture("example.json")), down)
+    searched = [entry("V1", -9, "A1"), entry("V2", 2, "A2", "A3")]
+    plan = parse_plan(repaired.to_json() | {"schedule": searched})
+    (overrun,) = explainer(plan, down, days=26).chains()
+    assert overrun.because.endswith(
+        "V2 has taken over A2 from V1, and "
+        "V1 is down from 10 Mar until 19 Mar (tensioner, event 4711)"
+    )
+
+
 @pytest.mark.parametrize(
     ("kind", "data", "words"),
     [
