@@ -201,6 +201,7 @@ class Encoding:
         nodes = np.zeros(len(self._links), t.NODE)
         for name in ("vessel", "previous", "next", "well_previous", "well_next"):
             nodes[name] = t.NONE
+        nodes["pressure"] = 1
         vessels = np.arange(len(self._vessels))
         finishes, berths = self._count + vessels, self._berths + vessels
         nodes["vessel"][finishes] = nodes["vessel"][berths] = vessels

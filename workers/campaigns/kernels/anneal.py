@@ -3,119 +3,148 @@
 import math
 from typing import NamedTuple
 
-from workers.campaigns.kernels.aim import aim
+from workers.campaigns.kernels.aim import aim, aim_at_strays
 from workers.campaigns.kernels.journal import undo
 from workers.campaigns.kernels.ledger import beats, commit, makespan, rank_of, recount, save
+from workers.campaigns.kernels.loads import guess
 from workers.campaigns.kernels.moves import propose
 from workers.campaigns.kernels.rows import bare
 from workers.campaigns.kernels.tables import Judge, Prices, Rank, Sheet, Table, Tables
 from workers.campaigns.kernels.timing import measure, retime
 from workers.kernels.chance import Chance, below, fraction
 from workers.kernels.clock import now
-from workers.kernels.jit import inlined, kernel, spliced
+from workers.kernels.jit import kernel, spliced
 
-_BATCH = 128  # moves between two looks at the clock
+BATCH = 50  # moves between two looks at the clock
+_RELIEF = 0.99  # what remains of a vessel's pressure at each pricing
+_STRICTEST = 1e6  # times its base price, a day of breach outweighs any gain
+
+
+class Style(NamedTuple):
+    """How an annealing chooses and judges its moves."""
+
+    prices: Prices
+    hot: float
+    cold: float
+    mix: Table  # moves, each as often as it should be drawn
+    aimed: float = 0.0  # the share of moves that take an activity from `aims`
+    patience: float = math.inf  # see `retime`
+    chain: int = 0  # if not 0, `loads.guess` screens moves, and so many in a row may pass as one
+    pressure: float = 0.0  # makespan: see `_press`
+    reach: int = 0  # makespan: the target lies so many days below the best
 
 
 class Course(NamedTuple):
-    """How an annealing runs. It has cooled by the last move or by the deadline."""
+    """When an annealing ends. It has cooled by the last move or by the deadline."""
 
-    hot: float
-    cold: float
     moves: int
     deadline: float
     goal: Rank  # it ends early on a rank as good as this
-    reach: int  # makespan: the target lies so many days below the best
-    aimed: float  # the share of moves that take an activity from `aims`
-    mix: Table  # moves, each as often as it should be drawn
     halt: Table  # one flag, which another thread may set
 
 
 @kernel
 def anneal(
-    tables: Tables, sheet: Sheet, judge: Judge, base: Prices, course: Course, chance: Chance
+    tables: Tables, sheet: Sheet, judge: Judge, style: Style, course: Course, chance: Chance
 ) -> tuple[int, Rank]:
     """Returns the moves tried, and the rank of the schedule in `sheet.best`."""
     tables, sheet = bare(tables), bare(sheet)
     tally, began = sheet.tally[0], now()
-    recount(tables, sheet, base)
+    prices, strictness, at_breach = style.prices, 1.0, False
+    recount(tables, sheet, prices)
     save(sheet)
     best, span = rank_of(tables, sheet, judge), makespan(tables, sheet, judge)
-    prices, strictness = base, 1.0
-    tried = priced = aimed = 0
+    tried = next_pricing = next_aim = 0
     while tried < course.moves and beats(course.goal, best) and not course.halt[0]:
-        progress = max(tried / course.moves, (now() - began) / (course.deadline - began))
-        if not 0 <= progress < 1 or began >= course.deadline:
+        moment = now()
+        if moment >= course.deadline:
             break
-        heat = course.hot * (course.cold / course.hot) ** progress
-        if tried >= priced:
-            priced = tried + max(tables.berths * 2, course.moves >> 12)
-            # A breach gets dearer for as long as the search stays in one.
-            breached = tally.breach > (best[0] if progress < 0.5 or not best[0] else course.goal[0])
-            strictness = min(1e4, max(1.0, strictness * (1.1 if breached else 0.97)))
-            target = (
-                max(judge.makespan_floor, span - course.reach) if judge.is_makespan else base.target
-            )
-            prices = Prices(base.breach * strictness, base.terms, target, *base[3:])
+        progress = max(tried / course.moves, (moment - began) / (course.deadline - began))
+        heat = style.hot * (style.cold / style.hot) ** progress
+        if tried >= next_pricing:
+            next_pricing = tried + 4 * tables.berths
+            # A breach gets dearer for as long as the search stays in one that it need not.
+            breached = tally.breach > (best[0] if progress < 0.5 else course.goal[0])
+            strictness = min(_STRICTEST, max(1.0, strictness * (1.1 if breached else 0.97)))
+            prices = _prices(style, judge, strictness, span)
+            _press(tables, sheet, style, prices.target)
             recount(tables, sheet, prices)
-        if course.aimed and tried >= aimed:
-            aimed = tried + tables.berths // 2
-            aim(tables, sheet, prices)
-        for _ in range(_BATCH):
-            if _try_move(tables, sheet, prices, course, heat, chance) and tally.breach <= best[0]:
+        if style.aimed and tried >= next_aim:
+            next_aim = tried + tables.berths // 4
+            at_breach = tally.breach > course.goal[0] and not at_breach
+            if prices.shift and not at_breach and below(chance, 2):
+                aim_at_strays(tables, sheet)
+            else:
+                aim(tables, sheet, prices, at_breach)
+        for _ in range(BATCH):
+            if _try_move(tables, sheet, prices, style, heat, at_breach, chance):
                 rank = rank_of(tables, sheet, judge)
                 if beats(rank, best):
                     best, span = rank, makespan(tables, sheet, judge)
                     save(sheet)
-        tried += _BATCH
+        tried += BATCH
     return tried, best
 
 
 @spliced
+def _prices(style: Style, judge: Judge, strictness: float, span: int) -> Prices:
+    base = style.prices
+    target = max(judge.makespan_floor, span - style.reach) if judge.is_makespan else base.target
+    return Prices(
+        base.breach * strictness, base.terms, target, base.end, base.load, base.moved, base.shift
+    )
+
+
+@spliced
+def _press(tables: Tables, sheet: Sheet, style: Style, target: int) -> None:
+    """A vessel that stays past the target gets dearer, until it pays to burden another."""
+    for vessel in range(len(tables.vessels)):
+        finish = sheet.nodes[tables.activities + vessel]
+        finish.pressure = 1 + (finish.pressure - 1) * _RELIEF
+        if finish.end > target:
+            finish.pressure += style.pressure
+
+
+@spliced
 def _try_move(
-    tables: Tables, sheet: Sheet, prices: Prices, course: Course, heat: float, chance: Chance
+    tables: Tables,
+    sheet: Sheet,
+    prices: Prices,
+    style: Style,
+    heat: float,
+    at_breach: bool,
+    chance: Chance,
 ) -> bool:
     tally = sheet.tally[0]
-    aimed = tally.aimed > 0 and fraction(chance) < course.aimed
+    aimed = tally.aimed > 0 and fraction(chance) < style.aimed
     activity = sheet.aims[below(chance, tally.aimed)] if aimed else below(chance, tables.activities)
-    move = course.mix[below(chance, len(course.mix))]
-    if propose(tables, sheet, move, activity, chance) and measure(tables, sheet):
-        limit = -heat * math.log(fraction(chance))
-        by_load = prices.load > 0 and not (aimed and tally.breach)
-        hopeless = by_load and _load_change(tables, sheet, prices) > limit
-        if not hopeless and retime(tables, sheet, prices, limit) <= limit:
-            commit(tables, sheet)
-            return True
+    limit = -heat * math.log(fraction(chance))
+    by_load = style.chain > 0 and not (aimed and at_breach)
+    made = False
+    for _ in range(max(1, style.chain)):
+        move = style.mix[below(chance, len(style.mix))]
+        made = propose(tables, sheet, move, activity, chance) and measure(tables, sheet)
+        if not (made and by_load):
+            break
+        energy, overloaded = guess(tables, sheet, prices)
+        made = energy <= limit
+        if made:
+            break
+        activity = _any_on(tables, sheet, overloaded, chance)
+    patience = style.patience + prices.breach * tally.breach
+    if made and retime(tables, sheet, prices, limit, patience) <= limit:
+        commit(tables, sheet)
+        return True
     undo(sheet)
     return False
 
 
-@inlined
-def _load_change(tables: Tables, sheet: Sheet, prices: Prices) -> float:
-    """A hopeful guess at a move's energy from the vessels' loads alone, with nothing timed.
-
-    A vessel that sheds work finishes that much sooner. One that takes work fills its waits first.
-    """
-    changes, touched = sheet.load_changes, sheet.tally[0].touched
-    for row in range(touched):
-        node, old = sheet.nodes[sheet.touched[row]], sheet.journal[row]
-        changes[node.vessel] += node.days + node.trip
-        changes[old.vessel] -= old.days + old.trip
-    energy = 0.0
-    for row in range(touched):
-        energy += _settle_load(tables, sheet, prices, sheet.journal[row].vessel)
-        energy += _settle_load(tables, sheet, prices, sheet.nodes[sheet.touched[row]].vessel)
-    return energy
-
-
-@inlined
-def _settle_load(tables: Tables, sheet: Sheet, prices: Prices, vessel: int) -> float:
-    change = sheet.load_changes[vessel]
-    if not change:
-        return 0.0
-    sheet.load_changes[vessel] = 0
-    end, load = sheet.nodes[tables.activities + vessel].end, sheet.loads[vessel] + change
-    busy = sheet.nodes[tables.berths + vessel].end + load
-    guess = max(busy, end + min(0, change)) if load else 0
-    past = max(guess, prices.target) - max(end, prices.target)
-    return float(prices.terms * past + prices.finish * (guess - end) + prices.load * change)
+@spliced
+def _any_on(tables: Tables, sheet: Sheet, vessel: int, chance: Chance) -> int:
+    """An activity of this vessel, if it has any."""
+    activity = below(chance, tables.activities)
+    for _ in range(tables.activities):
+        if sheet.nodes[activity].vessel == vessel:
+            break
+        activity = activity + 1 if activity + 1 < tables.activities else 0
+    return activity

@@ -63,6 +63,14 @@ def _run(tables: Tables, sheet: Sheet, activity: int, chance: Chance) -> tuple[i
     return first, last
 
 
+@inlined
+def _holds(sheet: Sheet, first: int, last: int, number: int) -> bool:
+    """Whether a node is part of a run."""
+    while first != number and first != last:
+        first = sheet.nodes[first].next
+    return first == number
+
+
 @spliced
 def _insert(tables: Tables, sheet: Sheet, activity: int, move: int, chance: Chance) -> bool:
     """Move a run next to an activity: any, one at its place, or one on its own route."""
@@ -80,21 +88,12 @@ def _insert(tables: Tables, sheet: Sheet, activity: int, move: int, chance: Chan
                 other = nodes[other].next if behind else nodes[other].previous
     else:
         other = _near(sheet, activity, chance)
-    if (
-        other == NONE
-        or nodes[other].vessel == NONE
-        or not tables.days[activity, nodes[other].vessel]
-    ):
+    vessel = NONE if other == NONE else nodes[other].vessel
+    if vessel == NONE or not tables.days[activity, vessel]:
         return False
-    is_finish = nodes[other].next == NONE
-    after = nodes[other].previous if is_finish or not (behind or other >= tables.berths) else other
-    if nodes[after].vessel == nodes[first].vessel and (
-        after == nodes[first].previous
-        or (
-            after < tables.activities
-            and nodes[first].start <= nodes[after].start <= nodes[last].start
-        )
-    ):
+    ahead = nodes[other].next == NONE or not (behind or other >= tables.berths)
+    after = nodes[other].previous if ahead else other
+    if _holds(sheet, nodes[first].previous, last, after):
         return False
     if not suits_links(tables, sheet, first, last, after, nodes[after].next):
         return False
@@ -113,9 +112,9 @@ def _swap(tables: Tables, sheet: Sheet, activity: int, chance: Chance) -> bool:
         activity, other = other, activity
     first, last = _run(tables, sheet, activity, chance)
     other_first, other_last = _run(tables, sheet, other, chance)
-    if nodes[first].vessel == nodes[other].vessel and nodes[last].start >= nodes[other_first].start:
-        return False
     after, other_after = nodes[first].previous, nodes[other_first].previous
+    if _holds(sheet, after, last, other_last) or _holds(sheet, other_first, other_last, last):
+        return False
     if not (
         suits_links(tables, sheet, first, last, other_after, nodes[other_last].next)
         and suits_links(tables, sheet, other_first, other_last, after, nodes[last].next)

@@ -87,7 +87,10 @@ NODE = _record(
     "end",
     "breach",
     "turns",  # 0 unless it is in the journal; then 1, and 1 more each time that it is timed
-    real=("energy",),  # its share of what the annealing minimises
+    real=(
+        "energy",  # its share of what the annealing minimises
+        "pressure",  # multiplies its term
+    ),
 )
 BEST = _record("vessel", "start")
 TALLY = _record(
@@ -126,7 +129,6 @@ class Prices(NamedTuple):
     breach: float
     terms: float  # the nodes' weighted days
     target: int  # makespan: a finish is charged for its days past this
-    finish: float  # each day of each finish
     end: float  # each day of each activity's end
     load: float  # each day of work or travel
     moved: float

@@ -64,16 +64,14 @@ def price(tables: Tables, sheet: Sheet, prices: Prices, number: int) -> float:
     """Set a node's breach and energy from its days. Returns the change in energy."""
     node, fact = sheet.nodes[number], tables.facts[number]
     breach = max(0, node.end - fact.deadline)
-    energy = prices.terms * term(fact, node.end, prices.target)
+    energy = prices.terms * node.pressure * term(fact, node.end, prices.target)
     if number < tables.activities:
         breach += max(0, node.start - fact.latest_start) + max(0, node.start - fact.pin)
         energy += prices.end * node.end + prices.load * (node.days + node.trip)
         if fact.origin != NONE:
             energy += prices.moved * is_moved(fact, node) + prices.shift * shift(fact, node)
-    else:
-        energy += prices.finish * node.end
-        if node.previous >= tables.berths:
-            breach = 0  # a vessel with no work passes no contract
+    elif node.previous >= tables.berths:
+        breach = 0  # a vessel with no work passes no contract
     energy += prices.breach * breach
     change: float = energy - node.energy
     node.breach, node.energy = breach, energy
@@ -86,10 +84,9 @@ def measure(tables: Tables, sheet: Sheet) -> bool:
     for row in range(sheet.tally[0].touched):
         number = sheet.touched[row]
         node, old = sheet.nodes[number], sheet.journal[row]
-        if number < tables.activities and (node.previous, node.vessel) != (
-            old.previous,
-            old.vessel,
-        ):
+        if node.previous == old.previous and node.vessel == old.vessel:
+            node.days, node.trip = old.days, old.trip  # a chain of moves may have led back here
+        elif number < tables.activities:
             node.days = tables.days[number, node.vessel]
             if not node.days:
                 return False
@@ -108,10 +105,11 @@ def _enqueue(sheet: Sheet, number: int, hopeful: bool, word: int, hopes: int) ->
 
 
 @inlined
-def retime(tables: Tables, sheet: Sheet, prices: Prices, limit: float) -> float:
+def retime(tables: Tables, sheet: Sheet, prices: Prices, limit: float, patience: float) -> float:
     """The change in energy that the move in hand makes; infinite if it cannot stay below `limit`.
 
-    Once no queued node might start sooner, the rest can only add to the energy.
+    Once no queued node might start sooner, the rest can only add to the energy. Before that,
+    a move is given up when it has passed the limit by `patience`.
     """
     nodes, tally, queue = sheet.nodes, sheet.tally[0], sheet.queue
     word, hopes = len(queue), 0
@@ -153,7 +151,7 @@ def retime(tables: Tables, sheet: Sheet, prices: Prices, limit: float) -> float:
         if not same:
             node.turns += 1
             word, hopes = _enqueue_successors(tables, sheet, number, sooner, word, hopes)
-        if node.turns > _MOST_TURNS or (change > limit and not hopes):
+        if node.turns > _MOST_TURNS or change > limit + (patience if hopes else 0.0):
             _clear_queue(sheet, word)
             return math.inf
     return change
