@@ -3,9 +3,8 @@
 from collections.abc import Sequence
 
 from models.events.batch import Outcome, Verdict
-from models.events.data import data_of
+from models.events.data import LinkMoved, data_of
 from models.events.envelope import Event
-from models.store import links
 from models.store.versions import Cause, CauseEvent
 
 _EVENTS_IN_CAUSE = 20
@@ -24,10 +23,16 @@ def cause_of(events: Sequence[Event], verdicts: Sequence[Verdict]) -> Cause:
         CauseEvent(source=e.source, id=e.id, type=e.type, summary=data_of(e).words())
         for e in applied[:_EVENTS_IN_CAUSE]
     )
-    parts = [
-        event.summary if event.source == links.SOURCE else f"{event.summary} (event {event.id})"
-        for event in named[:_EVENTS_IN_SUMMARY]
-    ]
-    if len(applied) > len(parts):
-        parts.append(f"and {len(applied) - len(parts)} more")
+    reasons = list(dict.fromkeys(map(_reason, applied)))
+    parts = reasons[:_EVENTS_IN_SUMMARY]
+    if len(reasons) > len(parts):
+        parts.append(f"and {len(reasons) - len(parts)} more")
     return Cause(type="events", summary="; ".join(parts), events=named, event_count=len(applied))
+
+
+def _reason(event: Event) -> str:
+    """All the links that one upstream version moved share one reason."""
+    data = data_of(event)
+    if isinstance(data, LinkMoved) and data.plan and data.because:
+        return f"releases follow {data.plan} version {data.version}: {data.because}"
+    return f"{data.words()} (event {event.id})"
