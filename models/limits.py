@@ -14,6 +14,7 @@ EVENT_BYTES = 256 * 1024
 FILE_BYTES = 64 * 1024 * 1024
 UNPACKED_BYTES = 256 * 1024 * 1024  # of a workbook
 SHEET_ROWS = 500_000
+SHEET_COLUMNS = 16_384  # as in Excel
 SHEET_CELLS = 16_000_000  # in the rectangle from A1 to the last row and column in use
 
 VESSELS = 2_000

@@ -45,10 +45,10 @@ class Assembly:
 
     def document(self) -> Json:
         document = dict(self.rules.data) if self.rules else {}
+        # A baseline that is empty differs from none, which would be the schedule.
+        needed = {"vessels", "activities"} | ({"baseline"} & self._tables.keys())
         for role in ("vessels", "wells", "activities", "schedule", "baseline"):
-            if self.items[role] or (
-                role != "wells" and (role in self._tables or role == "vessels")
-            ):
+            if self.items[role] or role in needed:
                 document[role] = [item.data for item in self.items[role]]
         for vessel in self.items["vessels"]:
             if outages := self.outages.get(vessel.name()):
@@ -116,6 +116,10 @@ class Assembly:
                     f"{quote(value)} is a well's due day, and the row names no well; name one, "
                     f"or give --column '{place.title}=deadline'",
                 )
+            elif isinstance(labels := row.data.setdefault("labels", {}), dict):
+                labels[place.title] = value
+                words = f"{place} is about a {owner}, and the row names none"
+                self._habits.tell_once(f"{owner} {key}", f"{words}: kept as a label, as are others")
 
     def _known(self, role: str, users: list[Item], key: str) -> dict[str | None, Item]:
         """By id. With no sheet of their own, they are those that other rows name."""

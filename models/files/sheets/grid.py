@@ -59,6 +59,11 @@ def require_size(rows: int, columns: int) -> None:
             f"it reaches row {rows:,}, and the limit is {limits.SHEET_ROWS:,}; "
             "delete the rows below the table"
         )
+    if columns > limits.SHEET_COLUMNS:
+        raise InputError(
+            f"it has {columns:,} columns, and the limit is {limits.SHEET_COLUMNS:,}; "
+            "delete the columns beside the table"
+        )
     if rows * columns > limits.SHEET_CELLS:
         raise InputError(
             f"it reaches cell {letters(columns - 1)}{rows}, and the limit is "

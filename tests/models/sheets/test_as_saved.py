@@ -270,6 +270,13 @@ def test_merged_voyages_that_are_saved_as_csv_stay_together():
     assert 'with no vessel and no start, so a replan places them: "314"' in notes
 
 
+def test_a_fact_of_a_well_is_not_lost_in_a_row_that_names_none():
+    notes = []
+    plan = read("rig,task,start,days,LDA\nR1,A,2027-03-01,5,1800\n", notes)
+    assert plan.activities[0].labels == {"LDA": 1800}
+    assert any('"LDA" is about a well, and the row names none' in note for note in notes)
+
+
 def test_a_second_column_of_notes_is_a_label():
     plan = read(HEADER.replace("\n", ",Notes,Remarks\n") + BODY.replace("\n", ",a,b\n"))
     assert (plan.activities[0].notes, plan.activities[0].labels) == ("a", {"Remarks": "b"})

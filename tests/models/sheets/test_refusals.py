@@ -125,7 +125,7 @@ def test_a_far_cell_is_refused_before_the_sheet_fills_memory(cell, words):
 
 def test_repeated_ods_cells_count_towards_the_limit():
     wide = '<table:table-cell office:value-type="float" table:number-columns-repeated="99999999"/>'
-    assert "the limit is" in problems(ods([[wide]]))[0]
+    assert "the limit is 16,384" in problems(ods([[wide]]))[0]
 
 
 def test_too_many_csv_rows_are_refused(monkeypatch):
