@@ -1,1 +1,1 @@
-"""Bounds that come from easier problems. Only `production` imports a solver."""
+"""Bounds that come from easier problems. `cheap` imports no solver."""

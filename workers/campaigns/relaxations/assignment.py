@@ -16,8 +16,8 @@ from workers.campaigns.theses.trips import Trips
 Reals = NDArray[np.float64]
 
 # These keep the bound to some milliseconds.
-_ROUNDS = 150
-_MOST_WORK = 3_000_000  # pairs of an activity and a vessel, over all rounds
+_ROUNDS = 100
+_MOST_WORK = 1_000_000  # pairs of an activity and a vessel, over all rounds
 _MOST_TRIPS = 600_000
 
 
@@ -25,13 +25,19 @@ def least_makespan(layout: Layout, alone: Visits) -> int:
     problem = layout.problem
     if not 0 < len(problem.activities) * len(problem.vessels) <= _MOST_WORK / 10:
         return 0
+    return math.ceil(_best_priced(*loads_of(layout, alone)) - 1e-6)
+
+
+def loads_of(layout: Layout, alone: Visits) -> tuple[Reals, Reals]:
+    """The days that each activity takes each vessel, infinite if barred, and each first day."""
+    problem = layout.problem
     days = np.array([[a.days.get(v, np.inf) for v in layout.vessels] for a in problem.activities])
     frees = np.array([vessel.free for vessel in problem.vessels], float)
     head = min(visit.start for visit in alone.values())
     approaches = _approaches(layout)
     # A vessel may sail before any work is released.
     longest = np.where(np.isfinite(days), approaches, 0).max(axis=0)
-    return math.ceil(_best_priced(days + approaches, np.maximum(frees, head - longest)) - 1e-6)
+    return days + approaches, np.maximum(frees, head - longest)
 
 
 def _approaches(layout: Layout) -> Reals:
@@ -58,14 +64,18 @@ def _best_priced(days: Reals, frees: Reals) -> float:
     """Raises the price of each vessel that the cheapest choices overload, in shrinking steps."""
     by_free = np.argsort(frees)
     days, frees = days[:, by_free], frees[by_free]
-    prices, activities = np.ones(len(frees)), np.arange(len(days))
-    rounds = min(_ROUNDS, _MOST_WORK // days.size)
+    finite = np.where(np.isfinite(days), days, 0)
+    prices = np.ones(len(frees))
     best = 0.0
-    for step in np.geomspace(0.3, 0.001, rounds):
-        cheapest = (days * prices).argmin(axis=1)
-        loads = np.bincount(cheapest, days[activities, cheapest], len(frees))
-        makespan = ((loads @ prices + np.cumsum(prices * frees)) / np.cumsum(prices)).min()
+    for step in np.geomspace(0.15, 0.002, min(_ROUNDS, _MOST_WORK // days.size)):
+        priced = days * prices
+        cheapest = priced.min(axis=1, keepdims=True)
+        makespan = ((cheapest.sum() + np.cumsum(prices * frees)) / np.cumsum(prices)).min()
         best = max(best, float(makespan))
+        # Like activities would all jump together, so each is shared among its near-cheapest.
+        shares = np.exp(np.maximum((1 - priced / cheapest) / step, -30))
+        loads = (finite * shares / shares.sum(axis=1, keepdims=True)).sum(axis=0)
         room = np.maximum(makespan - frees, 0)
-        prices *= np.exp(step * np.clip((loads - room) / room.max(), -1, 1))
+        excess = (loads * room.sum() / loads.sum() - room) / room.max()
+        prices *= np.exp(step * np.clip(excess, -1, 1))
     return best

@@ -47,6 +47,11 @@ class Attempt:
         most = self.effort.iterations
         return self.seconds_left > 0 and (most is None or iterations < most)
 
+    def raise_floor(self, least_cost: float) -> None:
+        """Take a solver's lower bound on the cost of any schedule, whatever its breach."""
+        rounded = self._rounded(least_cost, self.layout.cost(self.given))
+        self.floor = self.floor._replace(cost=max(self.floor.cost, rounded))
+
     def schedule(self, homes: Mapping[str, str], starts: Mapping[str, float]) -> dict[str, Visit]:
         """A solver's vessels and order, timed by the rules themselves."""
         return self.layout.time((name, homes[name]) for name in self.layout.sort(starts)[0])

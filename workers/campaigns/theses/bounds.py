@@ -1,28 +1,45 @@
-"""Spends the whole effort on the production bounds, and searches nothing."""
+"""The bounds that need a solver: as a method of their own, and as the first step of others."""
 
 from collections.abc import Iterator
 
 from models.campaigns.problem import CampaignProblem
 from workers.campaigns.relaxations.production import upper2, upper3
-from workers.campaigns.theses.apart import last_in_time
+from workers.campaigns.relaxations.whole_assignment import least_whole_makespan
+from workers.campaigns.theses.apart import last_in_time, memory
 from workers.campaigns.theses.attempt import Answer, Attempt
 from workers.search import Effort, Result
 
+_SHARE = 0.15  # of a search's time, at most
+_LEAST_SECONDS = 0.25  # less would be spent on starting the solver
+_BYTES_AN_OPTION = 4000  # of an activity on a vessel
+
 
 def solve(problem: CampaignProblem, effort: Effort) -> Result:
+    """Searches nothing."""
     attempt = Attempt(problem, effort)
-    breach = attempt.layout.breach(attempt.given)
-    least_cost = least_lost(attempt, attempt.seconds_left)
-    return attempt.result(Answer(attempt.given, least_cost, within=breach))
+    _raise_floor(attempt, attempt.seconds_left)
+    return attempt.result(Answer(attempt.given))
 
 
-def least_lost(attempt: Attempt, seconds: float) -> float:
-    """A lower bound on the cost of a production problem, whatever the breach."""
+def bounded(problem: CampaignProblem, effort: Effort) -> Attempt:
+    """An attempt that has spent some of its time, if it has a time limit, on its bound."""
+    attempt = Attempt(problem, effort)
+    if effort.iterations is None and (seconds := _SHARE * attempt.seconds_left) >= _LEAST_SECONDS:
+        _raise_floor(attempt, seconds)
+    return attempt
+
+
+def _raise_floor(attempt: Attempt, seconds: float) -> None:
+    layout, problem = attempt.layout, attempt.problem
+    fits = _BYTES_AN_OPTION * len(problem.activities) * len(problem.vessels) < memory()
 
     def costs() -> Iterator[float]:
-        best = 0.0
-        for relaxation in (upper2, upper3):
-            best = max(best, relaxation(attempt.layout))
-            yield best
+        if problem.objective == "makespan":
+            yield least_whole_makespan(layout, seconds * 0.9, attempt.effort.iterations)
+        else:
+            yield (quick := upper2(layout))
+            yield max(quick, upper3(layout))
 
-    return last_in_time(costs, seconds, 0.0)
+    unproven = layout.cost(attempt.given) > attempt.floor.cost
+    if problem.objective in ("makespan", "production") and unproven and fits:
+        attempt.raise_floor(last_in_time(costs, seconds, 0.0))

@@ -11,6 +11,7 @@ from models.campaigns.layout import Visits
 from models.campaigns.problem import CampaignProblem
 from workers.campaigns.theses.apart import last_in_time, require_memory
 from workers.campaigns.theses.attempt import Answer, Attempt
+from workers.campaigns.theses.bounds import bounded
 from workers.campaigns.theses.constraints import Constraints, Expression
 from workers.campaigns.theses.goals import Goals
 from workers.campaigns.theses.rules import has_travel
@@ -25,10 +26,10 @@ _HANDOVER_SECONDS = 0.05
 
 
 def solve(problem: CampaignProblem, effort: Effort, *, cold: bool = False) -> Result:
-    attempt = Attempt(problem, effort)
+    require_memory("constraint model", _bytes_for(problem) * _threads(effort))
+    attempt = bounded(problem, effort)
     if not problem.activities:
         return attempt.result(Answer(attempt.given))
-    require_memory("constraint model", _bytes_for(problem) * _threads(effort))
     start = None if cold else _search_locally(attempt)
     stages = _Stages(attempt, start)
     return attempt.result(last_in_time(stages.answers, attempt.seconds_left, Answer(start)))

@@ -6,7 +6,7 @@ import numpy as np
 from ortools.sat.python import cp_model
 
 from models.campaigns.problem import CampaignProblem
-from workers.campaigns.theses.attempt import Attempt
+from workers.campaigns.theses.bounds import bounded
 from workers.campaigns.theses.goals import Prices
 from workers.campaigns.theses.kernels.field import NONE, time_order
 from workers.campaigns.theses.kernels.reinsert import NEIGHBOUR, Routes, fill_pool, time_neighbour
@@ -24,7 +24,7 @@ _RETIMING_WORK = 0.05  # in CP-SAT's deterministic seconds
 
 def solve(problem: CampaignProblem, effort: Effort) -> Result:
     """An iteration is one move, so none gives H1 alone."""
-    return search(Attempt(problem, effort), _step)
+    return search(bounded(problem, effort), _step)
 
 
 @cache
@@ -88,12 +88,21 @@ def retime(walk: Walk, order: Whole, home: Whole) -> Whole | None:
         model.add_no_overlap(spans)
     model.minimize(Prices(problem, horizon).of_wells(model, end))
 
-    solver = cp_model.CpSolver()
-    solver.parameters.num_workers = 1
-    solver.parameters.catch_sigint_signal = False
-    solver.parameters.max_deterministic_time = _RETIMING_WORK
-    solver.parameters.max_time_in_seconds = walk.attempt.seconds_left
+    solver = _solver(walk.attempt.seconds_left)
     if solver.solve(model) not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         return None
     starts = np.array([solver.value(start[name]) for name in homes])
     return order[np.argsort(starts, kind="stable")]
+
+
+def _solver(seconds: float) -> cp_model.CpSolver:
+    solver = cp_model.CpSolver()
+    settings = solver.parameters
+    settings.num_workers = 1
+    settings.catch_sigint_signal = False
+    settings.max_deterministic_time, settings.max_time_in_seconds = _RETIMING_WORK, seconds
+    # With so little left to decide, preparing the model would take forty times as long as search.
+    settings.cp_model_presolve = False
+    settings.transitive_precedences_work_limit = settings.linearization_level = 0
+    settings.cp_model_probing_level = settings.symmetry_level = 0
+    return solver

@@ -51,10 +51,13 @@ class Choices(NamedTuple):
     delay: Whole | None = None
 
 
-def legal_starts(attempt: Attempt) -> Starts:
-    """Algorithm 1: within the activity's own limits, and within one window of the vessel."""
+def legal_starts(attempt: Attempt, *, narrow: bool) -> Starts:
+    """Algorithm 1: within the activity's own limits, and within one window of the vessel.
+
+    To `narrow` them is to drop the starts at which no schedule could match the given one.
+    """
     problem = attempt.problem
-    windows = windows_of(attempt.layout, attempt.given)
+    windows = windows_of(attempt.layout, attempt.given if narrow else None)
     numbers = {vessel.id: number for number, vessel in enumerate(problem.vessels)}
     stretches = []
     for number, activity in enumerate(problem.activities):
@@ -92,8 +95,10 @@ def solve(
     name: str,
     size: Callable[[Starts], Size],
     build: Callable[[Matrix, CampaignProblem, Starts], Choices],
+    *,
+    narrow: bool,
 ) -> Result:
-    problem, starts = attempt.problem, legal_starts(attempt)
+    problem, starts = attempt.problem, legal_starts(attempt, narrow=narrow)
     if len(np.unique(starts.activity)) < len(problem.activities):
         return attempt.result(INFEASIBLE)
     if problem.activities:

@@ -60,12 +60,21 @@ def answer(attempt: Attempt, model: Any, decode: Decoder) -> Answer:
 
 
 def minimise(
-    model: Any, seconds: float, gap: float = 0, nodes: int | None = None, seed: int = 0
+    model: Any,
+    seconds: float,
+    gap: float = 0,
+    nodes: int | None = None,
+    seed: int = 0,
+    *,
+    interior: bool = False,
 ) -> Solved:
+    """`interior` solves a linear program by the interior-point method."""
     settings = parameters_pb2.SolveParametersProto(
         relative_gap_tolerance=0, absolute_gap_tolerance=gap, random_seed=seed % 2**31
     )
     settings.highs.int_options["threads"] = 1  # its branch and bound uses no more
+    if interior:
+        settings.lp_algorithm = parameters_pb2.LP_ALGORITHM_BARRIER
     if seconds < math.inf:
         limit = max(0.001, seconds * _TIME_SHARE - _HANDOVER_SECONDS)
         settings.time_limit.FromTimedelta(timedelta(seconds=limit))

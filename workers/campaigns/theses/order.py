@@ -14,6 +14,7 @@ from workers.campaigns.theses import milp
 from workers.campaigns.theses.apart import require_memory
 from workers.campaigns.theses.assigned import Assigned
 from workers.campaigns.theses.attempt import INFEASIBLE, Answer, Attempt
+from workers.campaigns.theses.bounds import bounded
 from workers.campaigns.theses.windows import is_empty, pairs_by_vessel, windows_of
 from workers.search import Effort, Result
 
@@ -21,8 +22,8 @@ _BYTES_A_PAIR = 4000  # on one vessel
 
 
 def solve(problem: CampaignProblem, effort: Effort, *, big_m: bool = False) -> Result:
-    attempt = Attempt(problem, effort)
     require_memory("order MILP", _BYTES_A_PAIR * pairs_by_vessel(problem))
+    attempt = bounded(problem, effort)
     return milp.run(attempt, lambda: _answers(attempt, big_m=big_m))
 
 

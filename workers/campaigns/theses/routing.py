@@ -13,6 +13,7 @@ from workers.campaigns.theses import milp
 from workers.campaigns.theses.apart import require_memory
 from workers.campaigns.theses.assigned import Assigned, Linear
 from workers.campaigns.theses.attempt import INFEASIBLE, Answer, Attempt
+from workers.campaigns.theses.bounds import bounded
 from workers.campaigns.theses.windows import is_empty, pairs_by_vessel, windows_of
 from workers.search import Effort, Result
 
@@ -25,8 +26,8 @@ def solve(
     problem: CampaignProblem, effort: Effort, *, ties: bool = True, one_rig: bool = False
 ) -> Result:
     """`ties` is model 4, for makespan. `one_rig` is model 5."""
-    attempt = Attempt(problem, effort)
     require_memory("routing MILP", _BYTES_AN_ARC * pairs_by_vessel(problem))
+    attempt = bounded(problem, effort)
     return milp.run(attempt, lambda: _answers(attempt, ties=ties, one_rig=one_rig))
 
 

@@ -54,5 +54,5 @@ THESES = {
     "tabu-cp": _row(
         "hybrid", "H1, then tabu with CP", _TABU_AIMS, _TABU_RULES, f"{_HERE}.hybrid:warm"
     ),
-    "bounds": _row("bounds", "no search: Upper2 and Upper3", ("production",)),
+    "bounds": _row("bounds", "no search: the best bound", ("makespan", "production")),
 }

@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 
 from models.campaigns.problem import CampaignProblem
-from workers.campaigns.theses.attempt import Attempt
+from workers.campaigns.theses.bounds import bounded
 from workers.campaigns.theses.kernels.field import NONE
 from workers.campaigns.theses.kernels.pure import MOVE, VESSEL_MOVE, choose_move
 from workers.campaigns.theses.walk import Walk, rehearse, search
@@ -16,7 +16,7 @@ _TENURE = 25
 
 def solve(problem: CampaignProblem, effort: Effort) -> Result:
     """An iteration is one move, so none gives H1 alone."""
-    return search(Attempt(problem, effort), _step)
+    return search(bounded(problem, effort), _step)
 
 
 @cache

@@ -8,8 +8,9 @@ from workers.campaigns.theses.matrix import Matrix, spread
 from workers.search import Effort, Result
 
 
-def solve(problem: CampaignProblem, effort: Effort) -> Result:
-    return indexed.solve(Attempt(problem, effort), "time-indexed model", size, _build)
+def solve(problem: CampaignProblem, effort: Effort, *, narrow: bool = True) -> Result:
+    attempt = Attempt(problem, effort)
+    return indexed.solve(attempt, "time-indexed model", size, _build, narrow=narrow)
 
 
 def size(starts: Starts) -> Size:

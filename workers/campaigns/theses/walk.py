@@ -55,7 +55,7 @@ class Walk:
         self.move_to(np.array([numbers[name] for name in start]), np.array(homes))
 
     def move_to(self, order: Whole, home: Whole) -> None:
-        cost = f.time_order(self.field, order, home)
+        cost = self.cost = f.time_order(self.field, order, home)
         self.starts = self.field.activities["start"].copy()
         self.order, self.home = order[np.argsort(self.starts[order], kind="stable")], home
         if cost < self.record:
@@ -68,7 +68,8 @@ class Walk:
         index, tabu = np.argsort(self.order), self.tabu_until > self.steps
         deadline = now() + self.attempt.seconds_left
         record = self.record * (1 - 1e-12)  # rounding alone is no gain
-        return Scan(self.order, self.home, index, self._priority(), tabu, record, deadline)
+        priority = self._priority()
+        return Scan(self.order, self.home, index, priority, tabu, self.cost, record, deadline)
 
     def best_visits(self) -> Visits:
         order, home = self._best

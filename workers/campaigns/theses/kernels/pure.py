@@ -21,6 +21,7 @@ class Scan(NamedTuple):
     index: Table  # of each activity in the order
     priority: Table  # the activities, in the order to try them
     tabu: Table  # by activity and kind of move
+    cost: float  # of this schedule
     record: float  # the best cost so far
     deadline: float
 
@@ -76,9 +77,9 @@ def _weigh(
     if move.cost < scan.record:
         return
     cost = time_order(field, scan.order, scan.home)
-    if cost > move.cost or (scan.tabu[number, kind] and cost >= scan.record):
+    # Moves that change no opening abound, and would keep the search from ever climbing out.
+    if cost == scan.cost or cost > move.cost or (scan.tabu[number, kind] and cost >= scan.record):
         return
-    # Drawing among equals lets the search cross a plateau, where the first would circle.
     move.ties = move.ties + 1 if cost == move.cost else 1
     if not below(chance, move.ties):
         move.cost, move.activity, move.kind, move.to = cost, number, kind, to
