@@ -42,27 +42,28 @@ def _answers(attempt: Attempt, *, ties: bool, one_rig: bool) -> Iterator[Answer]
     m = Assigned(attempt, windows)
     for pair in added:
         m.share_vessel(*pair)
-    goal = _build(m) + m.charges()
+    x = {vessel.id: _route(m, vessel) for vessel in problem.vessels}
+    _time(m, x)
+    goal = _cost(m, x) + m.charges()
     best = m.minimise(goal)
     # What holds with each link on one rig proves nothing about a plan that does not ask for it.
     yield Answer(best.visits, iterations=best.iterations) if added else best
     if ties and problem.objective == "makespan" and best.visits and attempt.seconds_left:
+        _add_places(m, x)
         m.require(goal <= attempt.layout.rank(best.visits).cost + 1e-6)
         if tied := m.minimise(mathopt.fast_sum(m.end.values())).visits:
             yield best._replace(visits=min(best.visits, tied, key=attempt.layout.rank))
 
 
-def _build(m: Assigned) -> Linear:
-    """Adds the routes, and returns the cost."""
-    x = {vessel.id: _route(m, vessel) for vessel in m.problem.vessels}
-    _time(m, x)
+def _cost(m: Assigned, x: dict[str, Arcs]) -> Linear:
+    if m.problem.objective == 'completion':
+        _add_places(m, x)
     if m.problem.objective == "vessel_days":
         return mathopt.fast_sum(_finish(m, vessel, x[vessel.id]) for vessel in m.problem.vessels)
     cost = m.cost()
     if m.problem.objective == "makespan":
         for vessel in m.problem.vessels:
             m.require(cost >= _busy_until(m, vessel, x[vessel.id]))
-    _count_places(m, x)
     return cost
 
 
@@ -71,11 +72,13 @@ def _route(m: Assigned, vessel: ProblemVessel) -> Arcs:
     x: Arcs = {
         (j, k): m.binary() for k in work for j in (None, *work) if _may_follow(m, vessel, j, k)
     }
-    m.require(mathopt.fast_sum(x.get((None, k), 0) for k in work) <= 1)  # (4.5)
+    used = mathopt.fast_sum(x.get((None, k), 0) for k in work)
+    m.require(used <= 1)  # (4.5)
     for k in work:
         on = m.on[k][vessel.id]
         m.require(mathopt.fast_sum(x.get((j, k), 0) for j in (None, *work)) == on)  # (4.3)
         m.require(mathopt.fast_sum(x.get((k, j), 0) for j in work) <= on)  # (4.4), (4.6)
+        m.require(on <= used)
     return x
 
 
@@ -124,23 +127,42 @@ def _finish(m: Assigned, vessel: ProblemVessel, x: Arcs) -> Linear:
     return finish
 
 
-def _count_places(m: Assigned, x: dict[str, Arcs]) -> None:
-    """Our addition, without which the relaxation lets every activity come first.
-
-    The q-th activity from a vessel's last delays q ends by its days and its shortest approach.
-    """
-    terms = []
+def _add_places(m: Assigned, x: dict[str, Arcs]) -> None:
+    """Our addition, without which the relaxation lets every activity come first on its vessel."""
+    ends: dict[str, list[Linear]] = {name: [] for name in m.on}
     for vessel in m.problem.vessels:
-        approach: dict[str, int] = {}
-        for j, k in x[vessel.id]:
-            trip = m.trip(vessel.id, j, k)
-            approach[k] = min(trip, approach.get(k, trip))
-        places = range(1, len(approach) + 1)
-        at = {(k, q): m.model.add_variable(lb=0) for k in approach for q in places}
-        for q in places:
-            m.require(mathopt.fast_sum(at[k, q] for k in approach) <= 1)
-        for k, trip in approach.items():
-            m.require(mathopt.fast_sum(at[k, q] for q in places) == m.on[k][vessel.id])
-            days = trip + m.layout.activities[k].days[vessel.id]
-            terms += [(vessel.free + q * days) * at[k, q] for q in places]
-    m.require(mathopt.fast_sum(m.end.values()) >= mathopt.fast_sum(terms))
+        for place in _places(m, vessel, x[vessel.id]):
+            for name, end in place.items():
+                ends[name].append(end)
+    for name, end in m.end.items():
+        m.require(end == mathopt.fast_sum(ends[name]))
+
+
+def _places(m: Assigned, vessel: ProblemVessel, x: Arcs) -> list[dict[str, Linear]]:
+    """For each place in the route, each activity's end if it is there, and else 0.
+
+    The empty places come first. Travel counts as an activity's shortest approach.
+    """
+    approach: dict[str, int] = {}
+    for j, k in x:
+        trip = m.trip(vessel.id, j, k)
+        approach[k] = min(trip, approach.get(k, trip))
+    days = {k: m.layout.activities[k].days[vessel.id] for k in approach}
+    soonest = {k: max(m.windows[k].first_start, vessel.free + approach[k]) + days[k] for k in days}
+    at = [{k: m.binary() for k in days} for _ in days]
+    ends = [{k: m.model.add_variable(lb=0) for k in days} for _ in days]
+    for k in days:
+        m.require(mathopt.fast_sum(place[k] for place in at) == m.on[k][vessel.id])
+    was_taken: Linear = 0
+    earlier: Linear = 0
+    for place, end in zip(at, ends, strict=True):
+        for k in days:
+            m.require(end[k] >= soonest[k] * place[k])
+            m.require(end[k] <= m.windows[k].last_end * place[k])
+        taken, later = mathopt.fast_sum(place.values()), mathopt.fast_sum(end.values())
+        work = mathopt.fast_sum((approach[k] + days[k]) * place[k] for k in days)
+        m.require(taken >= was_taken)
+        m.require(later >= earlier + work + vessel.free * (taken - was_taken))
+        was_taken, earlier = taken, later
+    m.require(mathopt.fast_sum(arc for (j, _), arc in x.items() if j is None) == was_taken)
+    return ends
