@@ -19,6 +19,7 @@ from workers.campaigns.relaxations.pools import pools_of
 from workers.campaigns.theses import milp
 from workers.campaigns.theses.matrix import Matrix, spread
 from workers.campaigns.theses.trips import Whole
+from workers.search import Effort
 
 _PERIODS = 300  # the thesis has 1,500 days in periods of five
 _MOST_ENDS = 100_000  # wells times periods; more wells get longer periods
@@ -56,7 +57,7 @@ def upper2(layout: Layout) -> float:
     lasting = length[well] > 0
     matrix.put(under_way[(end - length[well])[lasting]], x[lasting])
     matrix.put(under_way[end[lasting]], x[lasting], -1)
-    return _solve(field, matrix, interior=True)  # twenty times as fast as the simplex method
+    return _solve(field, matrix, milp.Engine.INTERIOR)  # much the faster here
 
 
 def upper3(layout: Layout) -> float:
@@ -96,7 +97,7 @@ def upper3(layout: Layout) -> float:
             # The lag binds only a well that opens; as printed, every well would have to.
             matrix.put(apart[stage - 1, well], x, end - lags[well, stage - 1])
     matrix.put(once[well], x)
-    return _solve(field, matrix)
+    return _solve(field, matrix, milp.Engine.HIGHS)
 
 
 class _Stages(NamedTuple):
@@ -150,6 +151,6 @@ def _running_sum(matrix: Matrix, limits: Whole) -> Whole:
     return rows
 
 
-def _solve(field: _Field, matrix: Matrix, *, interior: bool = False) -> float:
-    gained = -milp.minimise(matrix.model(), math.inf, interior=interior).bound
+def _solve(field: _Field, matrix: Matrix, engine: milp.Engine) -> float:
+    gained = -milp.minimise(matrix.model(), Effort(seconds=None), engine).bound
     return field.all_lost - gained * (1 + 1e-7)  # more than the solver's tolerance can hide

@@ -7,9 +7,10 @@ from workers.campaigns.bound import earliest_visits
 from workers.campaigns.relaxations.assignment import loads_of
 from workers.campaigns.theses import milp
 from workers.campaigns.theses.matrix import Matrix
+from workers.search import Effort
 
 
-def least_whole_makespan(layout: Layout, seconds: float, nodes: int | None = None) -> float:
+def least_whole_makespan(layout: Layout, effort: Effort) -> float:
     """Activities that take each vessel alike are counted, not placed one by one."""
     days, frees = loads_of(layout, earliest_visits(layout))
     sorts, counts = np.unique(days, axis=0, return_counts=True)
@@ -28,4 +29,4 @@ def least_whole_makespan(layout: Layout, seconds: float, nodes: int | None = Non
     matrix.put(in_time[vessel], taken, sorts[sort, vessel])
     matrix.put(in_time, used, frees)
     matrix.put(in_time, makespan, -1)
-    return milp.minimise(matrix.model(), seconds, 0.99, nodes).bound
+    return milp.minimise(matrix.model(), effort, gap=milp.WHOLE).bound

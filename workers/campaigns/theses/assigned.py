@@ -10,6 +10,7 @@ from ortools.math_opt.python import mathopt
 from models.campaigns.problem import ProblemWell
 from workers.campaigns.theses import milp
 from workers.campaigns.theses.attempt import Answer, Attempt
+from workers.campaigns.theses.milp import Engine
 from workers.campaigns.theses.trips import trip_days
 from workers.campaigns.theses.windows import Window
 
@@ -64,9 +65,9 @@ class Assigned:
         moved = mathopt.fast_sum(1 - self.on[a.id].get(a.origin or "", 0) for a in placed)
         return self.problem.move_cost * moved
 
-    def minimise(self, goal: Linear) -> Answer:
+    def minimise(self, goal: Linear, engine: Engine = Engine.HIGHS, share: float = 1) -> Answer:
         self.model.minimize(goal)
-        return milp.answer(self.attempt, self.model.export_model(), self._decode)
+        return milp.answer(self.attempt, self.model.export_model(), self._decode, engine, share)
 
     def _place(self, name: str) -> None:
         window, days = self.windows[name], self.layout.activities[name].days

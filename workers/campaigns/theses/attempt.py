@@ -24,6 +24,16 @@ class Answer(NamedTuple):
     least_breach: int = 0
     iterations: int = 0
 
+    def joined(self, other: "Answer", layout: Layout) -> "Answer":
+        """The better schedule and the better proofs of two runs on one model."""
+        found = [visits for visits in (self.visits, other.visits) if visits is not None]
+        return self._replace(
+            visits=min(found, key=layout.rank, default=None),
+            least_cost=max(self.least_cost, other.least_cost),
+            least_breach=0 if found else max(self.least_breach, other.least_breach),
+            iterations=self.iterations + other.iterations,
+        )
+
 
 INFEASIBLE = Answer(least_breach=1)
 

@@ -35,7 +35,8 @@ def _raise_floor(attempt: Attempt, seconds: float) -> None:
 
     def costs() -> Iterator[float]:
         if problem.objective == "makespan":
-            yield least_whole_makespan(layout, seconds * 0.9, attempt.effort.iterations)
+            effort = attempt.effort.model_copy(update={"seconds": seconds * 0.9})
+            yield least_whole_makespan(layout, effort)
         else:
             yield (quick := upper2(layout))
             yield max(quick, upper3(layout))

@@ -14,6 +14,7 @@ from workers.campaigns.theses.attempt import Answer, Attempt
 from workers.campaigns.theses.bounds import bounded
 from workers.campaigns.theses.constraints import Constraints, Expression
 from workers.campaigns.theses.goals import Goals
+from workers.campaigns.theses.milp import SAT_WORK_AN_ITERATION
 from workers.campaigns.theses.rules import has_travel
 from workers.campaigns.theses.windows import pairs_by_vessel, windows_of
 from workers.search import Effort, Result
@@ -21,7 +22,6 @@ from workers.search import Effort, Result
 _BYTES_AN_ARC = 3000  # for each of the solver's threads, as is the next
 _BYTES_AN_OPTION = 10_000
 _PAIRS_A_SECOND = 2000  # of ils, which small plans hardly need and large ones cannot do without
-_WORK_AN_ITERATION = 0.01  # in CP-SAT's deterministic seconds
 _HANDOVER_SECONDS = 0.05
 
 
@@ -125,7 +125,7 @@ class _Stages:
         seconds = self._attempt.seconds_left * share * 0.98 - _HANDOVER_SECONDS
         settings.max_time_in_seconds = max(0.001, seconds)
         if effort.iterations is not None:
-            settings.max_deterministic_time = effort.iterations * _WORK_AN_ITERATION
+            settings.max_deterministic_time = effort.iterations * SAT_WORK_AN_ITERATION
         settings.random_seed = effort.seed % 2**31
         settings.num_workers = _threads(effort)
         return solver

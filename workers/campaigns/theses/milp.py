@@ -1,8 +1,9 @@
-"""Runs HiGHS, through MathOpt, on a model within the time that an attempt has left."""
+"""Solves a linear model, through MathOpt, within the time that an attempt has left."""
 
 import math
 from collections.abc import Callable, Iterable
 from datetime import timedelta
+from enum import Enum, auto
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,7 +19,10 @@ from ortools.math_opt.core.python import solver
 
 from workers.campaigns.theses.apart import last_in_time
 from workers.campaigns.theses.attempt import INFEASIBLE, Answer, Attempt
-from workers.search import Result
+from workers.search import Effort, Result
+
+WHOLE = 0.99  # the gap that proves a whole-number cost optimal
+SAT_WORK_AN_ITERATION = 0.01  # in CP-SAT's deterministic seconds
 
 # HiGHS looks at its clock only now and then, and is killed with its answer if it is late.
 _TIME_SHARE = 0.95
@@ -27,6 +31,12 @@ _INFEASIBLE = (
     result_pb2.TERMINATION_REASON_INFEASIBLE,
     result_pb2.TERMINATION_REASON_INFEASIBLE_OR_UNBOUNDED,  # no model here is unbounded
 )
+
+
+class Engine(Enum):
+    HIGHS = auto()
+    INTERIOR = auto()  # HiGHS's interior-point method, for a linear program
+    SAT = auto()  # CP-SAT with no relaxation, for a model whose variables can all be whole
 
 
 class Solved(NamedTuple):
@@ -48,42 +58,33 @@ def run(attempt: Attempt, answers: Callable[[], Iterable[Answer]]) -> Result:
     return attempt.result(last_in_time(answers, attempt.seconds_left, Answer()))
 
 
-def answer(attempt: Attempt, model: Any, decode: Decoder) -> Answer:
-    """Minimise a `ModelProto`. `decode` gives each activity's vessel and start."""
-    effort = attempt.effort
-    gap = 0.99 if attempt.has_whole_costs else 1e-6
-    solved = minimise(model, attempt.seconds_left, gap, effort.iterations, effort.seed)
+def answer(
+    attempt: Attempt, model: Any, decode: Decoder, engine: Engine = Engine.HIGHS, share: float = 1
+) -> Answer:
+    """Minimise a `ModelProto` in a share of the time left. `decode` gives vessels and starts."""
+    effort = attempt.effort.model_copy(update={"seconds": attempt.seconds_left * share})
+    solved = minimise(model, effort, engine, gap=WHOLE if attempt.has_whole_costs else 1e-6)
     if solved.infeasible:
         return INFEASIBLE
     visits = None if solved.values is None else attempt.schedule(*decode(solved.values))
     return Answer(visits, solved.bound, iterations=solved.nodes)
 
 
-def minimise(
-    model: Any,
-    seconds: float,
-    gap: float = 0,
-    nodes: int | None = None,
-    seed: int = 0,
-    *,
-    interior: bool = False,
-) -> Solved:
-    """`interior` solves a linear program by the interior-point method."""
+def minimise(model: Any, effort: Effort, engine: Engine = Engine.HIGHS, gap: float = 0) -> Solved:
     settings = parameters_pb2.SolveParametersProto(
-        relative_gap_tolerance=0, absolute_gap_tolerance=gap, random_seed=seed % 2**31
+        relative_gap_tolerance=0, absolute_gap_tolerance=gap, random_seed=effort.seed % 2**31
     )
-    settings.highs.int_options["threads"] = 1  # its branch and bound uses no more
-    if interior:
-        settings.lp_algorithm = parameters_pb2.LP_ALGORITHM_BARRIER
-    if seconds < math.inf:
-        limit = max(0.001, seconds * _TIME_SHARE - _HANDOVER_SECONDS)
+    if effort.seconds is not None and effort.seconds < math.inf:
+        limit = max(0.001, effort.seconds * _TIME_SHARE - _HANDOVER_SECONDS)
         settings.time_limit.FromTimedelta(timedelta(seconds=limit))
-    if nodes is not None:
-        settings.node_limit = min(max(1, nodes), 2**31 - 1)
+    if engine is Engine.SAT:
+        _set_sat(settings, model, effort.iterations)
+    else:
+        _set_highs(settings, engine, effort.iterations)
     # mathopt.solve would copy a large model twice more, and box each value of its solution.
     outcome = solver.solve(
         model,
-        parameters_pb2.SOLVER_TYPE_HIGHS,
+        parameters_pb2.SOLVER_TYPE_CP_SAT if engine is Engine.SAT else parameters_pb2.SOLVER_TYPE_HIGHS,
         parameters_pb2.SolverInitializerProto(),
         settings,
         model_parameters_pb2.ModelSolveParametersProto(),
@@ -103,3 +104,21 @@ def minimise(
         infeasible=outcome.termination.reason in _INFEASIBLE,
         nodes=outcome.solve_stats.node_count,
     )
+
+
+def _set_highs(settings: Any, engine: Engine, nodes: int | None) -> None:
+    settings.highs.int_options["threads"] = 1  # its branch and bound uses no more
+    # Strong branching takes most of the time on big-M rows, and learns little from them.
+    settings.highs.int_options["mip_pscost_minreliable"] = 0
+    if engine is Engine.INTERIOR:
+        settings.lp_algorithm = parameters_pb2.LP_ALGORITHM_BARRIER
+    if nodes is not None:
+        settings.node_limit = min(max(1, nodes), 2**31 - 1)
+
+
+def _set_sat(settings: Any, model: Any, iterations: int | None) -> None:
+    model.variables.integers[:] = [True] * len(model.variables.ids)
+    settings.threads = 1
+    settings.cp_sat.linearization_level = 0
+    if iterations is not None:
+        settings.cp_sat.max_deterministic_time = iterations * SAT_WORK_AN_ITERATION

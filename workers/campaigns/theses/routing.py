@@ -4,6 +4,7 @@
 Each activity has one end, not one for each vessel, which makes (4.7) one row for each pair.
 """
 
+import math
 from collections.abc import Iterator
 
 from ortools.math_opt.python import mathopt
@@ -14,6 +15,7 @@ from workers.campaigns.theses.apart import require_memory
 from workers.campaigns.theses.assigned import Assigned, Linear
 from workers.campaigns.theses.attempt import INFEASIBLE, Answer, Attempt
 from workers.campaigns.theses.bounds import bounded
+from workers.campaigns.theses.milp import Engine
 from workers.campaigns.theses.windows import is_empty, pairs_by_vessel, windows_of
 from workers.search import Effort, Result
 
@@ -45,19 +47,32 @@ def _answers(attempt: Attempt, *, ties: bool, one_rig: bool) -> Iterator[Answer]
     x = {vessel.id: _route(m, vessel) for vessel in problem.vessels}
     _time(m, x)
     goal = _cost(m, x) + m.charges()
-    best = m.minimise(goal)
-    # What holds with each link on one rig proves nothing about a plan that does not ask for it.
-    yield Answer(best.visits, iterations=best.iterations) if added else best
-    if ties and problem.objective == "makespan" and best.visits and attempt.seconds_left:
-        _add_places(m, x)
-        m.require(goal <= attempt.layout.rank(best.visits).cost + 1e-6)
-        if tied := m.minimise(mathopt.fast_sum(m.end.values())).visits:
-            yield best._replace(visits=min(best.visits, tied, key=attempt.layout.rank))
+    for best in _minimise(m, x, goal, ties=ties and problem.objective == "makespan"):
+        # What holds with each link on one rig proves nothing about a plan that does not ask for it.
+        yield Answer(best.visits, iterations=best.iterations) if added else best
+
+
+def _minimise(m: Assigned, x: dict[str, Arcs], goal: Linear, *, ties: bool) -> Iterator[Answer]:
+    """On these rows CP-SAT finds schedules far sooner, and HiGHS proves far more."""
+    layout = m.layout
+    best = m.minimise(goal, Engine.SAT, share=0.4 if ties else 0.6)
+    yield best
+    if best is INFEASIBLE:
+        return
+    cost = math.inf if best.visits is None else layout.rank(best.visits).cost - m.problem.total(0)
+    m.require(goal <= cost + 1e-6)
+    if best.least_cost < cost - 1e-6:
+        if m.problem.objective == "completion":
+            _add_places(m, x)
+        best = best.joined(m.minimise(goal, share=0.5 if ties else 1), layout)
+        yield best
+    if ties and best.visits:
+        m.require(goal <= layout.rank(best.visits).cost + 1e-6)
+        tied = m.minimise(mathopt.fast_sum(m.end.values()), Engine.SAT)
+        yield best.joined(Answer(tied.visits), layout)
 
 
 def _cost(m: Assigned, x: dict[str, Arcs]) -> Linear:
-    if m.problem.objective == 'completion':
-        _add_places(m, x)
     if m.problem.objective == "vessel_days":
         return mathopt.fast_sum(_finish(m, vessel, x[vessel.id]) for vessel in m.problem.vessels)
     cost = m.cost()
@@ -128,20 +143,15 @@ def _finish(m: Assigned, vessel: ProblemVessel, x: Arcs) -> Linear:
 
 
 def _add_places(m: Assigned, x: dict[str, Arcs]) -> None:
-    """Our addition, without which the relaxation lets every activity come first on its vessel."""
-    ends: dict[str, list[Linear]] = {name: [] for name in m.on}
-    for vessel in m.problem.vessels:
-        for place in _places(m, vessel, x[vessel.id]):
-            for name, end in place.items():
-                ends[name].append(end)
-    for name, end in m.end.items():
-        m.require(end == mathopt.fast_sum(ends[name]))
+    """Our addition, without which the relaxation of a sum of ends lets everything come first."""
+    ends = [end for v in m.problem.vessels for end in _ends_by_place(m, v, x[v.id])]
+    m.require(mathopt.fast_sum(m.end.values()) >= mathopt.fast_sum(ends))
 
 
-def _places(m: Assigned, vessel: ProblemVessel, x: Arcs) -> list[dict[str, Linear]]:
-    """For each place in the route, each activity's end if it is there, and else 0.
+def _ends_by_place(m: Assigned, vessel: ProblemVessel, x: Arcs) -> list[Linear]:
+    """The least that each place in a route can end at. The empty places come first, and end at 0.
 
-    The empty places come first. Travel counts as an activity's shortest approach.
+    Travel counts as an activity's shortest approach.
     """
     approach: dict[str, int] = {}
     for j, k in x:
@@ -149,20 +159,19 @@ def _places(m: Assigned, vessel: ProblemVessel, x: Arcs) -> list[dict[str, Linea
         approach[k] = min(trip, approach.get(k, trip))
     days = {k: m.layout.activities[k].days[vessel.id] for k in approach}
     soonest = {k: max(m.windows[k].first_start, vessel.free + approach[k]) + days[k] for k in days}
-    at = [{k: m.binary() for k in days} for _ in days]
-    ends = [{k: m.model.add_variable(lb=0) for k in days} for _ in days]
+    places = [{k: m.binary() for k in days} for _ in days]
     for k in days:
-        m.require(mathopt.fast_sum(place[k] for place in at) == m.on[k][vessel.id])
+        m.require(mathopt.fast_sum(at[k] for at in places) == m.on[k][vessel.id])
+    ends: list[Linear] = [0]
     was_taken: Linear = 0
-    earlier: Linear = 0
-    for place, end in zip(at, ends, strict=True):
-        for k in days:
-            m.require(end[k] >= soonest[k] * place[k])
-            m.require(end[k] <= m.windows[k].last_end * place[k])
-        taken, later = mathopt.fast_sum(place.values()), mathopt.fast_sum(end.values())
-        work = mathopt.fast_sum((approach[k] + days[k]) * place[k] for k in days)
+    for at in places:
+        end, taken = m.model.add_variable(lb=0), mathopt.fast_sum(at.values())
+        work = mathopt.fast_sum((approach[k] + days[k]) * at[k] for k in days)
         m.require(taken >= was_taken)
-        m.require(later >= earlier + work + vessel.free * (taken - was_taken))
-        was_taken, earlier = taken, later
+        m.require(end >= ends[-1] + work + vessel.free * (taken - was_taken))
+        m.require(end >= mathopt.fast_sum(soonest[k] * at[k] for k in days))
+        m.require(end <= mathopt.fast_sum(m.windows[k].last_end * at[k] for k in days))
+        ends.append(end)
+        was_taken = taken
     m.require(mathopt.fast_sum(arc for (j, _), arc in x.items() if j is None) == was_taken)
     return ends
