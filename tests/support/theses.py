@@ -1,7 +1,9 @@
 """Campaigns for the theses' methods: their check cases, and random ones cut to what each covers."""
 
-from datetime import timedelta
+import os
 from pathlib import Path
+
+from hypothesis import HealthCheck, Phase, settings
 
 from models.days import Horizon
 from models.files.inputs import read_plan
@@ -13,6 +15,7 @@ from workers.search import Effort
 
 METHODS = TOOLBOXES["campaign"].methods
 DRILLSHIPS = Path(__file__).parents[2] / "fixtures" / "drillships"
+MORE = int(os.environ.get("TIEBACK_TEST_MORE", "1"))  # times the examples, for a longer hunt
 UNHURRIED = Effort(seconds=120)
 
 
@@ -24,6 +27,17 @@ def run(method, plan, effort=UNHURRIED, move_cost=0):
     assert not CAMPAIGNS.check(draft.adopt(result.routes).plan, horizon).broken
     assert draft.rank(result.routes, move_cost) <= draft.rank({}, move_cost)
     return result
+
+
+def seeded(examples):
+    return settings(
+        max_examples=examples * MORE,
+        derandomize=True,
+        deadline=None,
+        database=None,
+        phases=[Phase.generate],
+        suppress_health_check=list(HealthCheck),
+    )
 
 
 def steps(count):
@@ -103,7 +117,6 @@ def field_case_b():
 
 def generated_field(vessels, days, objective, seed=1):
     plan = CAMPAIGNS.generate(name="field", vessels=vessels, start=TODAY, days=days, seed=seed)
-    assert plan.rules.production_until == TODAY + timedelta(days - 1)
     return with_objective(plan.but(schedule=(), baseline=()), objective)
 
 

@@ -22,6 +22,7 @@ from workers.search import Effort, Result
 _BYTES_AN_ARC = 3000  # for each of the solver's threads, as is the next
 _BYTES_AN_OPTION = 10_000
 _PAIRS_A_SECOND = 2000  # of ils, which small plans hardly need and large ones cannot do without
+_THREADS_FOR_ALL = 8  # from which CP-SAT runs all its searches side by side
 _HANDOVER_SECONDS = 0.05
 
 
@@ -128,6 +129,10 @@ class _Stages:
             settings.max_deterministic_time = effort.iterations * SAT_WORK_AN_ITERATION
         settings.random_seed = effort.seed % 2**31
         settings.num_workers = _threads(effort)
+        if settings.num_workers < _THREADS_FOR_ALL:
+            # Left alone, so few threads would run no neighbourhood search, which finds the most.
+            settings.interleave_search = True
+            settings.subsolvers.extend(["no_lp", "default_lp"])
         return solver
 
     def _hint(self, solver: Any) -> None:

@@ -78,13 +78,15 @@ def minimise(model: Any, effort: Effort, engine: Engine = Engine.HIGHS, gap: flo
         limit = max(0.001, effort.seconds * _TIME_SHARE - _HANDOVER_SECONDS)
         settings.time_limit.FromTimedelta(timedelta(seconds=limit))
     if engine is Engine.SAT:
+        solver_type = parameters_pb2.SOLVER_TYPE_CP_SAT
         _set_sat(settings, model, effort.iterations)
     else:
+        solver_type = parameters_pb2.SOLVER_TYPE_HIGHS
         _set_highs(settings, engine, effort.iterations)
     # mathopt.solve would copy a large model twice more, and box each value of its solution.
     outcome = solver.solve(
         model,
-        parameters_pb2.SOLVER_TYPE_CP_SAT if engine is Engine.SAT else parameters_pb2.SOLVER_TYPE_HIGHS,
+        solver_type,
         parameters_pb2.SolverInitializerProto(),
         settings,
         model_parameters_pb2.ModelSolveParametersProto(),

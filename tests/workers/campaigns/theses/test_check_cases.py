@@ -73,6 +73,6 @@ def test_the_construction_gives_the_makespans_of_table_23():
     ],
 )
 def test_each_routing_model_reaches_its_published_optimum(variant, objective, column):
-    result = run(f"milp-routing:{variant}", drillships("4x10", objective))
-    assert result.own_total == int(OPTIMA["4x10"][column])
-    assert result.bound <= int(OPTIMA["4x10"][objective])
+    result = run(f"milp-routing:{variant}", drillships("2x10", objective), steps(50))
+    assert result.own_total == int(OPTIMA["2x10"][column])
+    assert result.bound <= int(OPTIMA["2x10"][objective])

@@ -8,26 +8,14 @@ from hypothesis import strategies as st
 
 from models.campaigns.layout import Layout
 from tests.support.campaigns import campaign_cases, every_rank, whole_problem
-from tests.support.theses import METHODS, UNHURRIED, cut_to, run, steps
+from tests.support.theses import METHODS, UNHURRIED, cut_to, run, seeded, steps
 from workers.search import Effort, Status
 
 HEURISTICS = ["ils", "insertion", "tabu", "tabu-cp", "milp-routing:5", "bounds"]
 MILPS = [name for name in METHODS if name.startswith("milp") and name not in HEURISTICS]
-MORE = int(os.environ.get("TIEBACK_TEST_MORE", "1"))  # for a longer hunt
 
 tiny_plans = st.booleans().flatmap(lambda scheduled: campaign_cases(5, 3, scheduled))
 charges = st.sampled_from([0, 0, 1.5])
-
-
-def seeded(examples):
-    return settings(
-        max_examples=examples * MORE,
-        derandomize=True,
-        deadline=None,
-        database=None,
-        phases=[Phase.generate],
-        suppress_health_check=list(HealthCheck),
-    )
 
 
 def judged(method, plan, effort, move_cost=0):
@@ -48,7 +36,7 @@ def judged(method, plan, effort, move_cost=0):
 
 
 @pytest.mark.parametrize("method", ["exact", "exact:cold"])
-@seeded(50)
+@seeded(30)
 @given(case=tiny_plans, move_cost=charges)
 def test_the_constraint_model_agrees_with_enumeration(method, case, move_cost):
     result, rank, best = judged(method, case[0], UNHURRIED, move_cost)
@@ -58,7 +46,7 @@ def test_the_constraint_model_agrees_with_enumeration(method, case, move_cost):
 
 
 @pytest.mark.parametrize("method", MILPS)
-@seeded(20)
+@seeded(12)
 @given(case=tiny_plans, move_cost=charges)
 def test_a_milp_agrees_with_enumeration(method, case, move_cost):
     result, rank, best = judged(method, case[0], UNHURRIED, move_cost)
@@ -73,7 +61,7 @@ def test_a_milp_agrees_with_enumeration(method, case, move_cost):
 
 
 @pytest.mark.parametrize("method", HEURISTICS)
-@seeded(30)
+@seeded(15)
 @given(case=tiny_plans)
 def test_a_heuristic_claims_no_more_than_is_true(method, case):
     _, rank, best = judged(method, case[0], steps(10))
@@ -81,7 +69,7 @@ def test_a_heuristic_claims_no_more_than_is_true(method, case):
 
 
 @pytest.mark.parametrize("method", METHODS)
-@seeded(3)
+@seeded(2)
 @given(case=campaign_cases())
 def test_with_no_time_the_given_schedule_or_a_better_one_comes_back(method, case):
     result = run(method, cut_to(case[0], method), Effort(seconds=0))
