@@ -108,7 +108,8 @@ def _loss(run: Row) -> str:
         return "-"
     if (own := _own(run)) is None:
         return "none found"
-    return f"{own / 1e6:.3f}" + (f" (proven, {run['seconds']:.1f} s)" if own == run["bound"] else "")
+    proof = f" (proven, {run['seconds']:.1f} s)" if own == run["bound"] else ""
+    return f"{own / 1e6:.3f}{proof}"
 
 
 def _oil(oil: float | None, h1: float, upper3: float) -> tuple[str, ...]:

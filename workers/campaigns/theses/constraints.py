@@ -5,6 +5,7 @@ on that clock; links, wells and planned outages go by the calendar.
 """
 
 from collections import defaultdict
+from itertools import combinations
 from typing import Any, NamedTuple
 
 from ortools.sat.python import cp_model
@@ -12,7 +13,7 @@ from ortools.sat.python import cp_model
 from models.campaigns.layout import Layout, Visits
 from models.campaigns.problem import ProblemActivity, ProblemVessel
 from workers.campaigns.relaxations.pools import pools_of
-from workers.campaigns.theses.rules import has_travel, unordered_wells
+from workers.campaigns.theses.rules import has_shortcuts, has_travel, unordered_wells
 from workers.campaigns.theses.trips import trip_days
 from workers.campaigns.theses.windows import Window
 
@@ -41,6 +42,10 @@ class Constraints:
         self.busy_until: dict[str, Expression] = {}  # no vessel's last end is sooner; 0 if unused
         self._work: dict[str, list[str]] = defaultdict(list)
         self._sails = has_travel(self.problem)
+        # Pairs search better, but only a circuit adds up the travel before a last end.
+        self.by_last_ends = self.problem.objective in ("makespan", "vessel_days")
+        self._in_pairs = not self.by_last_ends and not has_shortcuts(self.problem)
+        self._orders: dict[tuple[str, str], Expression] = defaultdict(self._flag)
         for activity in self.problem.activities:
             self._add_task(activity)
             self._add_links(activity)
@@ -109,7 +114,9 @@ class Constraints:
         model.add_no_overlap(intervals)
         used = model.new_bool_var("")
         model.add_max_equality(used, [0, *(self.tasks[name].on[vessel.id] for name in clocked)])
-        if self._sails and clocked:
+        if self._sails and self._in_pairs:
+            self._add_pairs(vessel, clocked)
+        elif self._sails and clocked:
             load += self._add_route(vessel, clocked, used)
         self.busy_until[vessel.id] = vessel.free * used + sum(load)
 
@@ -126,6 +133,23 @@ class Constraints:
             lost = up - max(down, vessel.free)
             start, end = start - lost * starts_after, end - lost * ends_after
         return Clocked(start, end)
+
+    def _flag(self) -> Expression:
+        return self.model.new_bool_var("")
+
+    def _add_pairs(self, vessel: ProblemVessel, clocked: dict[str, Clocked]) -> None:
+        """Travel between every two activities on the vessel, which is right without shortcuts."""
+        model = self.model
+        on = {name: self.tasks[name].on[vessel.id] for name in clocked}
+        for name, (start, _) in clocked.items():
+            first_trip = trip_days(self.layout, vessel.id, None, name)
+            model.add(start >= vessel.free + first_trip).only_enforce_if(on[name])
+        for one, other in combinations(clocked, 2):
+            if trip := trip_days(self.layout, vessel.id, one, other):
+                in_order = self._orders[one, other]
+                for before, after, holds in ((one, other, in_order), (other, one, ~in_order)):
+                    apart = model.add(clocked[after].start >= clocked[before].end + trip)
+                    apart.only_enforce_if(holds, on[one], on[other])
 
     def _add_route(
         self, vessel: ProblemVessel, clocked: dict[str, Clocked], used: Expression

@@ -95,7 +95,6 @@ class _Stages:
         self._constraints.suggest(visits)
         solver = self._solver(share=0.5)
         solver.parameters.num_workers = 1
-        solver.parameters.interleave_search = False
         solver.parameters.fix_variables_to_their_hinted_value = True
         if solver.solve(self._model) in (cp_model.OPTIMAL, cp_model.FEASIBLE):
             self._hint(solver)
@@ -129,10 +128,10 @@ class _Stages:
             settings.max_deterministic_time = effort.iterations * SAT_WORK_AN_ITERATION
         settings.random_seed = effort.seed % 2**31
         settings.num_workers = _threads(effort)
-        if settings.num_workers < _THREADS_FOR_ALL:
-            # Left alone, so few threads would run no neighbourhood search, which finds the most.
-            settings.interleave_search = True
-            settings.subsolvers.extend(["no_lp", "default_lp"])
+        if settings.num_workers < _THREADS_FOR_ALL and not self._constraints.by_last_ends:
+            # The relaxation of a sum of ends says little, and slows the one search that there is.
+            settings.linearization_level = 0
+            settings.subsolvers.append("no_lp")
         return solver
 
     def _hint(self, solver: Any) -> None:

@@ -59,7 +59,7 @@ def _places(problem: CampaignProblem) -> list[Place]:
     return [*(a.place for a in problem.activities), *(v.place for v in problem.vessels)]
 
 
-def _has_shortcuts(problem: CampaignProblem) -> bool:
+def has_shortcuts(problem: CampaignProblem) -> bool:
     from workers.campaigns.theses.trips import Trips  # NumPy would slow every command's start
 
     return has_travel(problem) and Trips(problem).has_shortcut()
@@ -67,7 +67,7 @@ def _has_shortcuts(problem: CampaignProblem) -> bool:
 
 RULES = {
     "travel": Rule("days under way between places", has_travel),
-    "shortcuts": Rule("a trip that is longer than one by way of other work", _has_shortcuts),
+    "shortcuts": Rule("a trip that is longer than one by way of other work", has_shortcuts),
     "limits": Rule("a latest_start, deadline, pin or contract end", _has_limits),
     "same_vessel": Rule(
         "a link that ties two activities to one vessel",

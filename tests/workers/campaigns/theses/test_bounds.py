@@ -57,6 +57,13 @@ def test_no_production_bound_passes_the_optimum_of_a_crowded_field(seed):
     assert bound(problem) < upper0
 
 
+def test_on_one_rig_the_bound_on_oil_loss_is_the_optimum():
+    """By rate for work the order is W2, W3, W1, and they wait 0, 2 and 7 days."""
+    stages = [[(days, ["R"])] for days in (9, 2, 5)]
+    plan = cases.staged_field(stages, [3, 4, 5], ["R"], objective="oil_loss")
+    assert bound(whole_problem(plan)[1]) == 5 * 2 + 3 * 7
+
+
 def test_the_assignment_bound_knows_which_vessel_is_fast_at_what():
     """R1 takes a day for each, R2 three: R1 does three of every four."""
     plan = small_campaign({f"A{n}": {"days": {"R1": 1, "R2": 3}} for n in range(40)})

@@ -1,9 +1,7 @@
 """The suite that all campaign methods share, on seeded random plans small enough to enumerate."""
 
-import os
-
 import pytest
-from hypothesis import HealthCheck, Phase, given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from models.campaigns.layout import Layout

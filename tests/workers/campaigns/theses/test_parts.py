@@ -36,7 +36,7 @@ def test_each_tabu_move_costs_what_the_rules_say(search, case):
     attempt = Attempt(whole_problem(cut_to(case[0], "tabu"))[1], steps(5))
     if start := dispatch(attempt):
         walk, layout = Walk(attempt, Trips(attempt.problem), start), attempt.layout
-        for walk.steps in range(5):  # noqa: B020 (the walk's own counter)
+        for walk.steps in range(5):
             search._step(walk)
             order = [(walk.names[n], walk.vessels[walk.home[n]]) for n in walk.order]
             assert walk.cost == pytest.approx(layout.cost(layout.time(order)))
