@@ -36,7 +36,11 @@ def generate(name: str, vessels: int, start: date, days: int, seed: int) -> Json
         "kind": "campaign",
         "notes": f"Synthetic data from `tieback generate`, seed {seed}.",
         "start": str(start),
-        "rules": {"objective": "oil_loss", "production_until": str(start + timedelta(days - 1))},
+        "rules": {
+            "objective": "oil_loss",
+            "production_until": str(start + timedelta(days - 1)),
+            "move_cost": 10_000,  # about four days of a typical well's oil
+        },
         "vessels": fleet,
         "wells": wells,
         "activities": activities,

@@ -18,7 +18,6 @@ def load(
     plan: Plan,
     horizon: Horizon,
     source: str,
-    revision: int | None = None,
     *,
     force: bool = False,
 ) -> Version:
@@ -31,7 +30,7 @@ def load(
         if not force:
             require_current(session, plan)
         links.require_no_circle(session, plan)
-        row = advance(session, plan.name, revision)
+        row = advance(session, plan.name, None)
         row.owed = None
         return add_version(session, row, new)
 
