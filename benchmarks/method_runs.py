@@ -35,11 +35,11 @@ def _runs(family: str, cases: list[str], *methods: str, limit: int = LONG, **mor
 
 RUNS: list[Row] = [
     *_runs("field", FIELDS, "tabu", "tabu-cp"),
+    *_runs("drillships", DRILLSHIPS, *(f"milp-routing:{n}" for n in MODELS), limit=QUICK),
+    *_runs("field", FIELDS, "tabu", how="start and bounds"),
     *_runs("development", DEVELOPMENTS[::-1], "exact:cold", "milp-order"),
     *_runs("carrilho", CARRILHO_IN_FULL[::-1], "milp-time", "milp-bucket", how="in full"),
-    *_runs("field", FIELDS, "tabu", how="start and bounds"),
     *_runs("carrilho", CARRILHO, "milp-time", "milp-bucket", "exact"),
-    *_runs("drillships", DRILLSHIPS, *(f"milp-routing:{n}" for n in MODELS), limit=QUICK),
     *_runs("development", ["20-5-2"], "exact", "milp-order:bm"),
     *_runs("development", ["50-15-4"], "exact"),
     *_runs("field", FIELDS[:1], "exact"),
