@@ -22,7 +22,7 @@ QUICK, LONG = 10, 60  # seconds
 DRILLSHIPS = [f"{rigs}x10" for rigs in range(2, 8)]
 MODELS = {1: "makespan", 2: "vessel_days", 3: "completion", 4: "makespan", 5: "makespan"}
 CARRILHO = [f"instance{number:02}" for number in range(1, 13)]
-CARRILHO_IN_FULL = CARRILHO[:4]  # the time-indexed models of the rest need over 15 GB
+CARRILHO_IN_FULL = CARRILHO[:4]  # the other time-indexed models would take over 15 GB
 # Wells, rigs and boats, as in the thesis's table of sizes.
 DEVELOPMENTS = ["4-2-1", "8-2-1", "13-2-1", "20-5-2", "30-9-3", "50-15-4"]
 FIELDS = ["1", "2"]  # seeds

@@ -81,13 +81,12 @@ def require_cover(kind: str, method: str, problem: BaseModel) -> None:
     """Refuse a problem with an objective or a rule that the method would ignore."""
     toolbox = TOOLBOXES[kind]
     row, objective = toolbox.methods[method], getattr(problem, "objective", None)
-    if row.covers(objective, toolbox.rules):
-        return
-    binding = [name for name, rule in toolbox.rules.items() if rule.binds(problem)]
     gaps = [] if row.covers(objective, ()) else [f"the objective {objective}"]
-    lacking = [name for name in binding if row.rules is not None and name not in row.rules]
-    gaps += [f"the rule {name} ({toolbox.rules[name].meaning})" for name in lacking]
+    for name, rule in toolbox.rules.items():
+        if row.rules is not None and name not in row.rules and rule.binds(problem):
+            gaps.append(f"the rule {name} ({rule.meaning})")
     if gaps:
+        binding = [name for name, rule in toolbox.rules.items() if rule.binds(problem)]
         fit = [name for name, other in toolbox.methods.items() if other.covers(objective, binding)]
         raise InputError(
             f"the method {method} does not cover {' or '.join(gaps)}; "

@@ -40,10 +40,6 @@ Objective = Annotated[str | None, typer.Option(help="A campaign's objective, for
 
 _LINES_SHOWN = 25
 _CAUSES_SHOWN = 3
-_FAILURES = {
-    Status.INFEASIBLE: "Proven infeasible: every schedule has a breach.",
-    Status.NOT_FOUND: "The search found no schedule without a breach; there may still be one.",
-}
 
 
 def _open(
@@ -197,11 +193,21 @@ def _show_effort(out: Output, summary: Json, output: Path | None) -> None:
         bound = "" if summary["bound"] is None else f"; no total can beat {plain(summary['bound'])}"
         proof = "; this is optimal" if summary["optimal"] else bound
         out.say(f"Searched for {summary['seconds']:g} s{proof}.")
-        if failure := _FAILURES.get(summary["status"]):
+        if failure := _failure(summary["status"], summary["score"]["breach"]):
             out.say(failure, "bold")
         if summary["own_total"] not in (None, summary["score"]["total"]):
             out.say(f"The repair beats the method's own total of {plain(summary['own_total'])}.")
     out.say(f"Wrote {output}." if output else "Nothing was written; -o FILE keeps the result.")
+
+
+def _failure(status: Status, breach: int) -> str | None:
+    if status is Status.INFEASIBLE:
+        return "Proven infeasible: every schedule has a breach."
+    if status is not Status.NOT_FOUND:
+        return None
+    if breach:
+        return "The search found no schedule without a breach; there may still be one."
+    return "The method found no schedule of its own, so the repair stands."
 
 
 def _cores() -> int:

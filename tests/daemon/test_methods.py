@@ -56,6 +56,8 @@ def test_proven_infeasible_and_nothing_found_in_time_are_different_answers(repla
 
     late = replan(cases.drillships("2x13"), "milp-routing", "--time-limit", 0, "--json")
     assert (late.json["status"], late.json["score"]) == ("not_found", late.json["repaired"])
+    said = replan(cases.drillships("2x13"), "milp-routing", "--time-limit", 0).out
+    assert "found no schedule of its own" in said
     assert "there may still be one" in replan(cases.deadline_case(), "ils", "--time-limit", 0).out
 
 

@@ -19,9 +19,13 @@ MORE = int(os.environ.get("TIEBACK_TEST_MORE", "1"))  # times the examples, for 
 UNHURRIED = Effort(seconds=120)
 
 
+def horizon_for(plan):
+    return FROM_START if plan.schedule else Horizon(plan.start)
+
+
 def run(method, plan, effort=UNHURRIED, move_cost=0):
     """The method's result, which must give a plan that passes `check`."""
-    horizon = FROM_START if plan.schedule else Horizon(plan.start)
+    horizon = horizon_for(plan)
     draft, problem = whole_problem(plan, horizon, move_cost)
     result = load("campaign", method)(problem, effort)
     assert not CAMPAIGNS.check(draft.adopt(result.routes).plan, horizon).broken

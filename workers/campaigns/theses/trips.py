@@ -11,6 +11,7 @@ Whole = NDArray[np.int64]
 
 _LONGEST = 2**40  # a speed may be as small as it likes
 _ROUNDING = 1e-9
+_MOST_DETOURS = 300_000_000
 
 
 def trip_days(layout: Layout, vessel: str, before: str | None, name: str) -> int:
@@ -66,6 +67,8 @@ class Trips:
         activities = self._problem.activities
         if not self._problem.travel and all(a.place.position for a in activities):
             return False  # straight lines, rounded up
+        if len(self.speeds) * len(self.places) ** 3 > _MOST_DETOURS:
+            return True  # the safe answer, where the true one would take seconds
         stay = np.full(len(self.places), _LONGEST)
         np.minimum.at(stay, self.of_activity, [min(a.days.values()) for a in activities])
         visited = np.unique(self.of_activity)

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from models.campaigns.layout import Layout
 from tests.support.campaigns import campaign_cases, every_rank, whole_problem
-from tests.support.theses import METHODS, UNHURRIED, cut_to, run, seeded, steps
+from tests.support.theses import METHODS, UNHURRIED, cut_to, horizon_for, run, seeded, steps
 from workers.search import Effort, Status
 
 HEURISTICS = ["ils", "insertion", "tabu", "tabu-cp", "milp-routing:5", "bounds"]
@@ -19,7 +19,7 @@ charges = st.sampled_from([0, 0, 1.5])
 def judged(method, plan, effort, move_cost=0):
     """The result, its rank and the best rank, once what every result promises is checked."""
     plan = cut_to(plan, method)
-    _, problem = whole_problem(plan, move_cost=move_cost)
+    _, problem = whole_problem(plan, horizon_for(plan), move_cost)
     result = run(method, plan, effort, move_cost)
     layout = Layout(problem)
     rank, best = layout.rank(layout.read(result.routes)), min(every_rank(problem))
@@ -72,3 +72,16 @@ def test_a_heuristic_claims_no_more_than_is_true(method, case):
 def test_with_no_time_the_given_schedule_or_a_better_one_comes_back(method, case):
     result = run(method, cut_to(case[0], method), Effort(seconds=0))
     assert result.bound is not None
+
+
+@pytest.mark.parametrize("method", ["exact:cold", "milp-order", "milp-routing", "milp-bucket"])
+@seeded(6)
+@given(case=campaign_cases(most_activities=9))
+def test_on_larger_plans_no_bound_passes_what_ils_finds(method, case):
+    plan = cut_to(case[0], method)
+    result = run(method, plan, steps(20))
+    draft, problem = whole_problem(plan, horizon_for(plan))
+    found = draft.rank(run("ils", plan, steps(20)).routes, 0)
+    if found.breach <= draft.rank(result.routes, 0).breach:
+        assert (-result.bound if problem.maximised else result.bound) <= found.cost + 1e-6
+    assert found.breach or result.failure is not Status.INFEASIBLE
