@@ -160,11 +160,12 @@ def _drop_same_vessel(document):
 
 
 def _drop_unordered_wells(document):
-    """A well keeps one activity, and a chain of those that follow it."""
+    """A well keeps one activity, and a chain that follows it unless history could cut that."""
     lasts = {}
     for activity in sorted(document["activities"], key=lambda activity: activity["id"]):
         if well := activity.get("well"):
-            if well in lasts and lasts[well] not in activity.get("after", ()):
+            chained = lasts.get(well) in activity.get("after", ()) and not document.get("schedule")
+            if well in lasts and not chained:
                 del activity["well"]
                 activity.pop("opens_well", None)
             else:
