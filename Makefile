@@ -10,7 +10,8 @@ demo: $(VENV)/.product
 	$(BIN)/tieback demo
 
 test: $(VENV)/.test
-	$(BIN)/pytest $(TEST_OPTIONS)
+	$(BIN)/tieback warm
+	$(BIN)/pytest --numprocesses 2 --dist loadfile $(TEST_OPTIONS)
 
 # The long form of the fault test, and a database that stays away for a minute.
 soak: $(VENV)/.test

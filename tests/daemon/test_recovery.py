@@ -119,7 +119,6 @@ def test_a_full_replan_of_one_plan_does_not_hold_up_the_events_of_another(embedd
     embedded.up(replan_seconds=600)
     load_fleet(embedded)
     embedded.load(fixture("example.json"))
-    embedded.publish(BREAKDOWN)
     embedded.xadd(event("replan.requested", "fleet"))
     job_in_hand(embedded, Priority.FULL)
 

@@ -1,6 +1,6 @@
 """A search that is still running, for tests that interrupt one."""
 
-from datetime import date
+from datetime import date, timedelta
 
 from rq.registry import StartedJobRegistry
 
@@ -14,11 +14,12 @@ BREAKDOWN = event("vessel.down", "fleet", vessel="V03", from_=day(0), until=day(
 
 
 def load_fleet(service):
-    """One family, whose search cannot prove a result the best and so takes all its time."""
+    """One large family with due dates out of reach, so that its search takes all its time."""
     start = date(2027, 1, 1)
-    service.load(
-        kind_named("voyages").generate(name="fleet", vessels=6, start=start, days=200, seed=3)
-    )
+    plan = kind_named("voyages").generate(name="fleet", vessels=20, start=start, days=200, seed=3)
+    vessels = tuple(vessel.but(family="F1") for vessel in plan.vessels)
+    wells = tuple(well.but(due=well.due - timedelta(40), critical=True) for well in plan.wells)
+    service.load(plan.but(vessels=vessels, wells=wells))
 
 
 def job_in_hand(service, priority=Priority.EVENTS):
