@@ -125,6 +125,10 @@ class Plan(Model):
     def to_json(self) -> Json:
         return {"format": self.format, "name": self.name, "kind": self.kind, **super().to_json()}
 
+    def agreed_entries(self) -> tuple[Entry, ...]:
+        """The baseline if the plan states one, even an empty one, and else the schedule."""
+        return self.baseline if "baseline" in self.model_fields_set else self.schedule
+
     def entries_by_vessel(self) -> dict[str, list[Entry]]:
         """Each vessel's entries in order of start. Equal starts keep the order of the list."""
         entries: dict[str, list[Entry]] = {vessel.id: [] for vessel in self.vessels}

@@ -29,10 +29,9 @@ class Campaigns:
         plan = validate(CampaignPlan, document)
         refuse(list(plan.problems()))
         fleet = Fleet(plan)
-        agreed = plan.baseline if "baseline" in plan.model_fields_set else plan.schedule
         return plan.but(
             schedule=tuple(_with_end(fleet, entry) for entry in plan.schedule),
-            baseline=tuple(_with_end(fleet, entry) for entry in agreed),
+            baseline=tuple(_with_end(fleet, entry) for entry in plan.agreed_entries()),
         )
 
     def default_as_of(self, plan: Plan, today: date) -> date:

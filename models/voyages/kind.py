@@ -27,10 +27,9 @@ class Voyages:
         plan = validate(VoyagePlan, document)
         refuse(list(plan.problems()))
         fleet = Fleet(plan)
-        agreed = plan.baseline if "baseline" in plan.model_fields_set else plan.schedule
         return plan.but(
             schedule=tuple(_with_setup(fleet, _with_end(fleet, e)) for e in plan.schedule),
-            baseline=tuple(_with_end(fleet, entry) for entry in agreed),
+            baseline=tuple(_with_end(fleet, entry) for entry in plan.agreed_entries()),
         )
 
     def default_as_of(self, plan: Plan, today: date) -> date:
