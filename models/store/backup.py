@@ -1,6 +1,8 @@
 """A whole history in one file, which any supported database can take in.
 
-The file is gzipped JSON Lines: a header, one line for each row, and a count that ends it.
+The file is gzipped JSON Lines: a header, one line for each row, and a count that ends it. The
+header names the schema revision of the rows. An older backup is loaded into the tables of its own
+revision, and then goes through the same migrations as a database of that age.
 """
 
 import base64
@@ -9,24 +11,24 @@ import json
 import zlib
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import date, datetime
 from itertools import groupby, islice
 from pathlib import Path
 from typing import Any
 
 import sqlalchemy as sa
+from sqlalchemy import exc
 from sqlmodel import Session, SQLModel
 
 from models.errors import InputError
 from models.fields import Json
 from models.files.disk import about, replacing
-from models.store.database import Database, known_revisions
+from models.store.database import Database, known_revisions, upgrade
 from models.store.tables import SettingRow
 
 _MARK = "tieback-backup"
 _ROWS_AT_ONCE = 200
-# Settings describe the daemon that runs on a database, not its history.
-_TABLES = {t.name: t for t in SQLModel.metadata.sorted_tables if t.name != SettingRow.__tablename__}
 
 
 def back_up(database: Database, path: Path) -> Counter[str]:
@@ -38,52 +40,98 @@ def back_up(database: Database, path: Path) -> Counter[str]:
         database.read() as session,
     ):
         print(json.dumps({_MARK: 1, "revision": known_revisions()[-1]}), file=file)
-        for name, table in _TABLES.items():
+        for table in _history_tables():
             rows = sa.select(table).order_by(*table.primary_key)
             streamed = rows.execution_options(yield_per=_ROWS_AT_ONCE)
             for row in session.connection().execute(streamed).mappings():
-                print(json.dumps({"table": name, "row": dict(row)}, default=_encode), file=file)
-                counts[name] += 1
+                line = {"table": table.name, "row": dict(row)}
+                print(json.dumps(line, default=_encode), file=file)
+                counts[table.name] += 1
         print(json.dumps({"table": None, "rows": counts.total()}), file=file)
     return counts
 
 
 def restore(database: Database, path: Path) -> Counter[str]:
-    """Fill an empty database from a backup: all of it, or nothing."""
+    """Fill an empty database from a backup of any known revision: all of it, or nothing."""
     with database.write() as session:
-        for table in _TABLES.values():
+        for table in _history_tables():
             if session.connection().execute(sa.select(table).limit(1)).first():
                 raise InputError(f"{database.name} is not empty; restore into a new database")
-        with about(path):
-            try:
-                with gzip.open(path, "rt", encoding="utf-8") as file:
-                    counts = _insert(session, map(json.loads, file))
-            except (gzip.BadGzipFile, EOFError, zlib.error, ValueError, LookupError, TypeError):
-                raise _damaged() from None
-        if not database.is_sqlite:
-            for name in ("event", "outbox"):
-                session.connection().exec_driver_sql(
-                    f"SELECT setval(pg_get_serial_sequence('{name}', 'sequence'), max(sequence)) "
-                    f"FROM {name}"
-                )
-    return counts
+        with about(path), gzip.open(path, "rt", encoding="utf-8") as file:
+            lines = map(json.loads, file)
+            with _at_revision(session, _revision_in(lines)):
+                return _insert(session.connection(), lines)
 
 
-def _insert(session: Session, lines: Iterator[Json]) -> Counter[str]:
-    header = next(lines, {})
-    if header[_MARK] != 1 or header["revision"] not in known_revisions():
-        raise InputError("it was written by a newer Tieback; upgrade this one")
+def _history_tables() -> list[sa.Table]:
+    """All but the settings, which describe the daemon that runs on a database."""
+    return [t for t in SQLModel.metadata.sorted_tables if t.name != SettingRow.__tablename__]
+
+
+def _revision_in(lines: Iterator[Json]) -> str:
+    with _reporting_damage():
+        header = next(lines, {})
+        if header[_MARK] != 1 or header["revision"] not in known_revisions():
+            raise InputError("it was written by a newer Tieback; upgrade this one")
+        return str(header["revision"])
+
+
+@contextmanager
+def _at_revision(session: Session, revision: str) -> Iterator[None]:
+    """Replace the empty tables with those of a revision, and migrate them after the block.
+
+    SQLite and PostgreSQL both roll back changes to tables, so a failure leaves no trace.
+    """
+    if revision == known_revisions()[-1]:
+        yield
+        return
+    connection = session.connection()
+    setting = SQLModel.metadata.tables[str(SettingRow.__tablename__)]
+    settings = connection.execute(sa.select(setting)).mappings().all()
+    SQLModel.metadata.drop_all(connection)
+    connection.exec_driver_sql("DROP TABLE alembic_version")
+    upgrade(session, revision)
+    yield
+    upgrade(session)
+    for row in settings:
+        connection.execute(setting.insert(), dict(row))
+
+
+def _insert(connection: sa.Connection, lines: Iterator[Json]) -> Counter[str]:
+    """Insert the rows into the tables as the database has them, whatever their revision."""
+    schema = sa.MetaData()
+    schema.reflect(connection)
     counts: Counter[str] = Counter()
-    for name, own in groupby(lines, key=lambda line: line["table"]):
-        if name is None:
-            if [line["rows"] for line in own] == [counts.total()]:
-                return counts
-            break
-        table = _TABLES[name]
-        while rows := [_decode(table, line["row"]) for line in islice(own, _ROWS_AT_ONCE)]:
-            session.connection().execute(table.insert(), rows)
-            counts[name] += len(rows)
+    with _reporting_damage():
+        for name, own in groupby(lines, key=lambda line: line["table"]):
+            if name is None:
+                if [line["rows"] for line in own] == [counts.total()]:
+                    return counts
+                break
+            table = schema.tables[name]
+            while rows := [_decode(table, line["row"]) for line in islice(own, _ROWS_AT_ONCE)]:
+                connection.execute(table.insert(), rows)
+                counts[name] += len(rows)
+            _continue_numbering(connection, table)
     raise _damaged()
+
+
+def _continue_numbering(connection: sa.Connection, table: sa.Table) -> None:
+    """PostgreSQL's sequences do not notice rows that bring their own numbers."""
+    column = table.autoincrement_column
+    if column is not None and connection.dialect.name == "postgresql":
+        sequence = sa.func.pg_get_serial_sequence(table.name, column.name)
+        connection.execute(sa.select(sa.func.setval(sequence, sa.func.max(column))))
+
+
+@contextmanager
+def _reporting_damage() -> Iterator[None]:
+    try:
+        yield
+    except (gzip.BadGzipFile, EOFError, zlib.error, ValueError, LookupError, TypeError):
+        raise _damaged() from None
+    except (exc.IntegrityError, exc.DataError):  # such as a row that is there twice
+        raise _damaged() from None
 
 
 def _damaged() -> InputError:
@@ -96,13 +144,12 @@ def _encode(value: bytes | date) -> str:
 
 def _decode(table: sa.Table, row: Json) -> Json:
     def decode(column: sa.Column[Any], value: Any) -> object:
-        stored = getattr(column.type, "impl", column.type)
         if value is None:
             return None
-        if isinstance(stored, sa.LargeBinary):
+        if isinstance(column.type, sa.LargeBinary):
             return base64.b64decode(value)
-        if isinstance(stored, sa.DateTime):
+        if isinstance(column.type, sa.DateTime):
             return datetime.fromisoformat(value)
-        return date.fromisoformat(value) if isinstance(stored, sa.Date) else value
+        return date.fromisoformat(value) if isinstance(column.type, sa.Date) else value
 
     return {key: decode(table.columns[key], value) for key, value in row.items()}

@@ -84,20 +84,25 @@ class Database:
             return
         if found is not None and found not in known:
             raise InputError(f"{self.name} was written by a newer Tieback; upgrade this one")
-        # Alembic takes longer to import than most commands take to run.
-        from alembic import command
-        from alembic.config import Config
-
         try:
             with self.write() as session:
-                config = Config(attributes={"connection": session.connection()})
-                config.set_main_option("script_location", str(_MIGRATIONS).replace("%", "%%"))
-                command.upgrade(config, "head")
+                upgrade(session)
         except exc.ProgrammingError as error:
             reason = str(error.orig).partition("\n")[0]
             raise InputError(
                 f"cannot make tables in {self.name}: {reason}; give Tieback a database of its own"
             ) from None
+
+
+def upgrade(session: Session, revision: str = "head") -> None:
+    """Run the migrations up to a revision, inside the session's transaction."""
+    # Alembic takes longer to import than most commands take to run.
+    from alembic import command
+    from alembic.config import Config
+
+    config = Config(attributes={"connection": session.connection()})
+    config.set_main_option("script_location", str(_MIGRATIONS).replace("%", "%%"))
+    command.upgrade(config, revision)
 
 
 def known_revisions() -> list[str]:

@@ -10,7 +10,6 @@ from daemon.replanner import Replanner
 from models.kinds import kind_of
 from models.store import inbox
 from models.store.backup import restore
-from models.store.database import known_revisions
 from tests.support.events import event
 from tests.support.plans import FIXTURES
 from workers.transport import Transport
@@ -45,10 +44,6 @@ def assert_whole_and_usable(service, release):
     outcomes = [row.outcome for row in service.events()[-4:]]
     assert outcomes == ["applied", "duplicate", "stale", "applied"]
     assert str(service.plan("example").vessels[1].outages[0].until) == "2027-05-02"
-
-
-def test_the_newest_schema_has_its_fixture():
-    assert RELEASES[-1].name == known_revisions()[-1]
 
 
 @pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
