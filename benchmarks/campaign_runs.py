@@ -14,7 +14,7 @@ from benchmarks.harness import Row
 from models.days import Horizon
 from models.fields import Json
 from models.kinds import KINDS
-from workers.campaigns import ils
+from workers.campaigns.ils import solve
 from workers.search import Effort
 
 ILS, COMMAND, PROOF = "ils", "tieback replan", "least breach"
@@ -24,7 +24,7 @@ FIELDS = "fields"
 
 _CAMPAIGNS = KINDS["campaign"]
 _METHODS = {
-    ILS: ils.solve,
+    ILS: solve.solve,
     PADDED: partial(pyjobshop, setups=False),
     SETUPS: partial(pyjobshop, setups=True),
 }

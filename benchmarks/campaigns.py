@@ -16,7 +16,7 @@ from pathlib import Path
 from benchmarks.campaign_report import LARGE, SMALL, SMALL_OBJECTIVES, Report, read_answers
 from benchmarks.campaign_runs import COMMAND, FIELDS, ILS, PADDED, PROOF, SETUPS, measure
 from benchmarks.harness import ROOT, Ledger, Row
-from workers.campaigns.ils import warm
+from workers.campaigns.ils.solve import warm
 
 _FIELDS = ("8-1640-1", "8-1640-2", "16-820-3", "16-820-4")  # about 500 activities each
 _HUGE_FIELD = "40-3400-1"  # about 5,000

@@ -5,8 +5,8 @@ from pathlib import Path
 
 from benchmarks import method_runs as runs
 from benchmarks.harness import ROOT, Ledger, Row, rewrite_block, table
-from workers.campaigns.theses import buckets, indexed, time_indexed
-from workers.campaigns.theses.attempt import Attempt
+from workers.campaigns.attempt import Attempt
+from workers.campaigns.published.milp import bucket_indexed, indexed_base, time_indexed
 from workers.search import Effort
 
 
@@ -40,8 +40,8 @@ class Report:
         rows = []
         for case in runs.CARRILHO:
             problem = runs.pose(self._carrilho, {"family": "carrilho", "case": case})[1]
-            starts = indexed.legal_starts(Attempt(problem, Effort()), narrow=False)
-            sizes = time_indexed.size(starts), buckets.size(starts)
+            starts = indexed_base.legal_starts(Attempt(problem, Effort()), narrow=False)
+            sizes = time_indexed.size(starts), bucket_indexed.size(starts)
             row = [int(case[-2:]), len(problem.activities), *(f"{s.binaries:,}" for s in sizes)]
             for how in ("in full", "as is"):
                 for method in ("milp-time", "milp-bucket"):

@@ -11,9 +11,9 @@ from models.files.inputs import read_plan
 from models.kind import Draft
 from models.kinds import kind_of, parse_plan
 from models.plan import Plan
-from workers.campaigns.relaxations import production
-from workers.campaigns.theses.apart import last_in_time
-from workers.campaigns.theses.attempt import Attempt
+from workers.campaigns.attempt import Attempt
+from workers.campaigns.bounds import production
+from workers.campaigns.solver_process import last_in_time
 from workers.methods import TOOLBOXES, load
 from workers.search import Effort
 

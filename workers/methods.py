@@ -11,8 +11,8 @@ from models.campaigns.problem import CampaignProblem
 from models.errors import InputError, unknown
 from models.fields import Json
 from models.voyages.problem import VoyageProblem
-from workers.campaigns.theses.rules import RULES
-from workers.campaigns.theses.table import THESES
+from workers.campaigns.registry import THESES
+from workers.campaigns.rule_coverage import RULES
 from workers.method import Method, Rule
 from workers.search import Effort, Result, Solver
 
@@ -54,12 +54,12 @@ TOOLBOXES = {
     ),
     "campaign": Toolbox(
         problem=CampaignProblem,
-        bound="workers.campaigns.bound:bound",
+        bound="workers.campaigns.bounds.quick:bound",
         methods={
             "ils": Method(
-                "workers.campaigns.ils:solve",
+                "workers.campaigns.ils.solve:solve",
                 "iterated local search",
-                warm="workers.campaigns.ils:warm",
+                warm="workers.campaigns.ils.solve:warm",
             ),
             **THESES,
         },

@@ -35,8 +35,11 @@ def test_methods_lists_every_method_with_what_it_covers():
     ("code", "absent"),
     [
         ("import daemon.cli.methods", ["numba", "ortools"]),
-        ("import workers.campaigns.bound", ["numba", "ortools"]),
-        ("import workers.campaigns.ils, workers.campaigns.theses.insertion", ["ortools"]),
+        ("import workers.campaigns.bounds.quick", ["numba", "ortools"]),
+        (
+            "import workers.campaigns.ils.solve, workers.campaigns.published.insertion.solve",
+            ["ortools"],
+        ),
     ],
 )
 def test_a_solver_is_imported_only_by_what_needs_it(code, absent):

@@ -12,7 +12,7 @@ from models.campaigns.layout import Layout, Visits
 from models.campaigns.problem import ProblemWell
 from models.kind import Leg
 from workers.campaigns.kernels import tables as t
-from workers.campaigns.kernels.load import load
+from workers.campaigns.kernels.build_graph import load
 
 Link = tuple[int, int, bool]  # node, lag, from its start
 

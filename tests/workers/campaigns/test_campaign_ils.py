@@ -19,10 +19,10 @@ from tests.support.campaigns import (
     whole_problem,
 )
 from tests.support.plans import FIXTURES, TODAY, day, entry, fixture
-from workers.campaigns.bound import bound
-from workers.campaigns.ils import solve, warm
+from workers.campaigns.bounds.quick import bound
+from workers.campaigns.ils.solve import solve, warm
 from workers.campaigns.kernels.anneal import anneal
-from workers.campaigns.kernels.load import load
+from workers.campaigns.kernels.build_graph import load
 from workers.search import Effort, Status
 
 seeded = settings(max_examples=100, derandomize=True, deadline=None, database=None)

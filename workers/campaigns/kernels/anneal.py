@@ -3,17 +3,17 @@
 import math
 from typing import NamedTuple
 
-from workers.campaigns.kernels.aim import aim, aim_at_strays
+from workers.campaigns.kernels.critical_path import aim, aim_at_strays
 from workers.campaigns.kernels.journal import undo
-from workers.campaigns.kernels.ledger import beats, commit, makespan, rank_of, recount, save
-from workers.campaigns.kernels.loads import guess
 from workers.campaigns.kernels.moves import propose
-from workers.campaigns.kernels.rows import bare
 from workers.campaigns.kernels.tables import Judge, Prices, Rank, Sheet, Table, Tables
 from workers.campaigns.kernels.timing import measure, retime
+from workers.campaigns.kernels.totals import beats, commit, makespan, rank_of, recount, save
+from workers.campaigns.kernels.workload_filter import guess
 from workers.kernels.chance import Chance, below, fraction
 from workers.kernels.clock import now
 from workers.kernels.jit import kernel, spliced
+from workers.kernels.raw_arrays import bare
 
 BATCH = 50  # moves between two looks at the clock
 _RELIEF = 0.99  # what remains of a vessel's pressure at each pricing

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numba.cpython.unsafe import numbers
 
-from workers.campaigns.kernels.days import fit, trip_days, work
+from workers.campaigns.kernels.calendar import fit, trip_days, work
 from workers.campaigns.kernels.journal import touch
 from workers.campaigns.kernels.tables import NONE, Prices, Record, Sheet, Tables
 from workers.kernels.jit import inlined

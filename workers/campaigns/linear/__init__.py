@@ -1,0 +1,1 @@
+"""Linear and mixed-integer models, for the bounds and the published MILPs."""

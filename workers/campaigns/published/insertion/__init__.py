@@ -1,0 +1,1 @@
+"""The insertion heuristic of Brasil (2024)."""

@@ -1,0 +1,1 @@
+"""The neighbourhood scans of the tabu searches, in Numba."""

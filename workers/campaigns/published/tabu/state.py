@@ -1,0 +1,135 @@
+"""What both tabu searches share: a problem in arrays, the current schedule, and the best so far."""
+
+from collections.abc import Callable
+from datetime import date
+
+import numpy as np
+
+from models.campaigns.layout import Layout, Visits
+from models.campaigns.problem import CampaignProblem
+from models.days import Horizon
+from models.kinds import kind_of, parse_plan
+from workers.campaigns.attempt import Answer, Attempt
+from workers.campaigns.published.tabu.dispatch_rule import dispatch
+from workers.campaigns.published.tabu.kernels import tables as f
+from workers.campaigns.published.tabu.kernels.pure import Scan
+from workers.campaigns.solver_process import require_memory
+from workers.campaigns.travel_matrix import Trips, Whole
+from workers.kernels.chance import seeded
+from workers.kernels.clock import now
+from workers.search import Effort, Result
+
+_BYTES_A_TRIP = 8
+_SCRATCH_TABLES = 5  # while one table of trips is worked out
+
+
+def search(attempt: Attempt, step: Callable[["Walk"], bool]) -> Result:
+    """Start from H1, and step until the effort is spent, the bound is met or no move is left."""
+    trips = Trips(attempt.problem)
+    tables = len(trips.speeds) + _SCRATCH_TABLES
+    require_memory("table of trips", _BYTES_A_TRIP * tables * len(trips.places) ** 2)
+    start = dispatch(attempt)
+    if not start:
+        return attempt.result(Answer(start))
+    walk = Walk(attempt, trips, start)
+    while attempt.may_go_on(walk.steps) and walk.record > attempt.floor.cost:
+        # A small plan can make every move tabu, which time then heals.
+        if not step(walk) and not (walk.tabu_until > walk.steps).any():
+            break
+        walk.steps += 1
+    return attempt.result(Answer(walk.best_visits(), iterations=walk.steps))
+
+
+class Walk:
+    def __init__(self, attempt: Attempt, trips: Trips, start: Visits) -> None:
+        self.attempt = attempt
+        layout = attempt.layout
+        self.names, self.vessels = list(layout.activities), list(layout.vessels)
+        numbers = {name: number for number, name in enumerate(self.names)}
+        self.field = _encode(layout, trips, numbers)
+        self.chance = seeded(attempt.effort.seed)
+        self.steps = 0
+        self.tabu_until = np.zeros((len(numbers), 2), np.int64)
+        self.record = np.inf
+        homes = [self.vessels.index(start[name].vessel) for name in self.names]
+        self.move_to(np.array([numbers[name] for name in start]), np.array(homes))
+
+    def move_to(self, order: Whole, home: Whole) -> None:
+        cost = self.cost = f.time_order(self.field, order, home)
+        self.starts = self.field.activities["start"].copy()
+        self.order, self.home = order[np.argsort(self.starts[order], kind="stable")], home
+        if cost < self.record:
+            self.record, self._best = cost, (self.order.copy(), home.copy())
+
+    def forbid(self, activity: int, kind: int, tenure: int) -> None:
+        self.tabu_until[activity, kind] = self.steps + 1 + tenure
+
+    def scan(self) -> Scan:
+        index, tabu = np.argsort(self.order), self.tabu_until > self.steps
+        deadline = now() + self.attempt.seconds_left
+        record = self.record * (1 - 1e-12)  # rounding alone is no gain
+        priority = self._priority()
+        return Scan(self.order, self.home, index, priority, tabu, self.cost, record, deadline)
+
+    def best_visits(self) -> Visits:
+        order, home = self._best
+        return self.attempt.layout.time((self.names[n], self.vessels[home[n]]) for n in order)
+
+    def _priority(self) -> Whole:
+        """First the wells that lose most oil between two of their starts."""
+        activities = self.field.activities
+        wells = activities["well"]
+        by_well = np.lexsort((self.starts, wells))
+        gaps = np.diff(self.starts[by_well]) * (np.diff(wells[by_well]) == 0)
+        spread, rates = np.zeros((2, len(self.field.well_ends)))
+        np.maximum.at(spread, wells[by_well[1:]], gaps)
+        opening = activities["opens"] != f.NONE
+        rates[wells[opening]] = self.field.goals["weight"][activities["opens"][opening]]
+        followers = activities["last_follower"] - activities["first_follower"]
+        return np.argsort(-((spread * rates)[wells] + followers), kind="stable")
+
+
+def _encode(layout: Layout, trips: Trips, numbers: dict[str, int]) -> f.Field:
+    problem = layout.problem
+    opens = {name: n for n, well in enumerate(problem.wells) for name in well.opened_by}
+    wells: dict[object, int] = {}
+    links: list[tuple[int, ...]] = []
+    followers: list[int] = []
+    activities = []
+    for number, activity in enumerate(problem.activities):
+        first_link, first_follower = len(links), len(followers)
+        links += [(numbers[k.activity], k.lag, k.from_start) for k in activity.after]
+        followers += [numbers[name] for name in layout.followers.get(activity.id, ())]
+        well = wells.setdefault(activity.place.well or number, len(wells))
+        facts = activity.ready, trips.of_activity[number], well, opens.get(activity.id, f.NONE)
+        activities.append((*facts, first_link, len(links), first_follower, len(followers), 0, 0))
+    vessels = [
+        (vessel.free, place, trips.speeds.index(vessel.speed), 0, 0)
+        for vessel, place in zip(problem.vessels, trips.of_vessel, strict=True)
+    ]
+    goals = [
+        (w.floor, w.counts_from, f.NEVER if w.counts_until is None else w.counts_until, 0, w.weight)
+        for w in problem.wells
+    ]
+    return f.Field(
+        activities=np.array(activities, f.ACTIVITY),
+        links=np.array(links, f.LINK),
+        followers=np.array(followers, np.int64),
+        vessels=np.array(vessels, f.VESSEL),
+        goals=np.array(goals, f.GOAL),
+        days=np.array([[a.days.get(v, 0) for v in layout.vessels] for a in problem.activities]),
+        trips=np.array([trips.days(speed) for speed in trips.speeds]),
+        well_ends=np.zeros(len(wells), np.int64),
+    )
+
+
+def rehearse(step: Callable[[Walk], bool]) -> None:
+    """Load a step's kernels, or compile them, by taking it on a plan of two activities."""
+    document = {"name": "rehearsal", "kind": "campaign", "start": "2030-01-01"}
+    work = [{"id": name, "days": 1} for name in "AB"]
+    plan = parse_plan(document | {"vessels": [{"id": "R"}], "activities": work})
+    draft = kind_of(plan).repair(plan, Horizon(date(2030, 1, 1)))
+    problem = draft.problem(draft.groups, move_cost=0)
+    assert isinstance(problem, CampaignProblem)
+    attempt = Attempt(problem, Effort(seconds=None, iterations=1))
+    step(Walk(attempt, Trips(problem), attempt.given))

@@ -1,1 +1,0 @@
-"""Bounds that come from easier problems. `cheap` imports no solver."""
