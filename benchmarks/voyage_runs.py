@@ -22,11 +22,12 @@ from models.voyages.plan import VoyagePlan
 from models.voyages.problem import VoyageProblem
 from workers.kernels.clock import now
 from workers.search import Effort, Result
-from workers.voyages import ils, ils2017
-from workers.voyages.exact import method as exact
+from workers.voyages.exact import solve as exact
 from workers.voyages.exact.prove import Prover
-from workers.voyages.facts import Facts
+from workers.voyages.ils import solve
 from workers.voyages.incumbent import Incumbent, Watch
+from workers.voyages.instance import Facts
+from workers.voyages.published import cunha2017
 
 
 class Case(NamedTuple):
@@ -67,9 +68,9 @@ def _cold_cp_sat(problem: VoyageProblem, effort: Effort, watch: Watch) -> Result
 
 
 METHODS: dict[str, Callable[[VoyageProblem, Effort, Watch], Result]] = {
-    "ils": ils.solve,
-    "ils-2017": ils2017.solve,
-    "ils-2017, fixed time": partial(ils2017.solve, patience=sys.maxsize),
+    "ils": solve.solve,
+    "ils-2017": cunha2017.solve,
+    "ils-2017, fixed time": partial(cunha2017.solve, patience=sys.maxsize),
     "cold CP-SAT": _cold_cp_sat,
     "exact": exact.solve,
 }

@@ -15,7 +15,8 @@ from pathlib import Path
 from benchmarks.harness import ROOT, Ledger, Row
 from benchmarks.voyage_report import BASELINES, EXACT, LARGE, LONG, QUICK, RACE, RULES, Report
 from benchmarks.voyage_runs import Case, measure, read_cases
-from workers.voyages import ils, ils2017
+from workers.voyages.ils import solve
+from workers.voyages.published import cunha2017
 
 _LARGE_FLEET = 50  # vessels; such a case is measured for scale, and not against the baselines
 
@@ -33,8 +34,8 @@ def main() -> None:
         _runs(LARGE, large, options.seeds),
         _runs(RULES, small[:1] + large, 1),
     ]
-    ils.warm()
-    ils2017.warm()
+    solve.warm()
+    cunha2017.warm()
     for runs in filter(None, batches):
         at_once = options.at_once if runs[0].get("threads") == 1 else 1
         chosen = [run for run in runs if run["method"] in (options.only or [run["method"]])]

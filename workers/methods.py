@@ -36,19 +36,19 @@ TOOLBOXES = {
         bound="workers.voyages.bound:bound",
         methods={
             "ils": Method(
-                "workers.voyages.ils:solve",
+                "workers.voyages.ils.solve:solve",
                 "iterated local search",
-                warm="workers.voyages.ils:warm",
+                warm="workers.voyages.ils.solve:warm",
             ),
             "ils-2017": Method(
-                "workers.voyages.ils2017:solve",
+                "workers.voyages.published.cunha2017:solve",
                 "the iterated local search of Cunha (2017), as published",
-                warm="workers.voyages.ils2017:warm",
+                warm="workers.voyages.published.cunha2017:warm",
             ),
             "exact": Method(
-                "workers.voyages.exact.method:solve",
+                "workers.voyages.exact.solve:solve",
                 "ils, then CP-SAT from its result, for a bound or a proof",
-                warm="workers.voyages.ils:warm",
+                warm="workers.voyages.ils.solve:warm",
             ),
         },
     ),

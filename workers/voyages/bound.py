@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from models.voyages.problem import ProblemActivity, ProblemVessel, VoyageProblem
 from models.voyages.timing import LOAD_TOLERANCE
-from workers.voyages.facts import Facts, Family
+from workers.voyages.instance import Facts, Family
 
 _ROUNDING = 1e-9  # a sum of loads depends a little on their order
 

@@ -8,8 +8,8 @@ from typing import NamedTuple
 from models.kind import Leg
 from workers.search import Result
 from workers.voyages.bound import least, least_total
-from workers.voyages.crew import Scored, score
-from workers.voyages.facts import Facts
+from workers.voyages.encoding import Scored, score
+from workers.voyages.instance import Facts
 
 _POOL_SIZE = 16  # schedules kept for each family
 

@@ -15,8 +15,8 @@ from workers.campaigns.kernels.journal import undo
 from workers.campaigns.kernels.tables import Prices
 from workers.campaigns.kernels.timing import measure, retime
 from workers.campaigns.kernels.totals import commit, rank_of, recount, save
-from workers.kernels.chance import seeded
 from workers.kernels.raw_arrays import bare
+from workers.kernels.rng import seeded
 
 PRICES = Prices(breach=7.0, terms=1.5, target=3, end=0.25, load=0.5, moved=2.0, shift=0.125)
 MOVES = ["INSERT", "SWAP", "SEND", "CROSS", "VISIT", "HOME", "SLIDE"]

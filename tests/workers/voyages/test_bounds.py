@@ -18,12 +18,12 @@ from tests.workers.voyages.support import (
     whole,
 )
 from workers.search import Effort, Status
-from workers.voyages import ils
 from workers.voyages.bound import bound, least
-from workers.voyages.exact.method import solve as exact
 from workers.voyages.exact.prove import Prover
-from workers.voyages.facts import Facts
+from workers.voyages.exact.solve import solve as exact
+from workers.voyages.ils import solve
 from workers.voyages.incumbent import Incumbent
+from workers.voyages.instance import Facts
 
 small_drafts = drafts(most_activities=7, fewest_movable=2).filter(
     lambda draft: len(whole(draft).activities) <= 4
@@ -72,7 +72,7 @@ def test_the_exact_bound_is_on_the_total_whatever_moves_cost(draft, move_cost):
 def test_the_default_search_finds_the_best_of_a_small_plan(draft):
     problem = whole(draft)
 
-    result = ils.solve(problem, iterations(300))
+    result = solve.solve(problem, iterations(300))
 
     assert draft.rank(result.routes, 0)[:2] == min(every_rank(draft, problem))[:2]
 

@@ -22,10 +22,11 @@ from tests.workers.voyages.support import (
     whole,
 )
 from workers.search import Effort
-from workers.voyages import ils, ils2017
+from workers.voyages.ils import solve
 from workers.voyages.kernels.anneal import anneal
 from workers.voyages.kernels.cunha import iterate
-from workers.voyages.kernels.timing import settle
+from workers.voyages.kernels.evaluate import settle
+from workers.voyages.published import cunha2017
 
 
 def broken_fleet(vessels, days=90, one_family=False):
@@ -44,7 +45,7 @@ def broken_fleet(vessels, days=90, one_family=False):
 def test_it_finds_the_optimum_of_the_thesis(seed):
     draft = appendix()
 
-    result = ils.solve(whole(draft), iterations(2_000, seed=seed))
+    result = solve.solve(whole(draft), iterations(2_000, seed=seed))
 
     assert draft.adopt(result.routes).score.total == 0.7
 
@@ -55,7 +56,7 @@ def test_the_scale_of_the_weights_does_not_matter(scale):
     plan = parse_plan(fixture("appendix.json") | {"rules": {"weights": weights}})
     draft = repair(plan, Horizon(date(2027, 4, 1)))
 
-    result = ils.solve(whole(draft), iterations(2_000))
+    result = solve.solve(whole(draft), iterations(2_000))
 
     assert draft.adopt(result.routes).score.total == pytest.approx(0.7 * scale)
 
@@ -63,7 +64,7 @@ def test_the_scale_of_the_weights_does_not_matter(scale):
 def test_it_stops_at_the_bound():
     draft = repair(small_plan({"A": 60, "B": 60}, [entry("V1", 0, "A", "B")]))
 
-    result = ils.solve(whole(draft), iterations(10**9))
+    result = solve.solve(whole(draft), iterations(10**9))
 
     assert (draft.rank(result.routes, 0).cost, result.bound, result.optimal) == (0, 0, True)
     assert result.iterations < 50
@@ -73,7 +74,7 @@ def test_a_fleet_of_pinned_voyages_is_left_almost_at_once():
     schedule = [entry(f"V{n % 2 + 1}", 10 * n, f"A{n}", pinned=True) for n in range(9)]
     problem = whole(repair(small_plan({f"A{n}": 5 for n in range(9)}, schedule)))
 
-    result = ils.solve(problem, iterations(10**9))
+    result = solve.solve(problem, iterations(10**9))
 
     assert cargoes(result.routes) == cargoes(given_routes(problem))
     assert result.iterations < 100
@@ -82,11 +83,11 @@ def test_a_fleet_of_pinned_voyages_is_left_almost_at_once():
 def test_routes_that_nothing_beats_come_back_unchanged():
     first = appendix()
     draft = repair(
-        first.adopt(ils.solve(whole(first), iterations(2_000)).routes).plan,
+        first.adopt(solve.solve(whole(first), iterations(2_000)).routes).plan,
         Horizon(date(2027, 4, 1)),
     )
 
-    result = ils.solve(whole(draft), iterations(1_000, seed=9))
+    result = solve.solve(whole(draft), iterations(1_000, seed=9))
 
     assert cargoes(result.routes) == cargoes(given_routes(whole(draft)))
 
@@ -96,7 +97,7 @@ def test_a_move_must_gain_more_than_it_is_charged(move_cost, moved):
     plan = small_plan({"A": 42, "B": 42}, [entry("V1", 0, "A", "B", end=day(89))])
     draft = repair(plan)
 
-    result = ils.solve(whole(draft, move_cost), iterations(100))
+    result = solve.solve(whole(draft, move_cost), iterations(100))
 
     assert draft.repaired.score.total == 0.35
     assert draft.rank(result.routes, move_cost).moved == moved
@@ -106,7 +107,7 @@ def test_a_move_must_gain_more_than_it_is_charged(move_cost, moved):
 @given(drafts(fewest_movable=6))
 def test_no_moved_activity_could_go_home_for_free(draft):
     problem = whole(draft)
-    routes = cargoes(ils.solve(problem, iterations(1_000)).routes)
+    routes = cargoes(solve.solve(problem, iterations(1_000)).routes)
     rank = rank_of(draft, routes)
 
     for activity in (a for a in problem.activities if a.origin in routes):
@@ -133,7 +134,7 @@ def test_two_families_hurry_for_a_well_that_neither_could_save_alone():
     )
     draft = repair(plan)
 
-    result = ils.solve(whole(draft), iterations(200))
+    result = solve.solve(whole(draft), iterations(200))
 
     assert draft.repaired.score.total == 0.6 * 5 + 2 * 0.05 * 5
     assert draft.adopt(result.routes).score.total == 2 * 0.35 * 2
@@ -146,7 +147,7 @@ def test_a_year_or_a_large_family_gains_the_same_on_any_threads(shape):
     draft = broken_fleet(**shape)
     problem = whole(draft)
 
-    one, two = (ils.solve(problem, iterations(2_000, threads=n)) for n in (1, 2))
+    one, two = (solve.solve(problem, iterations(2_000, threads=n)) for n in (1, 2))
 
     assert one.routes == two.routes
     assert draft.adopt(one.routes).score.total < draft.repaired.score.total / 2
@@ -154,12 +155,12 @@ def test_a_year_or_a_large_family_gains_the_same_on_any_threads(shape):
 
 def test_warming_loads_all_that_a_search_calls_and_leaves_no_thread():
     threads = threading.active_count()
-    ils.warm()
-    ils2017.warm()
+    solve.warm()
+    cunha2017.warm()
     loaded = [list(kernel.signatures) for kernel in (anneal, iterate, settle)]
 
-    ils.solve(whole(appendix()), Effort(seconds=0.05, threads=2))
-    ils2017.solve(whole(appendix()), iterations(5))
+    solve.solve(whole(appendix()), Effort(seconds=0.05, threads=2))
+    cunha2017.solve(whole(appendix()), iterations(5))
 
     assert [len(signatures) for signatures in loaded] == [1, 1, 1]
     assert [kernel.signatures for kernel in (anneal, iterate, settle)] == loaded

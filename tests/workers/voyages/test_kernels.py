@@ -19,15 +19,15 @@ from tests.workers.voyages.support import (
     seeded,
     whole,
 )
-from workers.kernels.chance import seeded as seeded_chance
-from workers.voyages.crew import Crew
-from workers.voyages.facts import Facts
+from workers.kernels.rng import seeded as seeded_chance
+from workers.voyages.encoding import Crew
 from workers.voyages.incumbent import Incumbent
+from workers.voyages.instance import Facts
 from workers.voyages.kernels import moves
+from workers.voyages.kernels.evaluate import settle
 from workers.voyages.kernels.exchange import APART, JOINED, Stretch, commit, weigh
-from workers.voyages.kernels.standing import WORST, keep, standing
+from workers.voyages.kernels.rank import WORST, keep, standing
 from workers.voyages.kernels.tables import SPARE_ROWS, Prices
-from workers.voyages.kernels.timing import settle
 from workers.voyages.workdays import Workdays
 
 BREACH, NUDGE, SHIFT = 7, 0.03, 0.001

@@ -10,8 +10,8 @@ from workers.campaigns.encoding import Encoding
 from workers.campaigns.kernels.anneal import BATCH, Course, Style, anneal
 from workers.campaigns.kernels.tables import Rank, Table
 from workers.campaigns.kernels.totals import beats
-from workers.kernels.chance import seeded
 from workers.kernels.clock import now
+from workers.kernels.rng import seeded
 from workers.search import Effort
 
 MOVES_PER_ITERATION = 2_000

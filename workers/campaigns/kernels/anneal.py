@@ -10,10 +10,10 @@ from workers.campaigns.kernels.tables import Judge, Prices, Rank, Sheet, Table, 
 from workers.campaigns.kernels.timing import measure, retime
 from workers.campaigns.kernels.totals import beats, commit, makespan, rank_of, recount, save
 from workers.campaigns.kernels.workload_filter import guess
-from workers.kernels.chance import Chance, below, fraction
 from workers.kernels.clock import now
 from workers.kernels.jit import kernel, spliced
 from workers.kernels.raw_arrays import bare
+from workers.kernels.rng import Chance, below, fraction
 
 BATCH = 50  # moves between two looks at the clock
 _RELIEF = 0.99  # what remains of a vessel's pressure at each pricing

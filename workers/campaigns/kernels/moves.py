@@ -3,8 +3,8 @@
 from workers.campaigns.kernels.edits import gather_teams, last_before, lift, put, send, suits_links
 from workers.campaigns.kernels.journal import join, touch
 from workers.campaigns.kernels.tables import NEVER, NONE, Sheet, Tables
-from workers.kernels.chance import Chance, below
 from workers.kernels.jit import inlined, spliced
+from workers.kernels.rng import Chance, below
 
 INSERT, SWAP, SEND, CROSS, VISIT, HOME, SLIDE = range(7)
 

@@ -13,7 +13,7 @@ from workers.kernels.clock import now
 from workers.voyages.bound import least
 from workers.voyages.exact.scaling import decimal, scale_for
 from workers.voyages.exact.vessel import Value, VesselModel
-from workers.voyages.facts import Facts, Family
+from workers.voyages.instance import Facts, Family
 
 _MOST_CHOICES = 200_000  # of an activity for a slot; a larger model takes gigabytes
 

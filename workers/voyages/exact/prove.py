@@ -11,11 +11,11 @@ from ortools.sat.python import cp_model
 from models.kind import BrokenResultError
 from workers.kernels.clock import now
 from workers.search import Effort, Status
-from workers.voyages.crew import score
+from workers.voyages.encoding import score
 from workers.voyages.exact.model import Model, Part, TooLargeError
 from workers.voyages.exact.scaling import decimal
-from workers.voyages.facts import Facts
 from workers.voyages.incumbent import Incumbent, latest
+from workers.voyages.instance import Facts
 
 _ITERATIONS_PER_UNIT = 5_000  # of CP-SAT's deterministic time, whose unit is about a second
 _WHOLE_TURN = 0.25  # of a family's; the model of all families closes only small problems

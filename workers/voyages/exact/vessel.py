@@ -14,7 +14,7 @@ from models.voyages.problem import ProblemActivity, ProblemVessel
 from models.voyages.timing import LOAD_TOLERANCE
 from workers.voyages.bound import overrun_if_unused
 from workers.voyages.exact.scaling import decimal, scale_for
-from workers.voyages.facts import Facts
+from workers.voyages.instance import Facts
 
 Value = Callable[[IntVar], int]  # reads a solution
 

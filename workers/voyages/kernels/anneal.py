@@ -4,14 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from workers.kernels.chance import Chance, below
 from workers.kernels.clock import now
 from workers.kernels.jit import kernel
+from workers.kernels.rng import Chance, below
+from workers.voyages.kernels.evaluate import settle
 from workers.voyages.kernels.exchange import commit, weigh
 from workers.voyages.kernels.moves import draw, is_real
-from workers.voyages.kernels.standing import WORST, Standing, beats, keep, standing
+from workers.voyages.kernels.rank import WORST, Standing, beats, keep, standing
 from workers.voyages.kernels.tables import Prices, Sheet, Table, Tables
-from workers.voyages.kernels.timing import settle
 
 # Quantiles of the exponential distribution spare the loop a logarithm.
 _LUCK = -np.log((np.arange(1024) + 0.5) / 1024)

@@ -3,13 +3,13 @@
 import math
 from typing import NamedTuple
 
-from workers.kernels.chance import Chance, below
 from workers.kernels.clock import now
 from workers.kernels.jit import inlined, kernel
+from workers.kernels.rng import Chance, below
+from workers.voyages.kernels.evaluate import restore, well_delay
 from workers.voyages.kernels.exchange import APART, JOINED, Stretch, commit, weigh
-from workers.voyages.kernels.standing import Standing, beats, keep, standing
+from workers.voyages.kernels.rank import Standing, beats, keep, standing
 from workers.voyages.kernels.tables import BREAK, NEVER, Prices, Sheet, Table, Tables, record
-from workers.voyages.kernels.timing import restore, well_delay
 
 SWAPPED_SHARE = 0.05  # δ
 TOLERATED = 0.4  # θ

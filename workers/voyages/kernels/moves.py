@@ -1,7 +1,7 @@
 """Draws the annealer's moves, each as an exchange of two stretches."""
 
-from workers.kernels.chance import Chance, below
 from workers.kernels.jit import inlined
+from workers.kernels.rng import Chance, below
 from workers.voyages.kernels.exchange import APART, JOINED, Stretch
 from workers.voyages.kernels.tables import BREAK, NEVER, Sheet, Tables
 

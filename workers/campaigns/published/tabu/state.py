@@ -15,8 +15,8 @@ from workers.campaigns.published.tabu.kernels import tables as f
 from workers.campaigns.published.tabu.kernels.pure import Scan
 from workers.campaigns.solver_process import require_memory
 from workers.campaigns.travel_matrix import Trips, Whole
-from workers.kernels.chance import seeded
 from workers.kernels.clock import now
+from workers.kernels.rng import seeded
 from workers.search import Effort, Result
 
 _BYTES_A_TRIP = 8

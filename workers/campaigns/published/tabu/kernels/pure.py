@@ -11,9 +11,9 @@ from workers.campaigns.published.tabu.kernels.tables import (
     time_order,
     waits_for,
 )
-from workers.kernels.chance import Chance, below
 from workers.kernels.clock import now
 from workers.kernels.jit import inlined, kernel
+from workers.kernels.rng import Chance, below
 
 VESSEL_MOVE, PLACE_MOVE = 0, 1
 MOVE = np.dtype(

@@ -18,9 +18,9 @@ from workers.campaigns.published.tabu.kernels.tables import (
     cost_of,
     released,
 )
-from workers.kernels.chance import Chance, fraction
 from workers.kernels.clock import now
 from workers.kernels.jit import inlined, kernel
+from workers.kernels.rng import Chance, fraction
 
 NEIGHBOUR = np.dtype(
     [

@@ -6,16 +6,16 @@ from functools import cache
 import numpy as np
 
 from models.voyages.problem import VoyageProblem
-from workers.kernels.chance import seeded
 from workers.kernels.clock import now
+from workers.kernels.rng import seeded
 from workers.search import Effort, Result
-from workers.voyages.crew import Crew, score
-from workers.voyages.facts import Facts, empty_problem
+from workers.voyages.encoding import Crew, score
 from workers.voyages.incumbent import Incumbent, Watch
+from workers.voyages.instance import Facts, empty_problem
 from workers.voyages.kernels.cunha import FAMILY, Run, iterate
-from workers.voyages.kernels.standing import WORST
+from workers.voyages.kernels.evaluate import settle
+from workers.voyages.kernels.rank import WORST
 from workers.voyages.kernels.tables import NEVER, Prices, Table
-from workers.voyages.kernels.timing import settle
 
 PATIENCE = 250  # μ: the rounds with no better schedule after which a family stops
 _BREACH = 1e4  # in days of the dearest term; the thesis has no breach

@@ -3,7 +3,7 @@
 from models.voyages.problem import VoyageProblem
 from workers.search import Effort, Result
 from workers.voyages.exact.prove import Prover
-from workers.voyages.ils import Search
+from workers.voyages.ils.solve import Search
 from workers.voyages.incumbent import Watch
 
 _SEARCH_UNTIL = 0.2  # of the limit

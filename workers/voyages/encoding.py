@@ -10,9 +10,9 @@ import numpy as np
 from models.kind import BrokenResultError, Leg, Routes
 from models.voyages.problem import ProblemActivity, ProblemVessel
 from workers.voyages.bound import overrun_if_unused
-from workers.voyages.facts import Facts
+from workers.voyages.instance import Facts
 from workers.voyages.kernels import tables as t
-from workers.voyages.kernels.timing import settle
+from workers.voyages.kernels.evaluate import settle
 
 _TYPES = {"line": t.LINE, "manifold": t.MANIFOLD, "maintenance": t.MAINTENANCE}
 _SCORED_AT_ONCE = 8  # vessels; a crew's tables grow with vessels times activities

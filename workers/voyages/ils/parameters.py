@@ -9,8 +9,8 @@ from statistics import median
 from typing import NamedTuple
 
 from models.voyages.problem import VoyageProblem
+from workers.voyages.ils.run import SEARCHING, UNDOING, Stage
 from workers.voyages.kernels.tables import Prices
-from workers.voyages.task import SEARCHING, UNDOING, Stage
 
 
 class _Packing(NamedTuple):

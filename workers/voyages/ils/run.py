@@ -7,12 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from models.kind import Routes
-from workers.kernels.chance import Chance
 from workers.kernels.clock import now
-from workers.voyages.crew import Crew, Scored
+from workers.kernels.rng import Chance
+from workers.voyages.encoding import Crew, Scored
 from workers.voyages.kernels import moves
 from workers.voyages.kernels.anneal import Cooling, anneal
-from workers.voyages.kernels.standing import Standing
+from workers.voyages.kernels.rank import Standing
 from workers.voyages.kernels.tables import Prices, Table
 
 NO_GOAL: Standing = (-1, 0.0, 0, 0)

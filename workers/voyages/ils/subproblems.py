@@ -5,9 +5,9 @@ from random import Random
 
 from models.voyages.problem import ProblemVessel
 from workers.voyages.bound import overrun_if_unused
-from workers.voyages.crew import Crew, Scored
-from workers.voyages.facts import Facts
+from workers.voyages.encoding import Crew, Scored
 from workers.voyages.incumbent import Incumbent
+from workers.voyages.instance import Facts
 
 MOST_VESSELS = 7
 _LEADERS = 2  # the vessels for whose sake a part is formed

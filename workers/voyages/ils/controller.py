@@ -6,16 +6,16 @@ from dataclasses import dataclass
 from random import Random
 from typing import NamedTuple
 
-from workers.kernels.chance import seeded
 from workers.kernels.clock import now
-from workers.voyages.crew import Crew
-from workers.voyages.crews import MOST_VESSELS, Crews
-from workers.voyages.facts import Facts
+from workers.kernels.rng import seeded
+from workers.voyages.encoding import Crew
+from workers.voyages.ils.parameters import Recipes
+from workers.voyages.ils.run import NO_GOAL, Outcome, Stage, Task
+from workers.voyages.ils.subproblems import MOST_VESSELS, Crews
 from workers.voyages.incumbent import Incumbent
-from workers.voyages.kernels.standing import Standing
+from workers.voyages.instance import Facts
+from workers.voyages.kernels.rank import Standing
 from workers.voyages.kernels.tables import NEVER
-from workers.voyages.recipes import Recipes
-from workers.voyages.task import NO_GOAL, Outcome, Stage, Task
 
 # An anneal's moves, for each pair of its stops. Short ones answer early; long ones pack best.
 _FIRST_LENGTH, _GROWTH, _LAST_LENGTH = 40, 1.6, 600

@@ -6,15 +6,15 @@ from functools import cache
 from random import Random
 
 from models.voyages.problem import VoyageProblem
-from workers.kernels.chance import seeded
 from workers.kernels.clock import now
+from workers.kernels.rng import seeded
 from workers.search import Effort, Result
-from workers.voyages.agenda import Agenda, Limit, UndoAgenda
-from workers.voyages.crew import Crew
-from workers.voyages.facts import Facts, empty_problem
+from workers.voyages.encoding import Crew
+from workers.voyages.ils.controller import Agenda, Limit, UndoAgenda
+from workers.voyages.ils.parameters import Recipes
+from workers.voyages.ils.run import NO_GOAL, Outcome, Task
 from workers.voyages.incumbent import Incumbent, Watch
-from workers.voyages.recipes import Recipes
-from workers.voyages.task import NO_GOAL, Outcome, Task
+from workers.voyages.instance import Facts, empty_problem
 
 MOVES_PER_ITERATION = 1_000
 _UNDO_SHARE = 0.12  # of the limit, besides what the search leaves
