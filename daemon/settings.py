@@ -19,7 +19,7 @@ from models.days import DEFAULT_HORIZON_DAYS
 from models.errors import InputError
 from models.fields import Day, Json
 from models.files.disk import about, read_bytes
-from models.files.text import decode
+from models.files.json_text import decode
 from models.validation import validate
 
 PREFIX = "TIEBACK_"

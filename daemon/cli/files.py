@@ -27,7 +27,7 @@ from models.fields import Json
 from models.files.disk import STANDARD_STREAM, about
 from models.files.export import Export
 from models.files.inputs import read_events, read_plan
-from models.files.reading import Reading
+from models.files.read_options import Reading
 from models.kinds import kind_of, parse_plan
 from models.plan import Plan
 from models.replan import Replan, Scope, prepare

@@ -11,7 +11,7 @@ from models.files.export import Export
 from models.files.json_files import document_text
 
 if TYPE_CHECKING:
-    from models.files.sheets.pages import Page
+    from models.files.sheets.write.layout import Page
 
 Writer = Callable[[Export, Path], None]
 
@@ -33,7 +33,7 @@ def write_json(export: Export, path: Path) -> None:
 
 
 def write_workbook(export: Export, path: Path) -> None:
-    from models.files.sheets.xlsx_writer import workbook_bytes
+    from models.files.sheets.write.xlsx import workbook_bytes
 
     with about(path):
         data = workbook_bytes(export)
@@ -41,14 +41,14 @@ def write_workbook(export: Export, path: Path) -> None:
 
 
 def write_csv(export: Export, path: Path) -> None:
-    from models.files.sheets.pages import export_pages
+    from models.files.sheets.write.layout import export_pages
 
     write_csv_pages(export_pages(export), path)
 
 
 def write_csv_pages(pages: Sequence["Page"], path: Path) -> None:
-    from models.files.sheets.csv_files import csv_bytes
-    from models.files.sheets.pages import stacked
+    from models.files.sheets.io.csv_files import csv_bytes
+    from models.files.sheets.write.layout import stacked
 
     if format_of(path) != FOLDER:
         write_bytes(path, csv_bytes(stacked(pages)))

@@ -17,7 +17,7 @@ from models.events.envelope import Event, parse_event
 from models.fields import Json
 from models.files.disk import about
 from models.files.inputs import read_events
-from models.files.reading import Reading
+from models.files.read_options import Reading
 
 
 @reads_files

@@ -9,7 +9,7 @@ import typer
 
 from daemon.cli.output import Output
 from daemon.settings import Settings
-from models.files.reading import Reading
+from models.files.read_options import Reading
 
 R = TypeVar("R")
 

@@ -15,7 +15,7 @@ from models.errors import InputError
 from models.files.disk import STANDARD_STREAM, write_bytes
 from models.files.export import Export
 from models.files.inputs import read_plan
-from models.files.reading import Reading
+from models.files.read_options import Reading
 from models.kinds import kind_named, kind_of
 
 _OUT = ".json, .xlsx, .csv, or a folder for CSV files."
@@ -54,8 +54,8 @@ def template(
     kind: Annotated[str, typer.Option(help="voyages or campaign.")] = "voyages",
 ) -> None:
     """Write an empty workbook, with an example row and a note on each column."""
-    from models.files.sheets.template import template_pages
-    from models.files.sheets.xlsx_writer import pages_bytes
+    from models.files.sheets.write.template import template_pages
+    from models.files.sheets.write.xlsx import pages_bytes
 
     path = path or output or Path("template.xlsx")
     kind_named(kind)

@@ -12,7 +12,7 @@ from daemon.cli.reading import reads_files
 from daemon.settings import Settings
 from models.files.disk import STANDARD_STREAM, about
 from models.files.inputs import read_plan
-from models.files.reading import Reading
+from models.files.read_options import Reading
 from models.kinds import kind_of
 
 _LINES_SHOWN = 25

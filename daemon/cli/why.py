@@ -14,7 +14,7 @@ from daemon.cli.reading import reads_files
 from daemon.settings import Settings
 from models.events.batch import Outcome
 from models.explain.chains import Chain
-from models.files.reading import Reading
+from models.files.read_options import Reading
 
 _LINES_SHOWN = 25
 _ALL_CLEAR = "No well is late, no vessel overruns, and no limit is passed."

@@ -7,7 +7,7 @@ from fastapi import Depends, HTTPException, Request
 
 from models import limits
 from models.errors import InputError
-from models.files.text import decode, parse_json
+from models.files.json_text import decode, parse_json
 
 
 def too_large(what: str, limit: int) -> HTTPException:

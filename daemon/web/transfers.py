@@ -18,7 +18,7 @@ from models import limits
 from models.errors import InputError
 from models.files.inputs import plan_in
 from models.files.json_files import document_text
-from models.files.reading import Reading
+from models.files.read_options import Reading
 from models.store import actions
 from models.store.exports import OldExportError, export_of
 from models.store.inbox import storable
@@ -112,8 +112,8 @@ def _load(service: Backend, sent: Upload, notes: list[str]) -> Version:
 
 @router.get("/template.xlsx")
 def template(service: Service, kind: Literal["voyages", "campaign"] = "voyages") -> Response:
-    from models.files.sheets.template import template_pages
-    from models.files.sheets.xlsx_writer import pages_bytes
+    from models.files.sheets.write.template import template_pages
+    from models.files.sheets.write.xlsx import pages_bytes
 
     pages = template_pages(kind, service.settings.current_day())
     return _attachment(pages_bytes(pages), f"{kind}-template", "xlsx")
@@ -123,9 +123,9 @@ def template(service: Service, kind: Literal["voyages", "campaign"] = "voyages")
 def download(
     service: Service, name: PlanName, number: int, format: Literal["xlsx", "csv", "json"] = "xlsx"
 ) -> Response:
-    from models.files.sheets.csv_files import csv_bytes
-    from models.files.sheets.pages import export_pages, stacked
-    from models.files.sheets.xlsx_writer import workbook_bytes
+    from models.files.sheets.io.csv_files import csv_bytes
+    from models.files.sheets.write.layout import export_pages, stacked
+    from models.files.sheets.write.xlsx import workbook_bytes
 
     with service.database.read() as session:
         export = export_of(session, name, number)

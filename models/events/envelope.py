@@ -9,7 +9,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, Strict
 from models import limits
 from models.errors import InputError
 from models.fields import Id, Json
-from models.files.text import decode, parse_json
+from models.files.json_text import decode, parse_json
 from models.validation import validate
 
 TYPE_PREFIX = "tieback."

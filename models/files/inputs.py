@@ -14,12 +14,12 @@ from models.errors import InputError
 from models.fields import Json
 from models.files.disk import STANDARD_STREAM, about, read_bytes
 from models.files.json_files import events_from_json, plan_from_json
-from models.files.reading import Reading
-from models.files.text import decode_file
+from models.files.json_text import decode_file
+from models.files.read_options import Reading
 from models.plan import Plan
 
 if TYPE_CHECKING:
-    from models.files.sheets.grid import Sheet
+    from models.files.sheets.io.grid import Sheet
 
 _AS_IT_IS = Reading()
 _ZIP = b"PK\x03\x04"
@@ -53,13 +53,13 @@ def events_in(data: bytes, file_name: str, reading: Reading = _AS_IT_IS) -> list
     content = _content(data, Path(file_name), reading)
     if isinstance(content, str):
         return events_from_json(content)
-    from models.files.sheets.event_reader import events_from_sheets
+    from models.files.sheets.read.events import events_from_sheets
 
     return events_from_sheets(content, reading)
 
 
 def _plan_of(sheets: "list[Sheet]", name: str, reading: Reading) -> Plan:
-    from models.files.sheets.plan_reader import plan_from_sheets
+    from models.files.sheets.read.plan import plan_from_sheets
 
     return plan_from_sheets(sheets, name, reading)
 
@@ -68,7 +68,7 @@ def _content(data: bytes, name: Path, reading: Reading) -> "str | list[Sheet]":
     """Sheets, or the text of JSON."""
     suffix = name.suffix.lower()
     if data.startswith(_ZIP):
-        from models.files.sheets.workbooks import workbook_sheets
+        from models.files.sheets.io.workbooks import workbook_sheets
 
         return workbook_sheets(data)
     if data.startswith(_COMPOUND_FILE):
@@ -80,13 +80,13 @@ def _content(data: bytes, name: Path, reading: Reading) -> "str | list[Sheet]":
     is_table = re.match(r"\s*[^\s\[{]", text) and re.search(r"[,;\t]", text[:10_000])
     if suffix in _JSON or not (is_table or suffix in _CSV):
         return text
-    from models.files.sheets.csv_files import csv_sheets
+    from models.files.sheets.io.csv_files import csv_sheets
 
     return csv_sheets(text, name.stem)
 
 
 def _folder_sheets(folder: Path, reading: Reading) -> "list[Sheet]":
-    from models.files.sheets.csv_files import csv_sheets
+    from models.files.sheets.io.csv_files import csv_sheets
 
     paths = sorted(
         path

@@ -4,7 +4,7 @@ import json
 
 from models.errors import InputError, quote
 from models.fields import Json
-from models.files.text import parse_json, parse_json_values
+from models.files.json_text import parse_json, parse_json_values
 from models.kinds import parse_plan
 from models.plan import Plan
 

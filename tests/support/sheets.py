@@ -10,7 +10,7 @@ from xlsxwriter import Workbook
 
 from models.errors import InputError
 from models.files.inputs import plan_in
-from models.files.reading import Reading
+from models.files.read_options import Reading
 
 
 class Percent(float):

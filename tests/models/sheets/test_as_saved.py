@@ -6,10 +6,10 @@ from datetime import date, datetime
 import pytest
 
 from models.files.inputs import plan_in, read_plan
-from models.files.reading import Reading
-from models.files.sheets import synonyms
-from models.files.sheets.columns import ROLES, columns_of
-from models.files.sheets.words import Vocabulary
+from models.files.read_options import Reading
+from models.files.sheets.schema import synonyms
+from models.files.sheets.schema.columns import ROLES, columns_of
+from models.files.sheets.schema.vocabulary import Vocabulary
 from models.kinds import parse_plan
 from tests.support.plans import FIXTURES
 from tests.support.sheets import Percent, ods, problems, read, xlsx

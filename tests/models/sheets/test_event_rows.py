@@ -5,7 +5,7 @@ import pytest
 
 from models.errors import InputError
 from models.files.inputs import events_in
-from models.files.reading import Reading
+from models.files.read_options import Reading
 from tests.support.sheets import xlsx
 
 DELAY = "delayed,A1,2\n"

@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 from models import limits
 from models.errors import InputError
 from models.files.inputs import events_in, plan_in
-from models.files.reading import Reading
-from models.files.sheets import synonyms
+from models.files.read_options import Reading
+from models.files.sheets.schema import synonyms
 from tests.support.sheets import ods, problems, read, xlsx, zipped
 
 HEADER = "vessel,start,activity,well,due,days,load\n"

@@ -9,7 +9,7 @@ from xlsxwriter.format import Format
 from xlsxwriter.worksheet import Worksheet
 
 from models.errors import InputError, quote
-from models.files.sheets.grid import Cell, letters
+from models.files.sheets.io.grid import Cell, letters
 
 DATE = "yyyy-mm-dd"
 GREY = "#6B7280"

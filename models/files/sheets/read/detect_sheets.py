@@ -3,12 +3,12 @@
 from collections.abc import Mapping, Sequence
 
 from models.errors import InputError, quote, unknown
-from models.files.reading import Reading
-from models.files.sheets.columns import CAMPAIGN, ROLES, VOYAGES
-from models.files.sheets.grid import Sheet
-from models.files.sheets.headers import IGNORE, Headers
-from models.files.sheets.tables import listed
-from models.files.sheets.words import fold, role_of
+from models.files.read_options import Reading
+from models.files.sheets.io.grid import Sheet
+from models.files.sheets.read.headers import IGNORE, Headers
+from models.files.sheets.read.records import listed
+from models.files.sheets.schema.columns import CAMPAIGN, ROLES, VOYAGES
+from models.files.sheets.schema.vocabulary import fold, role_of
 
 _ACTIVITY = {"activity id", "activity"}
 _VESSEL = {"vessel id", "vessel", "rig"}

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from datetime import date
 from itertools import pairwise
 
-from models.files.sheets.columns import VOYAGES
-from models.files.sheets.habits import Habits
-from models.files.sheets.items import Item
-from models.files.sheets.problems import Problems
-from models.files.sheets.tables import Record, listed
+from models.files.sheets.read.items import Item
+from models.files.sheets.read.problems import Problems
+from models.files.sheets.read.records import Record, listed
+from models.files.sheets.schema.columns import VOYAGES
+from models.files.sheets.schema.file_locale import Habits
 
 
 def schedule_entries(

@@ -4,8 +4,8 @@ from collections import Counter
 from typing import NamedTuple
 
 from models.errors import refuse
-from models.files.sheets.grid import Sheet, letters
-from models.files.sheets.habits import UnsettledError
+from models.files.sheets.io.grid import Sheet, letters
+from models.files.sheets.schema.file_locale import UnsettledError
 
 _MOST_SHOWN = 1000
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 
 from models.errors import quote
 from models.fields import Json
-from models.files.sheets.problems import Place, Problems
-from models.files.sheets.tables import Record
+from models.files.sheets.read.problems import Place, Problems
+from models.files.sheets.read.records import Record
 
 
 @dataclass(eq=False)

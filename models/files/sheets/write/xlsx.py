@@ -7,13 +7,13 @@ from typing import Any
 from xlsxwriter import Workbook
 
 from models.files.export import Export
-from models.files.sheets import forms
-from models.files.sheets.changes import changes_page
-from models.files.sheets.columns import Column
-from models.files.sheets.gantt import write_gantt
-from models.files.sheets.headers import COMPUTED
-from models.files.sheets.pages import Page, export_pages
-from models.files.sheets.styles import DATE, GREY, HEADER, Pen
+from models.files.sheets.read.headers import COMPUTED
+from models.files.sheets.schema import cell_types
+from models.files.sheets.schema.columns import Column
+from models.files.sheets.write.changes import changes_page
+from models.files.sheets.write.gantt import write_gantt
+from models.files.sheets.write.layout import Page, export_pages
+from models.files.sheets.write.styles import DATE, GREY, HEADER, Pen
 
 _WIDEST = 90
 _ROWS_MEASURED = 2000
@@ -60,9 +60,9 @@ def _write_page(pen: Pen, page: Page) -> None:
 def _style(column: Column) -> dict[str, Any]:
     """It also holds for rows that are typed later, so that Excel leaves an id like 1-2 alone."""
     style: dict[str, Any] = {"align": "left" if column.form.holds == "text" else "center"}
-    if column.form in (forms.ID, forms.IDS, forms.LINKS):
+    if column.form in (cell_types.ID, cell_types.IDS, cell_types.LINKS):
         style["num_format"] = "@"
-    elif column.form is forms.DAY:
+    elif column.form is cell_types.DAY:
         style["num_format"] = DATE
     if column.title.endswith(COMPUTED) or column.title in ("default", "meaning"):
         style["font_color"] = GREY

@@ -4,8 +4,18 @@ from dataclasses import dataclass, replace
 from typing import get_args
 
 from models.campaigns.plan import Objective
-from models.files.sheets import forms, synonyms
-from models.files.sheets.forms import DAY, DAYS, FLAG, ID, IDS, NUMBER, TEXT, WEIGHT, Form
+from models.files.sheets.schema import cell_types, synonyms
+from models.files.sheets.schema.cell_types import (
+    DAY,
+    DAYS,
+    FLAG,
+    ID,
+    IDS,
+    NUMBER,
+    TEXT,
+    WEIGHT,
+    Form,
+)
 
 VOYAGES, CAMPAIGN = "voyages", "campaign"
 
@@ -50,11 +60,11 @@ def _under(key: str, *columns: Column, shown: bool = False) -> list[Column]:
 _VESSEL = "vessel id, vessel, rig"
 _WELL = "well id, well"
 _ACTIVITY = "activity id, activity"
-_WELL_TYPE = forms.choice(synonyms.WELL_TYPES)
-_EVENT_TYPE = forms.choice({f"tieback.{k}": f"{k}, {v}" for k, v in synonyms.EVENTS.items()})
+_WELL_TYPE = cell_types.choice(synonyms.WELL_TYPES)
+_EVENT_TYPE = cell_types.choice({f"tieback.{k}": f"{k}, {v}" for k, v in synonyms.EVENTS.items()})
 
-OTHER_KEYS = Column("other keys", forms.OBJECT, (), ("other keys",))
-_ANY = (column("notes", TEXT), column("labels", forms.OBJECT), OTHER_KEYS)
+OTHER_KEYS = Column("other keys", cell_types.OBJECT, (), ("other keys",))
+_ANY = (column("notes", TEXT), column("labels", cell_types.OBJECT), OTHER_KEYS)
 _POSITION = _under("position", column("x", NUMBER, CAMPAIGN), column("y", NUMBER, CAMPAIGN))
 
 VESSELS = (
@@ -62,7 +72,7 @@ VESSELS = (
     column("family", ID, shown=True),
     column("from", DAY, words="available from, from, start", shown=True),
     column("until", DAY, words="available until, until, end", shown=True),
-    column("capacity", forms.LOAD, VOYAGES),
+    column("capacity", cell_types.LOAD, VOYAGES),
     *_POSITION,
     column("speed", NUMBER, CAMPAIGN),
     column("max depth", NUMBER, CAMPAIGN, words="max depth, depth"),
@@ -88,7 +98,7 @@ WELLS = (
 _ENTRY = (
     column("vessel", ID, words=_VESSEL, required=True),
     column("start", DAY, words="start, from", required=True),
-    column("pinned", forms.PIN, shown=True),
+    column("pinned", cell_types.PIN, shown=True),
     column("started", FLAG),
     column("end", DAY, words="end, until"),
     column("setup days", DAYS, VOYAGES),
@@ -106,15 +116,15 @@ SCHEDULE = (
 
 ACTIVITIES = (
     column("activity", ID, key="id", words="activity id, id, activity, name", required=True),
-    column("type", forms.ACTIVITY_TYPE, words="activity type, type", shown=True),
+    column("type", cell_types.ACTIVITY_TYPE, words="activity type, type", shown=True),
     column("well", ID, words=_WELL, shown=True),
     column("days", DAYS, VOYAGES, required=True),
-    column("days", forms.DAYS_BY_NAME, CAMPAIGN, shown=True),
-    column("load", forms.LOAD, VOYAGES, shown=True),
+    column("days", cell_types.DAYS_BY_NAME, CAMPAIGN, shown=True),
+    column("load", cell_types.LOAD, VOYAGES, shown=True),
     column("release", DAY, shown=True),
     column("latest start", DAY, CAMPAIGN),
     column("deadline", DAY),
-    column("after", forms.LINKS, CAMPAIGN, shown=True),
+    column("after", cell_types.LINKS, CAMPAIGN, shown=True),
     column("opens well", FLAG, CAMPAIGN),
     *_POSITION,
     column("allowed vessels", IDS, key="vessels", words="vessels"),
@@ -128,7 +138,7 @@ ACTIVITIES = (
     # The single sheet says all else in the rows of its activities.
     *_of("entry", *_ENTRY),
     *_of("well", column("well type", _WELL_TYPE, key="type"), column("due", DAY), *_WELL_FACTS),
-    *_of("vessel", column("capacity", forms.LOAD, VOYAGES)),
+    *_of("vessel", column("capacity", cell_types.LOAD, VOYAGES)),
 )
 
 OUTAGES = (
@@ -149,12 +159,12 @@ TRAVEL = (
 
 RULES = (
     column("name", ID, words="plan, name", shown=True),
-    column("kind", forms.choice(synonyms.KINDS), words="kind, type", shown=True),
+    column("kind", cell_types.choice(synonyms.KINDS), words="kind, type", shown=True),
     column("exported version", NUMBER),
     column("start", DAY, CAMPAIGN, shown=True),
     *_under(
         "rules",
-        column("objective", forms.choice(dict.fromkeys(get_args(Objective), "")), CAMPAIGN),
+        column("objective", cell_types.choice(dict.fromkeys(get_args(Objective), "")), CAMPAIGN),
         column("production until", DAY, CAMPAIGN),
         column("line setup", DAYS, VOYAGES, key="setup_days.line"),
         column("manifold setup", DAYS, VOYAGES, key="setup_days.manifold"),
@@ -175,7 +185,7 @@ EVENTS = (
     column("event id", ID, key="id", words="event id, id"),
     column("plan", ID, key="subject"),
     column("source", ID),
-    column("time", forms.MOMENT),
+    column("time", cell_types.MOMENT),
     *_under(
         "data",
         column("activity", ID, words=_ACTIVITY),
@@ -193,14 +203,14 @@ EVENTS = (
         column("horizon days", DAYS),
         column("rebaseline", FLAG),
         # Of a new activity or vessel
-        column("activity type", forms.ACTIVITY_TYPE, key="type", words="activity type, type"),
-        column("load", forms.LOAD),
+        column("activity type", cell_types.ACTIVITY_TYPE, key="type", words="activity type, type"),
+        column("load", cell_types.LOAD),
         column("deadline", DAY),
         column("latest start", DAY),
-        column("after", forms.LINKS),
+        column("after", cell_types.LINKS),
         column("allowed vessels", IDS, key="vessels", words="vessels"),
         column("family", ID),
-        column("capacity", forms.LOAD),
+        column("capacity", cell_types.LOAD),
         column("speed", NUMBER),
         *_ANY,
     ),

@@ -9,20 +9,20 @@ from models.errors import InputError, unknown
 from models.events.data import DATA_TYPES
 from models.events.envelope import TYPE_PREFIX, Event
 from models.fields import Json
-from models.files.reading import Reading
-from models.files.sheets.grid import Sheet
-from models.files.sheets.habits import Habits
-from models.files.sheets.headers import Headers
-from models.files.sheets.problems import Problems
-from models.files.sheets.roles import told_roles
-from models.files.sheets.tables import (
+from models.files.read_options import Reading
+from models.files.sheets.io.grid import Sheet
+from models.files.sheets.read.detect_sheets import told_roles
+from models.files.sheets.read.headers import Headers
+from models.files.sheets.read.problems import Problems
+from models.files.sheets.read.records import (
     Record,
     learn_habits,
     listed,
     table_of,
     tell_labels,
 )
-from models.files.sheets.words import role_of
+from models.files.sheets.schema.file_locale import Habits
+from models.files.sheets.schema.vocabulary import role_of
 from models.validation import validate
 
 _DATE_KEYS = {"release.shifted": "release", "due.changed": "due", "vessel.down": "from"}

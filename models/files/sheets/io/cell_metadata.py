@@ -14,7 +14,7 @@ from xml.parsers import expat
 from zipfile import ZipFile
 
 from models.errors import InputError, quote
-from models.files.sheets.grid import require_size
+from models.files.sheets.io.grid import require_size
 
 UNCALCULATED = "#UNCALCULATED!"  # a formula that was saved without its result
 

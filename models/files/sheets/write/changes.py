@@ -5,17 +5,19 @@ from collections.abc import Iterator
 from models.days import count_days
 from models.diff import ActivityChange, Diff, diff
 from models.files.export import Export
-from models.files.sheets import forms
-from models.files.sheets.columns import column
-from models.files.sheets.grid import Cell
-from models.files.sheets.pages import Page
+from models.files.sheets.io.grid import Cell
+from models.files.sheets.schema import cell_types
+from models.files.sheets.schema.columns import column
+from models.files.sheets.write.layout import Page
 from models.kinds import kind_of
 from models.report import Finding
 
 _COLUMNS = {
-    **dict.fromkeys(("change", "in words", "activity", "well", "was on", "now on"), forms.TEXT),
-    **dict.fromkeys(("old end", "new end"), forms.DAY),
-    "days later": forms.DAYS,
+    **dict.fromkeys(
+        ("change", "in words", "activity", "well", "was on", "now on"), cell_types.TEXT
+    ),
+    **dict.fromkeys(("old end", "new end"), cell_types.DAY),
+    "days later": cell_types.DAYS,
 }
 
 

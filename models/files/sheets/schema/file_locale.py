@@ -10,10 +10,10 @@ from datetime import date, datetime, timedelta
 from models import limits
 from models.errors import quote
 from models.fields import parse_day
-from models.files.reading import Reading
-from models.files.sheets import synonyms
-from models.files.sheets.grid import Cell
-from models.files.sheets.words import Vocabulary, unaccented
+from models.files.read_options import Reading
+from models.files.sheets.io.grid import Cell
+from models.files.sheets.schema import synonyms
+from models.files.sheets.schema.vocabulary import Vocabulary, unaccented
 
 _CLOCK = r"(?:[ T,]+\d\d?:\d\d[\d:.]* ?(?:[AP]M|Z|[+-]\d\d:?\d\d)?)?"
 _YEAR_FIRST = re.compile(rf"(\d{{4}})[-/.](\d\d?)[-/.](\d\d?){_CLOCK}", re.IGNORECASE)

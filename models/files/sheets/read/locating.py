@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from functools import cache
 
 from models.errors import quote, unknown
-from models.files.sheets.assembly import Assembly
-from models.files.sheets.items import Item, names_in
-from models.files.sheets.problems import Place, Problems
+from models.files.sheets.read.assembly import Assembly
+from models.files.sheets.read.items import Item, names_in
+from models.files.sheets.read.problems import Place, Problems
 
 _MOST_HINTS = 20  # finding the nearest name is slow in a large plan
 _TRIP_KEYS = ("one", "other", "days")

@@ -14,12 +14,12 @@ from datetime import date, datetime
 from typing import Any, Literal
 
 from models.errors import InputError
-from models.files.sheets import synonyms
-from models.files.sheets.grid import Cell
-from models.files.sheets.habits import Habits, shown
-from models.files.sheets.marks import UNCALCULATED
-from models.files.sheets.words import Vocabulary
-from models.files.text import parse_json
+from models.files.json_text import parse_json
+from models.files.sheets.io.cell_metadata import UNCALCULATED
+from models.files.sheets.io.grid import Cell
+from models.files.sheets.schema import synonyms
+from models.files.sheets.schema.file_locale import Habits, shown
+from models.files.sheets.schema.vocabulary import Vocabulary
 
 BLANKS = frozenset(("", "-", "\N{EN DASH}", "\N{EM DASH}"))
 TOTAL = re.compile(r"(grand |sub ?)?(totals?|totais|soma|sum)( geral)?:?", re.IGNORECASE)

@@ -6,13 +6,13 @@ from typing import Any
 
 from models.errors import quote
 from models.fields import Json
-from models.files.sheets import forms
-from models.files.sheets.columns import columns_of
-from models.files.sheets.grid import Cell, Row, Sheet
-from models.files.sheets.habits import Habits, shown
-from models.files.sheets.headers import Field, Headers
-from models.files.sheets.problems import Place, Problems
-from models.files.sheets.words import word_of
+from models.files.sheets.io.grid import Cell, Row, Sheet
+from models.files.sheets.read.headers import Field, Headers
+from models.files.sheets.read.problems import Place, Problems
+from models.files.sheets.schema import cell_types
+from models.files.sheets.schema.columns import columns_of
+from models.files.sheets.schema.file_locale import Habits, shown
+from models.files.sheets.schema.vocabulary import word_of
 
 Path = tuple[str, ...]
 
@@ -38,7 +38,7 @@ class Table:
     def cells(self, one: Field | None) -> list[Cell]:
         """Those of a field that are not empty."""
         cells = (row.at(one.index) for row in self.rows) if one else ()
-        return [cell for cell in cells if cell not in forms.BLANKS]
+        return [cell for cell in cells if cell not in cell_types.BLANKS]
 
     def texts(self, holds: str) -> Iterator[str]:
         for one in self.fields:
@@ -47,13 +47,13 @@ class Table:
 
     def label_titles(self) -> list[str]:
         """The headers that mean nothing to us."""
-        labels = (one for one in self.fields if one.column.form is forms.LABEL)
+        labels = (one for one in self.fields if one.column.form is cell_types.LABEL)
         titles = (one.column.title for one in labels if self.cells(one))
         return [title for title in titles if not title.startswith("label: ")]
 
     def records(self, habits: Habits, problems: Problems) -> list["Record"]:
         # Other keys come first, so that the columns add to them.
-        fields = sorted(self.fields, key=lambda one: one.column.form is not forms.OBJECT)
+        fields = sorted(self.fields, key=lambda one: one.column.form is not cell_types.OBJECT)
         return [self._record(row, fields, habits, problems) for row in self.rows]
 
     def _record(
@@ -61,7 +61,7 @@ class Table:
     ) -> "Record":
         record = Record(self, row)
         for one in fields:
-            if (cell := row.at(one.index)) not in forms.BLANKS:
+            if (cell := row.at(one.index)) not in cell_types.BLANKS:
                 column = one.column
                 try:
                     value = column.form.read(cell, habits)
@@ -100,7 +100,7 @@ class Record:
 
     def is_empty(self, *path: str, owner: str | None = None) -> bool:
         one = self.table.field(*path, owner=owner)
-        return one is None or self.row.at(one.index) in forms.BLANKS
+        return one is None or self.row.at(one.index) in cell_types.BLANKS
 
 
 def _put(data: Any, path: Path, value: object, cell: Cell) -> None:
@@ -140,7 +140,7 @@ def table_of(
 
 def _title(cell: Cell) -> str:
     """On one line. The key of `label: "..."` is exact, and stays so."""
-    text = forms.text_of(cell)
+    text = cell_types.text_of(cell)
     return str(cell) if text.endswith('"') else " ".join(text.split())
 
 
@@ -158,7 +158,7 @@ def _turned(sheet: Sheet, headers: Headers, problems: Problems) -> Table:
 
 def _is_total(row: Row) -> bool:
     first, *rest = (str(cell) for cell in row.cells if cell != "")
-    return bool(forms.TOTAL.fullmatch(first)) and not any(
+    return bool(cell_types.TOTAL.fullmatch(first)) and not any(
         cell.strip("0123456789.,% ") for cell in rest
     )
 

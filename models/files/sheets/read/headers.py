@@ -5,13 +5,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from models.errors import InputError, quote, unknown
-from models.files.reading import Reading
-from models.files.sheets import forms, synonyms
-from models.files.sheets.columns import CAMPAIGN, Column, columns_of
-from models.files.sheets.grid import Cell, Row, Sheet, letters
-from models.files.sheets.habits import Habits
-from models.files.sheets.problems import Place, Problems
-from models.files.sheets.words import Vocabulary, fold, word_of
+from models.files.read_options import Reading
+from models.files.sheets.io.grid import Cell, Row, Sheet, letters
+from models.files.sheets.read.problems import Place, Problems
+from models.files.sheets.schema import cell_types, synonyms
+from models.files.sheets.schema.columns import CAMPAIGN, Column, columns_of
+from models.files.sheets.schema.file_locale import Habits
+from models.files.sheets.schema.vocabulary import Vocabulary, fold, word_of
 
 LABEL, IGNORE = "label", "ignore"
 COMPUTED = " (computed)"
@@ -42,7 +42,7 @@ class Headers:
 
     def word(self, cell: Cell) -> str | None:
         """Ours for a header. One like "label: Field" or "days: drilling" is its own word."""
-        text = forms.text_of(cell)
+        text = cell_types.text_of(cell)
         if told := self._told.get(fold(text)):
             return told
         return str(cell) if _KEYED.fullmatch(str(cell)) else word_of(cell)
@@ -113,9 +113,9 @@ def _extra(title: str, role: str, kind: str | None, word: str | None) -> Column:
     has_days = kind == CAMPAIGN and role in ("vessels", "activities")
     keyed = _KEYED.fullmatch(word or "")
     if keyed and keyed[1] == "label":
-        return label_column(str(forms.TEXT.read(keyed[2], Habits())), title, role)
+        return label_column(str(cell_types.TEXT.read(keyed[2], Habits())), title, role)
     if keyed and has_days:
-        return days_column(str(forms.TEXT.read(keyed[2], Habits())), title)
+        return days_column(str(cell_types.TEXT.read(keyed[2], Habits())), title)
     if has_days and role == "vessels" and word != LABEL and (work := type_with_days(title)):
         return days_column(work, title)
     return label_column(title, title, role)
@@ -130,9 +130,9 @@ def type_with_days(title: str) -> str | None:
 
 def label_column(key: str, title: str, role: str) -> Column:
     path = ("data", "labels", key) if role == "events" else ("labels", key)
-    return Column(title, forms.LABEL, path)
+    return Column(title, cell_types.LABEL, path)
 
 
 def days_column(key: str, title: str) -> Column:
     note = "Whole days that it takes for this type of work. Empty: it cannot do it."
-    return Column(title, forms.DAYS, ("days", key), note=note)
+    return Column(title, cell_types.DAYS, ("days", key), note=note)

@@ -3,8 +3,8 @@
 from datetime import date, timedelta
 
 from models.fields import Json
-from models.files.sheets.columns import CAMPAIGN
-from models.files.sheets.pages import Page, document_pages
+from models.files.sheets.schema.columns import CAMPAIGN
+from models.files.sheets.write.layout import Page, document_pages
 from models.kinds import parse_plan
 
 

@@ -5,14 +5,14 @@ from itertools import takewhile
 
 from models.errors import quote
 from models.fields import Json
-from models.files.sheets.columns import VOYAGES
-from models.files.sheets.entries import activity_entries, schedule_entries
-from models.files.sheets.habits import Habits
-from models.files.sheets.items import Item, names_in
-from models.files.sheets.loads import check_loads
-from models.files.sheets.problems import Place, Problems
-from models.files.sheets.tables import Table, listed, require_column
-from models.files.sheets.words import unaccented
+from models.files.sheets.read.entries import activity_entries, schedule_entries
+from models.files.sheets.read.items import Item, names_in
+from models.files.sheets.read.load_units import check_loads
+from models.files.sheets.read.problems import Place, Problems
+from models.files.sheets.read.records import Table, listed, require_column
+from models.files.sheets.schema.columns import VOYAGES
+from models.files.sheets.schema.file_locale import Habits
+from models.files.sheets.schema.vocabulary import unaccented
 
 _ONE_FAMILY = "fleet"
 

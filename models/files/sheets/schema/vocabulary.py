@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Mapping
 from functools import lru_cache
 
-from models.files.sheets import synonyms
+from models.files.sheets.schema import synonyms
 
 _FILLERS = {"de", "da", "do", "das", "dos", "of", "the"}
 # Only units that we count in: "duration (hours)" must not pass for days.

@@ -14,8 +14,8 @@ from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, Shee
 
 from models import limits
 from models.errors import InputError, quote
-from models.files.sheets.grid import Cell, Row, Sheet, filled_rows
-from models.files.sheets.marks import Marks, OdsMarks, XlsxMarks
+from models.files.sheets.io.cell_metadata import Marks, OdsMarks, XlsxMarks
+from models.files.sheets.io.grid import Cell, Row, Sheet, filled_rows
 
 _DAMAGE = (
     *(BadZipFile, EOFError, zlib.error, RuntimeError),  # the last: a zip method that is unknown

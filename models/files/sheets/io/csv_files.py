@@ -10,8 +10,8 @@ from itertools import islice
 
 from models import limits
 from models.errors import InputError
-from models.files.sheets.grid import Cell, Row, Sheet, filled_rows, require_size
-from models.files.sheets.words import word_of
+from models.files.sheets.io.grid import Cell, Row, Sheet, filled_rows, require_size
+from models.files.sheets.schema.vocabulary import word_of
 
 SHEET_COLUMN = "tieback sheet"  # in a file that holds several sheets, it says whose each row is
 

@@ -7,17 +7,17 @@ from datetime import date
 from models.errors import InputError, quote, unknown
 from models.fields import Json
 from models.files.json_files import renamed
-from models.files.reading import Reading
-from models.files.sheets import forms
-from models.files.sheets.assembly import Assembly
-from models.files.sheets.columns import CAMPAIGN
-from models.files.sheets.grid import Sheet
-from models.files.sheets.habits import Habits
-from models.files.sheets.headers import Headers
-from models.files.sheets.locating import check_names, locate
-from models.files.sheets.problems import Problems
-from models.files.sheets.roles import kind_shown, plan_sheets
-from models.files.sheets.tables import Table, learn_habits, table_of, tell_labels
+from models.files.read_options import Reading
+from models.files.sheets.io.grid import Sheet
+from models.files.sheets.read.assembly import Assembly
+from models.files.sheets.read.detect_sheets import kind_shown, plan_sheets
+from models.files.sheets.read.headers import Headers
+from models.files.sheets.read.locating import check_names, locate
+from models.files.sheets.read.problems import Problems
+from models.files.sheets.read.records import Table, learn_habits, table_of, tell_labels
+from models.files.sheets.schema import cell_types
+from models.files.sheets.schema.columns import CAMPAIGN
+from models.files.sheets.schema.file_locale import Habits
 from models.kinds import KINDS, parse_plan
 from models.plan import Plan
 
@@ -68,7 +68,7 @@ def _survey(tables: Mapping[str, Table], habits: Habits) -> None:
     work, ids = tables["activities"], set()
     for cell in work.cells(work.field("id")):
         with suppress(ValueError):
-            ids.add(str(forms.ID.read(cell, habits)))
+            ids.add(str(cell_types.ID.read(cell, habits)))
     habits.ids = frozenset(ids)
     habits.vessels_have_days = "vessels" in tables and bool(tables["vessels"].field("days"))
 

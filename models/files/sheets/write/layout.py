@@ -8,14 +8,14 @@ from typing import Any
 from models.days import last_day
 from models.fields import Json
 from models.files.export import Export
-from models.files.sheets import forms
-from models.files.sheets.column_notes import note_on
-from models.files.sheets.columns import CAMPAIGN, OTHER_KEYS, Column, columns_of
-from models.files.sheets.csv_files import SHEET_COLUMN
-from models.files.sheets.grid import Cell
-from models.files.sheets.habits import Habits
-from models.files.sheets.headers import COMPUTED, days_column, label_column, type_with_days
-from models.files.sheets.words import word_of
+from models.files.sheets.io.csv_files import SHEET_COLUMN
+from models.files.sheets.io.grid import Cell
+from models.files.sheets.read.headers import COMPUTED, days_column, label_column, type_with_days
+from models.files.sheets.schema import cell_types
+from models.files.sheets.schema.column_notes import note_on
+from models.files.sheets.schema.columns import CAMPAIGN, OTHER_KEYS, Column, columns_of
+from models.files.sheets.schema.file_locale import Habits
+from models.files.sheets.schema.vocabulary import word_of
 from models.kinds import kind_of, parse_plan
 from models.plan import Plan
 
@@ -24,11 +24,11 @@ _LONGEST_TITLE = 80
 _SHOWN = "Worked out by Tieback and not read, so there is no need to mend it."
 _ABSENT = object()
 
-_SETTING = Column("setting", forms.TEXT, (), note="One rule in each row.")
-_VALUE = Column("value", forms.TEXT, (), note="Empty: the default.")
+_SETTING = Column("setting", cell_types.TEXT, (), note="One rule in each row.")
+_VALUE = Column("value", cell_types.TEXT, (), note="Empty: the default.")
 _HELP = (
-    Column("default", forms.TEXT, (), note="Not read."),
-    Column("meaning", forms.TEXT, (), note="Not read."),
+    Column("default", cell_types.TEXT, (), note="Not read."),
+    Column("meaning", cell_types.TEXT, (), note="Not read."),
 )
 
 
@@ -41,7 +41,9 @@ class Page:
     def lines(self) -> list[list[Cell]]:
         return [[one.title for one in self.columns], *self.rows]
 
-    def add_computed(self, title: str, form: forms.Form, cells: Sequence[Cell], after: str) -> None:
+    def add_computed(
+        self, title: str, form: cell_types.Form, cells: Sequence[Cell], after: str
+    ) -> None:
         index = 1 + [one.title for one in self.columns].index(after)
         self.columns.insert(index, Column(title + COMPUTED, form, (), note=_SHOWN))
         for row, cell in zip(self.rows, cells, strict=True):
@@ -54,18 +56,20 @@ def export_pages(export: Export) -> list[Page]:
     pages = document_pages(document, plan)
     by_name = {page.name: page for page in pages}
     schedule, wells = by_name["Schedule"], by_name["Wells"]
-    schedule.add_computed("end", forms.DAY, [e.end or "" for e in derived.schedule], "start")
+    schedule.add_computed("end", cell_types.DAY, [e.end or "" for e in derived.schedule], "start")
     well_of = {activity.id: activity.well for activity in plan.activities}
     served = (dict.fromkeys(filter(None, map(well_of.get, e.activities))) for e in plan.schedule)
-    schedule.add_computed("wells", forms.TEXT, [", ".join(own) for own in served], "activities")
+    schedule.add_computed(
+        "wells", cell_types.TEXT, [", ".join(own) for own in served], "activities"
+    )
     if plan.kind != CAMPAIGN:
         setups = [entry.setup_days or 0 for entry in plan.schedule]
-        schedule.add_computed("setup days", forms.DAYS, setups, "wells" + COMPUTED)
+        schedule.add_computed("setup days", cell_types.DAYS, setups, "wells" + COMPUTED)
     ends = kind_of(plan).timeline(plan, export.horizon).well_ends
     done = [(last_day(ends[w.id]) if w.id in ends else None, w.due) for w in plan.wells]
     late = [(day - due).days if day and due and day > due else "" for day, due in done]
-    wells.add_computed("done", forms.DAY, [day or "" for day, _ in done], "due")
-    wells.add_computed("days late", forms.DAYS, late, "done" + COMPUTED)
+    wells.add_computed("done", cell_types.DAY, [day or "" for day, _ in done], "due")
+    wells.add_computed("days late", cell_types.DAYS, late, "done" + COMPUTED)
     return pages
 
 
@@ -136,18 +140,18 @@ def _keyed_columns(role: str, items: list[Json], habits: Habits) -> Iterator[Col
         return [key for key in found if len(key) <= _LONGEST_TITLE][:_MOST_KEYED]
 
     if role == "vessels":
-        yield from (days_column(k, f"days: {forms.ID.write(k, habits)}") for k in keys("days"))
+        yield from (days_column(k, f"days: {cell_types.ID.write(k, habits)}") for k in keys("days"))
     for key in keys("labels"):
         yield label_column(key, _label_title(key, role, habits), role)
 
 
 def _label_title(key: str, role: str, habits: Habits) -> str:
     """The planner's own header, unless we would read that as something else."""
-    exact = key == " ".join(key.split()) == forms.TEXT.write(key, habits)
+    exact = key == " ".join(key.split()) == cell_types.TEXT.write(key, habits)
     means_more = word_of(key) or type_with_days(key) or ":" in key or key == SHEET_COLUMN
     if exact and not means_more and not key.endswith(COMPUTED) and role != "rules":
         return key
-    return f"label: {key if exact else forms.as_json(key)}"
+    return f"label: {key if exact else cell_types.as_json(key)}"
 
 
 def _take(item: Json, path: tuple[str, ...]) -> Any:
@@ -164,7 +168,7 @@ def _take(item: Json, path: tuple[str, ...]) -> Any:
 
 
 def _cell(one: Column, value: Any, habits: Habits) -> Cell:
-    if value is _ABSENT or (one.form is forms.LINKS and not value):
+    if value is _ABSENT or (one.form is cell_types.LINKS and not value):
         return ""
     return one.form.write(value, habits)
 

@@ -3,12 +3,12 @@
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 
-from models.files.sheets.forms import is_percent
-from models.files.sheets.grid import Cell
-from models.files.sheets.habits import Habits, shown
-from models.files.sheets.items import Item
-from models.files.sheets.problems import Problems
-from models.files.sheets.tables import Table
+from models.files.sheets.io.grid import Cell
+from models.files.sheets.read.items import Item
+from models.files.sheets.read.problems import Problems
+from models.files.sheets.read.records import Table
+from models.files.sheets.schema.cell_types import is_percent
+from models.files.sheets.schema.file_locale import Habits, shown
 
 
 def check_loads(

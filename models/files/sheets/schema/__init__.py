@@ -1,0 +1,1 @@
+"""The columns of each sheet, their headers, and the types of their cells."""
