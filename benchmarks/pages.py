@@ -15,7 +15,7 @@ from tempfile import TemporaryDirectory
 import httpx
 
 from benchmarks.service import DEFAULTS, fleet
-from daemon.web.rendering import plan_url
+from daemon.web.console.rendering import plan_url
 from models.files.inputs import read_plan
 from models.plan import Plan
 from tests.support import backends

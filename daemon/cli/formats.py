@@ -24,7 +24,7 @@ _WRITERS = {
     ".csv": "daemon.cli.formats:write_csv",
     FOLDER: "daemon.cli.formats:write_csv",
     ".svg": "daemon.chart.file:write_svg",
-    ".html": "daemon.web.export:write_html",
+    ".html": "daemon.web.console.export:write_html",
 }
 
 

@@ -7,11 +7,19 @@ from pathlib import Path
 from fastapi import FastAPI
 from fastapi.staticfiles import StaticFiles
 
-from daemon.web import access, actions, api, lists, pages, probes, problems, schemas, transfers
+from daemon.web import auth, errors, probes
+from daemon.web.api import openapi, routes
 from daemon.web.backend import Backend
-from daemon.web.guard import Guard
+from daemon.web.console import file_pages, form_pages, list_pages, version_pages
+from daemon.web.middleware import Guard
 
-_CONSOLE = [lists.router, pages.router, actions.router, transfers.router, access.router]
+_CONSOLE = [
+    list_pages.router,
+    version_pages.router,
+    form_pages.router,
+    file_pages.router,
+    auth.router,
+]
 
 
 def make_app(backend: Backend) -> FastAPI:
@@ -25,13 +33,13 @@ def make_app(backend: Backend) -> FastAPI:
         generate_unique_id_function=lambda route: route.name,
     )
     app.state.backend = backend
-    app.include_router(api.router)
+    app.include_router(routes.router)
     app.include_router(probes.router)
     for router in _CONSOLE:
         app.include_router(router, include_in_schema=False)
-    app.mount("/static", StaticFiles(directory=Path(__file__).with_name("static")))
-    problems.install(app)
+    app.mount("/static", StaticFiles(directory=Path(__file__).parent / "console" / "static"))
+    errors.install(app)
     app.add_middleware(Guard, token=backend.settings.token)
     generate = app.openapi
-    app.openapi = cache(lambda: schemas.completed(generate()))  # type: ignore[method-assign]
+    app.openapi = cache(lambda: openapi.completed(generate()))  # type: ignore[method-assign]
     return app

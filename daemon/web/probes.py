@@ -5,10 +5,10 @@ from fastapi.responses import PlainTextResponse
 from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, generate_latest
 
 from daemon.status import read_status
-from daemon.web.access import is_admitted
+from daemon.web.api.openapi import PROBLEMS
+from daemon.web.auth import is_admitted
 from daemon.web.backend import Service
-from daemon.web.problems import problem
-from daemon.web.schemas import PROBLEMS
+from daemon.web.errors import problem
 from models.fields import Json
 
 router = APIRouter(tags=["Monitoring"], responses=PROBLEMS)

@@ -7,7 +7,7 @@ import uvicorn
 
 from daemon.web.app import make_app
 from daemon.web.backend import Backend
-from daemon.web.rendering import compile_first_pages
+from daemon.web.console.rendering import compile_first_pages
 
 _STOP_SECONDS = 0.35
 

@@ -6,8 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from daemon.chart.gantt import draw
-from daemon.web.briefing import Briefing
-from daemon.web.rendering import render
+from daemon.web.console.rendering import render
+from daemon.web.console.version_view import Briefing
 from models.days import Horizon
 from models.explain.evidence import Evidence
 from models.files.export import Export

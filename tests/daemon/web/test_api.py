@@ -8,7 +8,7 @@ import pytest
 from cloudevents.core.bindings import http as binding
 from cloudevents.core.v1.event import CloudEvent
 
-from daemon.web.cloud_events import BATCH_BYTES, BATCHED
+from daemon.web.api.cloud_events import BATCH_BYTES, BATCHED
 from models import limits
 from models.kinds import KINDS
 from tests.support.events import event

@@ -7,8 +7,8 @@ import shutil
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from daemon.web.forms import REPORTS
-from daemon.web.rendering import plan_url
+from daemon.web.console.event_forms import REPORTS
+from daemon.web.console.rendering import plan_url
 from models.kinds import KINDS
 from tests.support import backends
 from tests.support.events import event

@@ -3,7 +3,7 @@ from html import unescape
 
 import pytest
 
-from daemon.web.rendering import plan_url
+from daemon.web.console.rendering import plan_url
 from models.files.inputs import plan_in
 from tests.support.plans import FIXTURES
 from tests.support.web import ODD, breakdown, client_of, load_example, odd_plan, publish

@@ -9,9 +9,9 @@ from typing import Annotated, Any, Literal
 from pydantic import BaseModel, ConfigDict, Field
 from pydantic.json_schema import models_json_schema
 
-from daemon.web.answers import Problem
-from daemon.web.cloud_events import BATCHED, STRUCTURED
-from daemon.web.problems import MEDIA_TYPE
+from daemon.web.api.cloud_events import BATCHED, STRUCTURED
+from daemon.web.api.responses import Problem
+from daemon.web.errors import MEDIA_TYPE
 from models.events.data import DATA_TYPES
 from models.events.envelope import Event
 from models.fields import Json

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from daemon.web.briefing import Briefing
-from daemon.web.rendering import render
+from daemon.web.console.rendering import render
+from daemon.web.console.version_view import Briefing
 from models.explain.evidence import Evidence
 from models.files.disk import write_bytes
 from models.files.export import Export

@@ -6,9 +6,9 @@ from fastapi import APIRouter, Request, Response
 
 from daemon.chart.trend import trend
 from daemon.status import read_status
+from daemon.web.api.paging import Before
 from daemon.web.backend import PlanName, Service
-from daemon.web.paging import Before
-from daemon.web.responses import page
+from daemon.web.console.responses import page
 from models.events.batch import Outcome
 from models.kinds import kind_of
 from models.report import Outlook, outlook

@@ -8,11 +8,11 @@ from fastapi import APIRouter, Path, Query, Request, Response
 from fastapi.responses import JSONResponse
 
 from daemon.status import plan_states
-from daemon.web import answers, schemas
+from daemon.web.api import openapi, responses
+from daemon.web.api.cloud_events import PostedEvents, checked
+from daemon.web.api.paging import LARGEST, Before, Limit, with_next_link
 from daemon.web.backend import PlanName, Service
 from daemon.web.bodies import SmallBody, json_of
-from daemon.web.cloud_events import PostedEvents, checked
-from daemon.web.paging import LARGEST, Before, Limit, with_next_link
 from models.events.batch import Outcome
 from models.fields import Json
 from models.kinds import kind_of
@@ -22,11 +22,11 @@ from models.validation import validate
 
 Number = Annotated[int | Literal["newest"], Path(description="A version.", examples=[1])]
 
-router = APIRouter(prefix="/api/v1", responses=schemas.PROBLEMS)
+router = APIRouter(prefix="/api/v1", responses=openapi.PROBLEMS)
 
 
 @router.post(
-    "/events", status_code=202, response_model=answers.Receipt, openapi_extra=schemas.EVENTS_BODY
+    "/events", status_code=202, response_model=responses.Receipt, openapi_extra=openapi.EVENTS_BODY
 )
 def publish(service: Service, posted: PostedEvents) -> Response:
     """Take CloudEvents in structured, batched or binary mode. 202 means that they are in SQL.
@@ -40,14 +40,14 @@ def publish(service: Service, posted: PostedEvents) -> Response:
     return JSONResponse({"events": receipts}, 202)
 
 
-@router.get("/events/{sequence}", response_model=answers.StoredEvent)
+@router.get("/events/{sequence}", response_model=responses.StoredEvent)
 def get_event(service: Service, sequence: Annotated[int, Path(ge=1, le=LARGEST)]) -> Response:
     """One event, with its outcome so far."""
     with service.database.read() as session:
         return JSONResponse(inbox.event_json(inbox.get_event(session, sequence)))
 
 
-@router.get("/plans", response_model=list[answers.PlanState])
+@router.get("/plans", response_model=list[responses.PlanState])
 def list_plans(
     request: Request,
     service: Service,
@@ -61,7 +61,7 @@ def list_plans(
     return with_next_link(request, rest[:limit], more)
 
 
-@router.get("/plans/{name}/versions", response_model=list[answers.Version])
+@router.get("/plans/{name}/versions", response_model=list[responses.Version])
 def list_versions(
     request: Request, service: Service, name: PlanName, limit: Limit = 100, before: Before = None
 ) -> Response:
@@ -71,7 +71,7 @@ def list_versions(
     return _newest(request, [version.to_json() for version in found], limit, "version")
 
 
-@router.get("/plans/{name}/versions/{number}", response_model=answers.WholeVersion)
+@router.get("/plans/{name}/versions/{number}", response_model=responses.WholeVersion)
 def get_version(service: Service, name: PlanName, number: Number) -> Response:
     """A version with its findings, its outlook and, under `document`, its whole plan."""
     with service.database.read() as session:
@@ -81,7 +81,7 @@ def get_version(service: Service, name: PlanName, number: Number) -> Response:
     return JSONResponse(report.to_json() | version.to_json() | {"document": plan.to_json()})
 
 
-@router.get("/plans/{name}/versions/{number}/why", response_model=answers.Explanation)
+@router.get("/plans/{name}/versions/{number}/why", response_model=responses.Explanation)
 def explain(service: Service, name: PlanName, number: Number, well: str | None = None) -> Response:
     """The chain behind each late well, overrun and passed limit; or behind one well."""
     with service.database.read() as session:
@@ -89,7 +89,7 @@ def explain(service: Service, name: PlanName, number: Number, well: str | None =
     return JSONResponse(found.to_json())
 
 
-@router.get("/plans/{name}/diff", response_model=answers.Comparison)
+@router.get("/plans/{name}/diff", response_model=responses.Comparison)
 def diff(
     service: Service,
     name: PlanName,
@@ -102,7 +102,7 @@ def diff(
     return JSONResponse(comparison.to_json())
 
 
-@router.get("/plans/{name}/events", response_model=list[answers.StoredEvent])
+@router.get("/plans/{name}/events", response_model=list[responses.StoredEvent])
 def list_events(
     request: Request,
     service: Service,
@@ -124,7 +124,7 @@ def _newest(request: Request, items: Sequence[Json], limit: int, key: str) -> Re
 
 
 @router.post(
-    "/plans/{name}/what-if", response_model=answers.Trial, openapi_extra=schemas.WHAT_IF_BODY
+    "/plans/{name}/what-if", response_model=responses.Trial, openapi_extra=openapi.WHAT_IF_BODY
 )
 def what_if(service: Service, name: PlanName, posted: PostedEvents) -> Response:
     """Try events on the newest version, and store nothing. Each needs only `type` and `data`."""
@@ -141,11 +141,11 @@ def what_if(service: Service, name: PlanName, posted: PostedEvents) -> Response:
 
 
 @router.post(
-    "/plans/{name}/rollback", response_model=answers.Version, openapi_extra=schemas.ROLLBACK_BODY
+    "/plans/{name}/rollback", response_model=responses.Version, openapi_extra=openapi.ROLLBACK_BODY
 )
 def rollback(service: Service, name: PlanName, body: SmallBody) -> Response:
     """Make a new version with an old one's vessels and order, under today's facts."""
-    number = validate(schemas.Rollback, json_of(body), "body").version
+    number = validate(openapi.Rollback, json_of(body), "body").version
     version = actions.rollback(service.database, name, number, service.horizon())
     service.wake()
     return JSONResponse(version.to_json())
@@ -154,4 +154,4 @@ def rollback(service: Service, name: PlanName, body: SmallBody) -> Response:
 @router.get("/schemas/{subject}.json", response_model=Json)
 def get_schema(subject: Literal["plan", "event"]) -> Response:
     """The JSON Schema of a plan, or of an event."""
-    return JSONResponse(schemas.json_schema(subject))
+    return JSONResponse(openapi.json_schema(subject))

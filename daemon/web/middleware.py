@@ -7,9 +7,9 @@ from fastapi import Request, Response
 from starlette.datastructures import MutableHeaders
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from daemon.web.access import CHALLENGE, is_admitted, login_form
+from daemon.web.auth import CHALLENGE, is_admitted, login_form
+from daemon.web.errors import problem, wants_page
 from daemon.web.listener import is_loopback
-from daemon.web.problems import problem, wants_page
 
 _OPEN = {("GET", "/healthz"), ("GET", "/readyz"), ("POST", "/login")}
 _HEADERS = {

@@ -6,8 +6,8 @@ from fastapi import APIRouter, Query, Request, Response
 
 from daemon.chart.scale import Zoom
 from daemon.web.backend import PlanName, Service
-from daemon.web.briefing import Briefing
-from daemon.web.responses import page
+from daemon.web.console.responses import page
+from daemon.web.console.version_view import Briefing
 from models.explain.evidence import Evidence
 from models.files.export import Export
 from models.store import inbox, links

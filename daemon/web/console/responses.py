@@ -3,7 +3,7 @@
 from fastapi import Request, Response
 from fastapi.responses import HTMLResponse, RedirectResponse
 
-from daemon.web.rendering import render
+from daemon.web.console.rendering import render
 
 
 def page(request: Request, template: str, status: int = 200, /, **values: object) -> Response:

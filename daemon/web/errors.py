@@ -9,7 +9,7 @@ from fastapi.responses import JSONResponse
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
-from daemon.web.responses import page
+from daemon.web.console.responses import page
 from models.errors import InputError, UnavailableError
 from models.store.inbox import storable
 from models.store.versions import NotFoundError

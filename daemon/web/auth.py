@@ -8,7 +8,7 @@ from fastapi import APIRouter, Request, Response
 
 from daemon.web.backend import Service
 from daemon.web.bodies import Form
-from daemon.web.responses import page, see_other
+from daemon.web.console.responses import page, see_other
 
 CHALLENGE = {"WWW-Authenticate": 'Bearer realm="tieback"'}
 

@@ -6,14 +6,14 @@ from typing import Annotated
 
 from fastapi import APIRouter, Path, Request, Response
 
-from daemon.web import forms
+from daemon.web.api.cloud_events import checked
+from daemon.web.api.paging import LARGEST
 from daemon.web.backend import Backend, PlanName, Service
 from daemon.web.bodies import Form
-from daemon.web.briefing import Briefing
-from daemon.web.cloud_events import checked
-from daemon.web.paging import LARGEST
-from daemon.web.rendering import plan_url
-from daemon.web.responses import page, see_other
+from daemon.web.console import event_forms
+from daemon.web.console.rendering import plan_url
+from daemon.web.console.responses import page, see_other
+from daemon.web.console.version_view import Briefing
 from models.days import last_day, short_day, to_date
 from models.errors import InputError
 from models.events.batch import Outcome
@@ -49,8 +49,8 @@ def _form(
         400 if error else 200,
         name=name,
         type=kind,
-        reports=forms.REPORTS,
-        report=forms.report_of(kind),
+        reports=event_forms.REPORTS,
+        report=event_forms.report_of(kind),
         choices=_choices(service, name),
         given={
             "from": service.settings.current_day(),
@@ -83,7 +83,7 @@ def _choices(service: Backend, name: str) -> dict[str, dict[str, str]]:
 
 
 def _event(name: str, form: Mapping[str, str]) -> tuple[bytes, Event]:
-    body, event = checked(1, forms.event_of(name, form))
+    body, event = checked(1, event_forms.event_of(name, form))
     data_of(event)
     return body, event
 
@@ -110,7 +110,7 @@ def report_outcome(
     """Waits for a report's outcome, and leads to its version or back to its form."""
     with service.database.read() as session:
         row = inbox.get_event(session, sequence)
-        if (row.plan, row.source) != (name, forms.SOURCE) or not inbox.summary(row):
+        if (row.plan, row.source) != (name, event_forms.SOURCE) or not inbox.summary(row):
             raise NotFoundError(f"event {sequence} is no report on {name} from the console")
         version = get_version(session, name, row.version)
     if row.outcome == Outcome.PENDING:

@@ -13,7 +13,7 @@ from starlette.formparsers import MultiPartException, MultiPartParser
 
 from daemon.web.backend import Backend, PlanName, Service
 from daemon.web.bodies import media_type, read_body
-from daemon.web.responses import page
+from daemon.web.console.responses import page
 from models import limits
 from models.errors import InputError
 from models.files.inputs import plan_in

@@ -1,0 +1,1 @@
+"""The pages for people. Each `*_pages` module has routes, and `templates` their HTML."""
