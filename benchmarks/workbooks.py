@@ -65,7 +65,7 @@ def write_single_sheet(plan: Plan, path: Path) -> None:
 
 
 def write(folder: Path) -> None:
-    from daemon.cli.formats import writer_for
+    from daemon.cli.write_formats import writer_for
 
     folder.mkdir(exist_ok=True)
     for count in RUNS:

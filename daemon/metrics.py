@@ -10,7 +10,7 @@ from prometheus_client.core import GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 from redis import RedisError
 
-from daemon.streams import Streams
+from daemon.messaging.streams import Streams
 from models.errors import UnavailableError
 from models.events.batch import Outcome
 from models.store import inbox, versions

@@ -12,14 +12,15 @@ from datetime import UTC, datetime
 import structlog
 from redis import RedisError
 
-from daemon import relay, weekly
 from daemon.connections import open_database, share_today
-from daemon.dispatcher import Dispatcher
-from daemon.health import Health
+from daemon.messaging import relay
+from daemon.messaging.streams import Streams
 from daemon.metrics import Metrics
-from daemon.replanner import Replanner
+from daemon.replanning import weekly
+from daemon.replanning.dispatcher import Dispatcher
+from daemon.replanning.replanner import Replanner
+from daemon.retry import Health
 from daemon.settings import Settings
-from daemon.streams import Streams
 from daemon.web.backend import Backend
 from daemon.web.listener import listen, url_of
 from daemon.web.server import Server

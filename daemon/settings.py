@@ -13,7 +13,7 @@ from zoneinfo import ZoneInfo
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field
 
-from daemon.slots import parse_slot
+from daemon.replanning.weekly_slots import parse_slot
 from models import limits
 from models.days import DEFAULT_HORIZON_DAYS
 from models.errors import InputError

@@ -5,8 +5,8 @@ from contextlib import closing
 from redis import RedisError
 
 from daemon.connections import open_database
+from daemon.messaging.streams import Streams
 from daemon.settings import Settings
-from daemon.streams import Streams
 from models.errors import UnavailableError
 from models.fields import Json
 from models.store import inbox, versions

@@ -15,10 +15,10 @@ from daemon.cli.command import before_any_command, command
 _PANELS = {
     "Try it": ["demo:demo", "generate:generate"],
     "On files": [
-        "files:check",
-        "files:replan",
-        "spreadsheets:convert",
-        "spreadsheets:template",
+        "replan:check",
+        "replan:replan",
+        "convert:convert",
+        "convert:template",
         "methods:methods",
     ],
     "Run the service": ["serve:up", "serve:daemon", "serve:worker", "serve:warm", "serve:status"],
@@ -30,7 +30,7 @@ _PANELS = {
         "history:events",
         "storage:export",
     ],
-    "Understand": ["why:explain", "why:what_if"],
+    "Understand": ["explain:explain", "explain:what_if"],
     "Keep safe": ["storage:backup", "storage:restore"],
 }
 _ALLOCATIONS_BETWEEN_COLLECTIONS = 50_000  # at Python's 700, collecting is a tenth of the start
@@ -47,7 +47,9 @@ def build_app(arguments: Sequence[str]) -> typer.Typer:
     app.callback()(before_any_command)
     for name in arguments[:1] if arguments and arguments[0] in commands else commands:
         panel, path = commands[name]
-        app.command(name, rich_help_panel=panel)(command(resolve_name(f"daemon.cli.{path}")))
+        app.command(name, rich_help_panel=panel)(
+            command(resolve_name(f"daemon.cli.commands.{path}"))
+        )
     return app
 
 

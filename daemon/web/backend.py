@@ -10,9 +10,9 @@ from fastapi import Depends, HTTPException, Path, Request
 
 from daemon.connections import current_horizon
 from daemon.metrics import Metrics
-from daemon.replanner import Replanner
+from daemon.replanning.replanner import Replanner
+from daemon.replanning.what_if import Trial, try_events
 from daemon.settings import Settings
-from daemon.what_if import Trial, try_events
 from models.days import Horizon
 from models.events.envelope import Event
 from models.store import inbox

@@ -6,7 +6,7 @@ import sys
 
 import pytest
 
-from daemon.searches import share_budget
+from daemon.replanning.search_jobs import share_budget
 from daemon.settings import load_settings
 from tests.support.cli import tieback
 from tests.support.plans import FIXTURES, day, entry, fixture, small_plan

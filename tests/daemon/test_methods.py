@@ -34,7 +34,7 @@ def test_methods_lists_every_method_with_what_it_covers():
 @pytest.mark.parametrize(
     ("code", "absent"),
     [
-        ("import daemon.cli.methods", ["numba", "ortools"]),
+        ("import daemon.cli.commands.methods", ["numba", "ortools"]),
         ("import workers.campaigns.bounds.quick", ["numba", "ortools"]),
         (
             "import workers.campaigns.ils.solve, workers.campaigns.published.insertion.solve",

@@ -3,7 +3,7 @@ import re
 from prometheus_client import generate_latest
 
 from daemon.metrics import Metrics
-from daemon.replanner import Replanner
+from daemon.replanning.replanner import Replanner
 from models.store import inbox
 from tests.support.events import event
 from tests.support.plans import FIXTURES, fixture

@@ -7,8 +7,8 @@ from random import Random
 import pytest
 
 from daemon.metrics import Metrics
-from daemon.replanner import Replanner
-from daemon.weekly import request_due_replans
+from daemon.replanning.replanner import Replanner
+from daemon.replanning.weekly import request_due_replans
 from models.days import Horizon
 from models.kinds import kind_named, kind_of
 from models.store import inbox, versions

@@ -4,8 +4,8 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
-from daemon.slots import parse_slot, weekly_request
-from daemon.weekly import request_due_replans
+from daemon.replanning.weekly import request_due_replans
+from daemon.replanning.weekly_slots import parse_slot, weekly_request
 from models.store import versions
 from tests.support.plans import fixture
 from tests.support.service import wait_for

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from redis import RedisError
 
-from daemon.embedded import server_command
+from daemon.standalone.valkey import server_command
 from daemon.status import read_status
 from models.days import Horizon
 from models.kinds import parse_plan

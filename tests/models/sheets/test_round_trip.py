@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from python_calamine import CalamineWorkbook
 
-from daemon.cli.formats import writer_for
+from daemon.cli.write_formats import writer_for
 from models.days import Horizon
 from models.errors import InputError
 from models.files.export import Export

@@ -6,7 +6,7 @@ import shutil
 import pytest
 
 from daemon.metrics import Metrics
-from daemon.replanner import Replanner
+from daemon.replanning.replanner import Replanner
 from models.kinds import kind_of
 from models.store import inbox
 from models.store.backup import restore

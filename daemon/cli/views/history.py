@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from zoneinfo import ZoneInfo
 
-from daemon.cli import views
 from daemon.cli.output import Output
+from daemon.cli.views import reports
 from models.store import inbox
 from models.store.comparison import compare
 from models.store.database import Database
@@ -54,11 +54,11 @@ def show_comparison(
     out.say(f"{name}: version {old.number} to version {new.number}", "bold")
     causes = [f"version {v.number}: {v.cause.summary}" for v in comparison.between]
     out.bullets("Why", causes, most)
-    views.show_diff(out, comparison.diff, most)
+    reports.show_diff(out, comparison.diff, most)
     scores = {f"version {old.number}": old.score}
     if new.number == old.number + 1 and new.search.groups:
         scores["repaired"] = new.repaired
-    views.show_scores(out, scores | {f"version {new.number}": new.score})
+    reports.show_scores(out, scores | {f"version {new.number}": new.score})
     if old.horizon != new.horizon:
         days = [f"{v.horizon_days} days from {v.as_of}" for v in (old, new)]
         out.say(f"Each score covers its own horizon: {days[0]}, and {days[1]}.", "dim")

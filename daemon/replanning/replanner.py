@@ -8,7 +8,7 @@ from functools import partial
 import structlog
 
 from daemon.metrics import Metrics
-from daemon.searches import Request, search_with_workers
+from daemon.replanning.search_jobs import Request, search_with_workers
 from daemon.settings import Settings
 from models.errors import InputError, UnavailableError
 from models.events.batch import Outcome, Verdict

@@ -6,9 +6,9 @@ from typing import Annotated
 import typer
 
 from daemon.cli.command import AsOf, day_flag
-from daemon.cli.formats import FOLDER, format_of, write_csv_pages, writer_for
 from daemon.cli.output import Output
-from daemon.cli.reading import reads_files
+from daemon.cli.read_options import reads_files
+from daemon.cli.write_formats import FOLDER, format_of, write_csv_pages, writer_for
 from daemon.settings import Settings
 from models.days import Horizon
 from models.errors import InputError

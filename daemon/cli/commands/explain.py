@@ -6,11 +6,11 @@ from typing import Annotated
 
 import typer
 
-from daemon.cli import views
 from daemon.cli.command import Exit, PlanName, opened
-from daemon.cli.files import read_valid_events
+from daemon.cli.commands.replan import read_valid_events
 from daemon.cli.output import Output
-from daemon.cli.reading import reads_files
+from daemon.cli.read_options import reads_files
+from daemon.cli.views import reports
 from daemon.settings import Settings
 from models.events.batch import Outcome
 from models.explain.chains import Chain
@@ -63,7 +63,7 @@ def what_if(
     ],
 ) -> Exit:
     """Try events on the newest version with the workers, and store nothing."""
-    from daemon.what_if import try_from_outside
+    from daemon.replanning.what_if import try_from_outside
 
     events = read_valid_events(path, reading, name)
     with opened(settings) as database, out.progress("Trying"):
@@ -78,10 +78,10 @@ def what_if(
         out.json(trial.to_json())
     else:
         out.say(f"{name}, version {version.number}: what if {result.cause.summary or 'nothing'}")
-        views.show_diff(out, trial.diff, _LINES_SHOWN)
+        reports.show_diff(out, trial.diff, _LINES_SHOWN)
         _show_chains(out, trial.explainer.chains(), _LINES_SHOWN)
         scores = {"repaired": result.repaired.to_json(), "what if": result.score.to_json()}
-        views.show_scores(out, {f"version {version.number}": version.score} | scores)
+        reports.show_scores(out, {f"version {version.number}": version.score} | scores)
         out.say()
         if result.savings:
             out.say(result.savings.words())

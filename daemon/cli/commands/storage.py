@@ -6,9 +6,9 @@ from typing import Annotated
 import typer
 
 from daemon.cli.command import PlanFile, PlanName, VersionNumber, opened
-from daemon.cli.formats import writer_for
 from daemon.cli.output import Output
-from daemon.cli.reading import reads_files
+from daemon.cli.read_options import reads_files
+from daemon.cli.write_formats import writer_for
 from daemon.settings import Settings
 from models.files.disk import STANDARD_STREAM, about
 from models.files.inputs import read_plan
@@ -29,7 +29,7 @@ def load(
     ] = False,
 ) -> None:
     """Store a plan as given. A name that exists gets a new version."""
-    from daemon.cli.history_views import show_comparison
+    from daemon.cli.views.history import show_comparison
     from daemon.connections import current_horizon
     from models.store import actions
 
@@ -54,7 +54,7 @@ def rollback(
     number: Annotated[int, typer.Argument(metavar="VERSION")],
 ) -> None:
     """Make a new version with an old one's vessels and order, under today's facts."""
-    from daemon.cli.history_views import show_comparison
+    from daemon.cli.views.history import show_comparison
     from daemon.connections import current_horizon
     from models.store import actions
 

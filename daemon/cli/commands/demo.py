@@ -4,8 +4,8 @@ from typing import Annotated
 
 import typer
 
+from daemon.cli.commands.serve import Port
 from daemon.cli.output import Output
-from daemon.cli.serve import Port
 from daemon.settings import Settings
 
 
@@ -16,6 +16,6 @@ def demo(
     port: Port = None,
 ) -> None:
     """Start everything on a sample fleet, disrupt it, and show what each event did."""
-    from daemon.cli.tour import run_tour
+    from daemon.cli.demo_tour import run_tour
 
     run_tour(settings, out, keep=keep, port=port)

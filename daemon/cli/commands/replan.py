@@ -10,11 +10,11 @@ from typing import Annotated
 
 import typer
 
-from daemon.cli import views
 from daemon.cli.command import AsOf, Exit, HorizonDays, Out, PlanFile, Seed, day_flag
-from daemon.cli.formats import writer_for
 from daemon.cli.output import Output, plain
-from daemon.cli.reading import reads_files
+from daemon.cli.read_options import reads_files
+from daemon.cli.views import reports
+from daemon.cli.write_formats import writer_for
 from daemon.settings import Settings
 from models.days import Horizon
 from models.diff import diff
@@ -82,8 +82,8 @@ def check(
     else:
         counts = f"broken rules: {len(report.broken)}, breaches: {len(report.breaches)}"
         out.say(f"{_title(plan, horizon)}: {counts}", "bold")
-        views.show_report(out, report)
-        views.show_scores(out, {"as stated": report.score.to_json(), "repaired": repaired})
+        reports.show_report(out, report)
+        reports.show_scores(out, {"as stated": report.score.to_json(), "repaired": repaired})
     return Exit.DONE if report.clean else Exit.FINDINGS
 
 
@@ -157,10 +157,10 @@ def replan(
         out.json(report.to_json() | summary)
     else:
         out.say(_title(plan, new_horizon), "bold")
-        views.show_diff(out, diff(plan, horizon, result.plan, new_horizon), _LINES_SHOWN)
-        views.show_findings(out, "Breaches", report.breaches)
-        views.show_outlook(out, report.outlook, _LINES_SHOWN)
-        views.show_scores(out, {"repaired": summary["repaired"], method: summary["score"]})
+        reports.show_diff(out, diff(plan, horizon, result.plan, new_horizon), _LINES_SHOWN)
+        reports.show_findings(out, "Breaches", report.breaches)
+        reports.show_outlook(out, report.outlook, _LINES_SHOWN)
+        reports.show_scores(out, {"repaired": summary["repaired"], method: summary["score"]})
         _show_effort(out, summary, output)
     rejected = any(outcome["outcome"] == Outcome.REJECTED for outcome in outcomes)
     return Exit.DONE if report.clean and not rejected else Exit.FINDINGS

@@ -34,7 +34,7 @@ def up(
     """Run the embedded server, the daemon and workers, in the foreground."""
     import structlog
 
-    from daemon.supervisor import supervised
+    from daemon.standalone.supervisor import supervised
 
     settings = with_flags(settings, port=port, host=host, workers=workers)
     _begin(settings)

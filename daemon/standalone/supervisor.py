@@ -15,8 +15,8 @@ import structlog
 from redis import RedisError
 
 from daemon.connections import open_database, share_today
-from daemon.embedded import data_folder_lock, server_command
 from daemon.settings import Settings
+from daemon.standalone.valkey import data_folder_lock, server_command
 from daemon.web.listener import listen
 from models.errors import InputError, UnavailableError
 from workers.processes import StopSignals, die_with

@@ -19,10 +19,10 @@ FOLDER = ""  # a name with no extension is a folder of CSV files
 
 # As `module:function`, so that a format's libraries are imported only when it is used.
 _WRITERS = {
-    ".json": "daemon.cli.formats:write_json",
-    ".xlsx": "daemon.cli.formats:write_workbook",
-    ".csv": "daemon.cli.formats:write_csv",
-    FOLDER: "daemon.cli.formats:write_csv",
+    ".json": "daemon.cli.write_formats:write_json",
+    ".xlsx": "daemon.cli.write_formats:write_workbook",
+    ".csv": "daemon.cli.write_formats:write_csv",
+    FOLDER: "daemon.cli.write_formats:write_csv",
     ".svg": "daemon.chart.file:write_svg",
     ".html": "daemon.web.console.export:write_html",
 }

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 from redis import RedisError
 
+from daemon.messaging.streams import Streams
 from daemon.settings import Settings
 from daemon.status import redis_away
-from daemon.streams import Streams
 from models.events.batch import Outcome
 from models.fields import Json
 from models.store import inbox

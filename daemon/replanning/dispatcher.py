@@ -8,7 +8,7 @@ import structlog
 from redis import RedisError
 from redis.lock import Lock
 
-from daemon.replanner import Replanner
+from daemon.replanning.replanner import Replanner
 from models.errors import UnavailableError
 from models.store import inbox, versions
 from models.store.commit import ConflictError

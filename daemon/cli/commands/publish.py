@@ -8,7 +8,7 @@ import typer
 
 from daemon.cli.command import Exit, opened
 from daemon.cli.output import Output
-from daemon.cli.reading import reads_files
+from daemon.cli.read_options import reads_files
 from daemon.settings import Settings
 from models.errors import InputError, UnavailableError
 from models.events.batch import Outcome
@@ -35,7 +35,7 @@ def publish(
     timeout: Annotated[float, typer.Option(min=0, help="Seconds to wait at most.")] = 60,
 ) -> Exit:
     """Send events to the stream."""
-    from daemon.publisher import send
+    from daemon.messaging.publisher import send
 
     documents = read_events(path, reading)
     with about(path):
@@ -69,8 +69,8 @@ def _envelope(number: int, document: Json) -> Event:
 
 
 def _wait(settings: Settings, out: Output, entries: list[str], timeout: float) -> Exit:
-    from daemon.cli.history_views import show_events
-    from daemon.publisher import outcomes
+    from daemon.cli.views.history import show_events
+    from daemon.messaging.publisher import outcomes
     from models.store.inbox import event_json
 
     deadline = time.monotonic() + timeout

@@ -9,7 +9,7 @@ from redis import RedisError
 
 from daemon.connections import current_horizon
 from daemon.metrics import Metrics
-from daemon.replanner import BATCH_EVENTS, Replanner
+from daemon.replanning.replanner import BATCH_EVENTS, Replanner
 from daemon.settings import Settings
 from daemon.status import redis_away
 from models.diff import Diff, diff

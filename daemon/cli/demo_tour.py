@@ -9,17 +9,17 @@ from datetime import date, timedelta
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from daemon import publisher
 from daemon.cli.command import opened
-from daemon.cli.gantt import show_gantt
-from daemon.cli.history_views import search_words, show_comparison
+from daemon.cli.commands.serve import STARTING
+from daemon.cli.commands.versions import show_versions
 from daemon.cli.output import Output
-from daemon.cli.serve import STARTING
-from daemon.cli.versions import show_versions
+from daemon.cli.views.gantt import show_gantt
+from daemon.cli.views.history import search_words, show_comparison
 from daemon.logs import configure_logging
+from daemon.messaging import publisher
 from daemon.settings import Settings
+from daemon.standalone.supervisor import Supervisor, supervised
 from daemon.status import read_status
-from daemon.supervisor import Supervisor, supervised
 from models.days import Horizon, to_date
 from models.errors import InputError, UnavailableError
 from models.events.data import data_of

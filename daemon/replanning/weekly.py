@@ -6,8 +6,8 @@ from datetime import UTC, datetime
 import structlog
 from apscheduler.schedulers.background import BackgroundScheduler
 
+from daemon.replanning.weekly_slots import parse_slot, weekly_request
 from daemon.settings import Settings
-from daemon.slots import parse_slot, weekly_request
 from models.events.envelope import new_event
 from models.store import inbox, versions
 from models.store.database import Database

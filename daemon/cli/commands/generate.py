@@ -6,8 +6,8 @@ from typing import Annotated
 import typer
 
 from daemon.cli.command import Out, Seed, day_flag
-from daemon.cli.formats import writer_for
 from daemon.cli.output import Output
+from daemon.cli.write_formats import writer_for
 from daemon.settings import Settings
 from models import limits
 from models.days import Horizon

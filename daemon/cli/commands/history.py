@@ -4,11 +4,11 @@ from typing import Annotated
 
 import typer
 
-from daemon.cli import views
 from daemon.cli.command import PlanName, VersionNumber, day_flag, opened
-from daemon.cli.gantt import show_gantt
+from daemon.cli.commands.versions import ROWS_SHOWN, Limit, row_limit
 from daemon.cli.output import Output
-from daemon.cli.versions import ROWS_SHOWN, Limit, row_limit
+from daemon.cli.views import reports
+from daemon.cli.views.gantt import show_gantt
 from daemon.settings import Settings
 from models import limits
 from models.events.batch import Outcome
@@ -28,7 +28,7 @@ def show(
     ] = None,
 ) -> None:
     """Draw a version as a Gantt chart, with its score and outlook."""
-    from daemon.cli.history_views import search_words
+    from daemon.cli.views.history import search_words
     from models.store.links import lost_links
     from models.store.versions import get_plan, get_version
 
@@ -47,9 +47,9 @@ def show(
     out.say(f"Cause: {version.cause.summary}")
     out.say(search_words(version))
     show_gantt(out, plan, kind_of(plan).timeline(plan, version.horizon), start, days)
-    views.show_report(out, report)
+    reports.show_report(out, report)
     out.bullets("Lost links", lost)
-    views.show_scores(out, {"repaired": version.repaired, "stored": version.score})
+    reports.show_scores(out, {"repaired": version.repaired, "stored": version.score})
 
 
 def diff(
@@ -60,7 +60,7 @@ def diff(
     second: Annotated[int | None, typer.Argument(metavar="[B]", help="Default: newest.")] = None,
 ) -> None:
     """Say what changed between two versions, and why."""
-    from daemon.cli.history_views import show_comparison
+    from daemon.cli.views.history import show_comparison
 
     with opened(settings) as database:
         show_comparison(out, database, name, first, second)
@@ -77,7 +77,7 @@ def events(
     limit: Limit = None,
 ) -> None:
     """List events with their outcomes, oldest first."""
-    from daemon.cli.history_views import show_events
+    from daemon.cli.views.history import show_events
     from models.store import inbox
     from models.store.versions import plan_row
 

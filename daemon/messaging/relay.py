@@ -2,7 +2,7 @@
 
 from sqlmodel import col, select
 
-from daemon.streams import Streams
+from daemon.messaging.streams import Streams
 from models.store import inbox
 from models.store.database import Database
 from models.store.tables import EventRow, OutboxRow

@@ -1,0 +1,1 @@
+"""The commands. `daemon.cli.main` lists them."""

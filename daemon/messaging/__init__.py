@@ -1,0 +1,1 @@
+"""The Redis streams: events in, announcements out."""

@@ -1,0 +1,1 @@
+"""When stored plans are replanned, and how the workers are asked."""

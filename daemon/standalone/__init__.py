@@ -1,0 +1,1 @@
+"""`tieback up`: the whole service from one command."""
