@@ -6,8 +6,8 @@ from statistics import median_low
 from ortools.sat.python import cp_model
 from pyjobshop import Model, ScheduledTask, Solution, Task
 
-from models.campaigns.layout import Layout
 from models.campaigns.problem import CampaignProblem, ProblemActivity, ProblemVessel
+from models.campaigns.timing import Layout
 from models.kind import Leg
 from workers.search import Effort, Result
 

@@ -13,7 +13,7 @@ from benchmarks.campaign_peers import least_breach, pyjobshop
 from benchmarks.harness import Row
 from models.days import Horizon
 from models.fields import Json
-from models.kinds import KINDS
+from models.registry import KINDS
 from workers.campaigns.ils import solve
 from workers.search import Effort
 

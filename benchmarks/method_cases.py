@@ -4,8 +4,8 @@ from datetime import date, timedelta
 from random import Random
 
 from models.fields import Json
-from models.kinds import parse_plan
 from models.plan import Plan
+from models.registry import parse_plan
 
 _START = date(2030, 1, 1)
 _FIELD_DAYS = 1500

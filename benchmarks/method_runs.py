@@ -9,8 +9,8 @@ from models.campaigns.problem import CampaignProblem
 from models.days import Horizon
 from models.files.inputs import read_plan
 from models.kind import Draft
-from models.kinds import kind_of, parse_plan
 from models.plan import Plan
+from models.registry import kind_of, parse_plan
 from workers.campaigns.attempt import Attempt
 from workers.campaigns.bounds import production
 from workers.campaigns.solver_process import last_in_time

@@ -23,8 +23,8 @@ from typing import Any
 
 from models.days import Horizon
 from models.files.json_files import plan_text
-from models.kinds import kind_named, kind_of
 from models.plan import Plan
+from models.registry import kind_named, kind_of
 from models.store import commit, versions
 from models.store.comparison import compare
 from tests.support import backends

@@ -15,8 +15,8 @@ from typing import NamedTuple
 
 from benchmarks.harness import Row
 from models.days import Horizon
-from models.kinds import kind_of, parse_plan
-from models.merge import merge
+from models.registry import kind_of, parse_plan
+from models.replanning.merge import merge
 from models.voyages.cut import Cut
 from models.voyages.plan import VoyagePlan
 from models.voyages.problem import VoyageProblem

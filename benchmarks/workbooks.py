@@ -18,8 +18,8 @@ from statistics import median
 from models.days import Horizon
 from models.files.export import Export
 from models.files.inputs import read_plan
-from models.kinds import parse_plan
 from models.plan import Plan
+from models.registry import parse_plan
 
 RUNS = {5_000: 3, 50_000: 1}
 FILES = ("export.xlsx", "single.xlsx", "export.csv")

@@ -7,7 +7,7 @@ import structlog
 from redis import exceptions as redis_errors
 from structlog.typing import EventDict, Processor, WrappedLogger
 
-from models.urls import redact
+from models.redaction import redact
 
 
 def configure_logging(level: str) -> None:

@@ -9,9 +9,9 @@ from daemon.messaging.streams import Streams
 from daemon.settings import Settings
 from models.errors import UnavailableError
 from models.fields import Json
+from models.redaction import redact
 from models.store import inbox, versions
 from models.store.database import Database
-from models.urls import redact
 from workers.transport import Transport, connect
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from models.kind import Candidate
-from models.replan import Replan
+from models.replanning.prepare import Replan
 from workers.methods import cheap_bound
 from workers.search import Result, Status
 

@@ -11,7 +11,7 @@ from daemon.chart.markup import box, fitting, tag
 from models.days import count_days
 from models.files.disk import write_bytes
 from models.files.export import Export
-from models.kinds import kind_of
+from models.registry import kind_of
 from models.report import outlook
 
 STYLE = Markup(files(__package__).joinpath("chart.css").read_text(encoding="utf-8"))

@@ -17,7 +17,7 @@ from daemon.settings import Settings, load_settings
 from models import limits
 from models.errors import InputError, UnavailableError, quote
 from models.fields import parse_day
-from models.urls import redact
+from models.redaction import redact
 
 if TYPE_CHECKING:
     from models.store.database import Database

@@ -25,12 +25,12 @@ from models.errors import InputError, UnavailableError
 from models.events.data import data_of
 from models.events.envelope import Event, new_event
 from models.fields import Json
-from models.kinds import kind_of
-from models.linked_pair import generate_pair
 from models.plan import Link, Plan
+from models.registry import kind_of
 from models.store import actions, inbox
 from models.store.database import Database
 from models.store.versions import Version, get_plan, get_version, list_versions, plan_names
+from models.synthetic.linked import generate_pair
 from models.timeline import Placement
 
 _NAME = "demo"

@@ -13,15 +13,15 @@ from daemon.settings import Settings
 from models.errors import InputError, UnavailableError
 from models.events.batch import Outcome, Verdict
 from models.events.envelope import Event
-from models.replan import Replan, Scope, prepare
-from models.savings import savings
+from models.explain.savings import savings
+from models.replanning.prepare import Replan, Scope, prepare
+from models.replanning.stranded import days_to_reach_stranded_work
 from models.store import commit, inbox, links
 from models.store.causes import cause_of
 from models.store.commit import Head, NewVersion
 from models.store.database import Database
 from models.store.tables import EventRow
 from models.store.versions import Search, Version
-from models.stranded import days_to_reach_stranded_work
 from workers import methods
 from workers.conclusion import conclude
 from workers.search import Effort

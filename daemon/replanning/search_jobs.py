@@ -14,7 +14,7 @@ from redis import RedisError
 from rq.exceptions import InvalidJobOperation, NoSuchJobError
 from rq.job import Job, JobStatus
 
-from models.replan import Replan
+from models.replanning.prepare import Replan
 from workers.job import Order, Reply, search
 from workers.search import Effort
 from workers.transport import Priority, Transport

@@ -12,14 +12,14 @@ from daemon.metrics import Metrics
 from daemon.replanning.replanner import BATCH_EVENTS, Replanner
 from daemon.settings import Settings
 from daemon.status import redis_away
-from models.diff import Diff, diff
 from models.errors import InputError
 from models.events.batch import DUPLICATE, Outcome, Verdict
 from models.events.envelope import Event
 from models.explain.chains import Explainer
+from models.explain.diff import Diff, diff
 from models.explain.evidence import Evidence, Told
 from models.fields import Json
-from models.kinds import kind_of
+from models.registry import kind_of
 from models.store import commit, inbox, links
 from models.store.causes import cause_of
 from models.store.commit import Head, NewVersion

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from models.campaigns.fleet import Fleet, Visit
+from models.campaigns.facts import Fleet, Visit
 from models.campaigns.plan import After, CampaignPlan
 from models.days import NEVER, Horizon
 from models.plan import Entry

@@ -3,14 +3,14 @@
 from collections.abc import Collection
 from functools import cached_property
 
+from models.campaigns.build_problem import pose
 from models.campaigns.check import broken_rules
 from models.campaigns.cut import Cut
 from models.campaigns.groups import groups_of
-from models.campaigns.layout import Layout, Visits
-from models.campaigns.pose import pose
 from models.campaigns.problem import CampaignProblem
 from models.campaigns.repair import repair, settle, write
 from models.campaigns.score import score
+from models.campaigns.timing import Layout, Visits
 from models.kind import BrokenResultError, Candidate, Origins, Rank, Routes
 
 

@@ -1,8 +1,8 @@
 """Which vessels must be searched together."""
 
-from models.campaigns.fleet import Fleet
+from models.campaigns.facts import Fleet
 from models.campaigns.problem import CampaignProblem
-from models.campaigns.sets import Sets
+from models.campaigns.union_find import Sets
 
 NO_FAMILY = "fleet"  # stands for all the vessels that have no family
 

@@ -2,9 +2,9 @@
 
 from collections import Counter
 
-from models.campaigns.fleet import Visit
-from models.campaigns.layout import Layout
-from models.campaigns.sets import Sets
+from models.campaigns.facts import Visit
+from models.campaigns.timing import Layout
+from models.campaigns.union_find import Sets
 from models.days import NEVER
 
 # A trial times the whole schedule. This many timings take about a fifth of a second.

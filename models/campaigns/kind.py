@@ -7,8 +7,7 @@ from models import limits
 from models.campaigns.check import check
 from models.campaigns.cut import Cut
 from models.campaigns.draft import CampaignDraft
-from models.campaigns.fleet import Fleet, stated_days
-from models.campaigns.generate import generate
+from models.campaigns.facts import Fleet, stated_days
 from models.campaigns.plan import CampaignActivity, CampaignPlan
 from models.campaigns.score import openings
 from models.campaigns.timeline import timeline
@@ -18,6 +17,7 @@ from models.fields import Json
 from models.kind import Origin, Origins
 from models.plan import Activity, Entry, Plan
 from models.report import Report
+from models.synthetic.campaigns import generate
 from models.timeline import Timeline
 from models.validation import validate
 

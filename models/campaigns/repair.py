@@ -3,10 +3,10 @@
 from collections import defaultdict
 
 from models.campaigns.cut import Cut
-from models.campaigns.fleet import Visit
+from models.campaigns.facts import Visit
 from models.campaigns.insertion import dispatch_keys, insert_cheaply, teams_of
-from models.campaigns.layout import Booker, Layout, Visits, lateness
 from models.campaigns.plan import CampaignPlan
+from models.campaigns.timing import Booker, Layout, Visits, lateness
 from models.days import NEVER
 from models.plan import Entry
 

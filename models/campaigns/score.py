@@ -1,7 +1,7 @@
 """The score of a campaign: every objective over all its work, and the breach of what can move."""
 
 from models.campaigns.cut import Cut
-from models.campaigns.layout import last_ends
+from models.campaigns.timing import last_ends
 from models.report import Score
 
 

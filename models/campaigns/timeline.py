@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from models.campaigns.cut import Cut
-from models.campaigns.fleet import Visit
+from models.campaigns.facts import Visit
 from models.campaigns.score import openings
 from models.days import NEVER
 from models.timeline import Hold, Lane, Slot, Span, Timeline

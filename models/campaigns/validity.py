@@ -6,10 +6,10 @@ from graphlib import CycleError
 from itertools import combinations, islice
 
 from models import limits
-from models.campaigns.fleet import Fleet
+from models.campaigns.facts import Fleet
 from models.campaigns.plan import CampaignActivity, CampaignPlan, CampaignVessel
-from models.campaigns.sets import Sets
 from models.campaigns.travel import Place
+from models.campaigns.union_find import Sets
 from models.plan import Names
 
 _MOST_REASONS = 4

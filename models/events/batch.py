@@ -6,12 +6,12 @@ from enum import StrEnum
 from typing import Any
 
 from models.errors import InputError, quote
+from models.events import activities, vessels
 from models.events import data as events
-from models.events import fleet, work
 from models.events.envelope import Event
-from models.events.scene import Scene, StaleError
+from models.events.state import Scene, StaleError
 from models.kind import Draft
-from models.kinds import kind_of
+from models.registry import kind_of
 
 
 class Outcome(StrEnum):
@@ -41,19 +41,19 @@ class Batch:
 
 
 _EFFECTS: dict[type[events.Data], Callable[[Scene, Any], Scene]] = {
-    events.ActivityDelayed: work.delay,
-    events.ActivityFinished: work.finish,
-    events.VoyageStarted: work.start,
-    events.ActivityAdded: work.add,
-    events.ActivityCancelled: work.cancel,
-    events.ActivityPinned: work.pin,
-    events.ActivityUnpinned: work.unpin,
-    events.ReleaseShifted: work.shift_release,
-    events.LinkMoved: work.move_link,
-    events.DueChanged: work.change_due,
-    events.VesselDown: fleet.go_down,
-    events.VesselRestored: fleet.restore,
-    events.VesselContracted: fleet.contract,
+    events.ActivityDelayed: activities.delay,
+    events.ActivityFinished: activities.finish,
+    events.VoyageStarted: activities.start,
+    events.ActivityAdded: activities.add,
+    events.ActivityCancelled: activities.cancel,
+    events.ActivityPinned: activities.pin,
+    events.ActivityUnpinned: activities.unpin,
+    events.ReleaseShifted: activities.shift_release,
+    events.LinkMoved: activities.move_link,
+    events.DueChanged: activities.change_due,
+    events.VesselDown: vessels.go_down,
+    events.VesselRestored: vessels.restore,
+    events.VesselContracted: vessels.contract,
     events.ReplanRequested: lambda scene, _: scene,
 }
 

@@ -5,8 +5,8 @@ import json
 from models.errors import InputError, quote
 from models.fields import Json
 from models.files.json_text import parse_json, parse_json_values
-from models.kinds import parse_plan
 from models.plan import Plan
+from models.registry import parse_plan
 
 
 def plan_from_json(text: str, name: str | None = None) -> Plan:

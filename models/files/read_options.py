@@ -6,7 +6,7 @@ from datetime import UTC, date, tzinfo
 
 from models.errors import InputError, quote, unknown
 from models.fields import parse_day
-from models.kinds import KINDS
+from models.registry import KINDS
 
 DATE_ORDERS = ("dmy", "mdy")
 DECIMAL_MARKS = ("point", "comma")

@@ -2,9 +2,9 @@
 
 from models.days import Horizon
 from models.errors import InputError
-from models.kinds import kind_of
 from models.plan import Plan
-from models.rollback import roll_back
+from models.registry import kind_of
+from models.replanning.rollback import roll_back
 from models.store import links
 from models.store.commit import ConflictError, Head, NewVersion, add_version, advance, read_head
 from models.store.database import Database

@@ -10,11 +10,11 @@ from sqlmodel import Session
 from models.days import Horizon
 from models.events.batch import Outcome, Verdict
 from models.events.envelope import new_event
-from models.events.scene import Memory
+from models.events.state import Memory
+from models.explain.savings import Savings
 from models.plan import Plan
-from models.replan import Scope
+from models.replanning.prepare import Scope
 from models.report import Score
-from models.savings import Savings
 from models.store import inbox, links
 from models.store.tables import DocumentRow, EventRow, OutboxRow, PlanRow, VersionRow
 from models.store.versions import Cause, Search, Version, get_plan, get_version, pack, plan_row

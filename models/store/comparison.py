@@ -5,7 +5,7 @@ from functools import cached_property
 
 from sqlmodel import Session
 
-from models.diff import Diff, diff
+from models.explain.diff import Diff, diff
 from models.fields import Json
 from models.plan import Plan
 from models.store.versions import Version, get_plan, get_version, list_versions

@@ -12,7 +12,7 @@ from sqlalchemy import exc
 from sqlmodel import Session
 
 from models.errors import InputError, UnavailableError
-from models.urls import redact
+from models.redaction import redact
 
 _MIGRATIONS = Path(__file__).with_name("migrations")
 _WRITE_LOCK = 0x7469656261636B  # "tieback", as the number of a PostgreSQL advisory lock

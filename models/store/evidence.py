@@ -9,7 +9,7 @@ from models.events.batch import Outcome
 from models.explain.chains import Chain, Explainer
 from models.explain.evidence import TELLING_TYPES, Evidence, Told
 from models.fields import Json
-from models.kinds import kind_of
+from models.registry import kind_of
 from models.store.tables import EventRow, VersionRow
 from models.store.versions import Version, get_plan, get_version
 

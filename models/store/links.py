@@ -12,8 +12,8 @@ from models import limits
 from models.days import first_day
 from models.errors import InputError
 from models.events.envelope import new_event
-from models.kinds import kind_of
 from models.plan import Plan
+from models.registry import kind_of
 from models.store import inbox
 from models.store.tables import LinkRow, PlanRow
 from models.store.versions import Version, get_plan, get_version

@@ -11,10 +11,10 @@ from sqlmodel import Session, col, select
 
 from models.days import Horizon
 from models.errors import InputError, unknown
+from models.explain.savings import Savings
 from models.fields import Json
-from models.kinds import parse_plan
 from models.plan import Plan
-from models.savings import Savings
+from models.registry import parse_plan
 from models.store.tables import DocumentRow, PlanRow, VersionRow
 
 

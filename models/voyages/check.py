@@ -6,10 +6,10 @@ from models.days import count_days, first_day, last_day, to_date
 from models.plan import Entry
 from models.report import Finding, Report, outlook, passed_limits
 from models.voyages.cut import Cut
-from models.voyages.layout import Layout
+from models.voyages.facts import Fleet
 from models.voyages.score import score
 from models.voyages.timeline import timeline
-from models.voyages.timing import Fleet
+from models.voyages.timing import Layout
 
 Fault = tuple[str, float, str]  # rule, amount, words
 

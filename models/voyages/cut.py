@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 from models.days import NEVER, Horizon, day_after, first_day
 from models.plan import Entry
+from models.voyages.facts import Fleet, Voyage
 from models.voyages.plan import VoyagePlan
-from models.voyages.timing import Fleet, Voyage
 
 
 @dataclass(frozen=True, slots=True)

@@ -8,7 +8,7 @@ from models.days import NEVER, day_after
 from models.kind import BrokenResultError, Candidate, Leg, Origins, Rank, Routes
 from models.voyages.check import broken_rules
 from models.voyages.cut import Cut
-from models.voyages.layout import Layout
+from models.voyages.facts import Voyage
 from models.voyages.problem import (
     LockedVoyage,
     ProblemActivity,
@@ -26,7 +26,7 @@ from models.voyages.score import (
     well_delay,
     well_end,
 )
-from models.voyages.timing import Voyage
+from models.voyages.timing import Layout
 
 
 class VoyageDraft:

@@ -7,7 +7,7 @@ from models.days import NEVER, day_after
 from models.errors import InputError
 from models.kind import Origins
 from models.voyages.cut import Window
-from models.voyages.layout import Layout, Route
+from models.voyages.facts import Fleet, Voyage
 from models.voyages.score import (
     activity_ends,
     critical_wells,
@@ -16,7 +16,7 @@ from models.voyages.score import (
     well_delay,
     well_end,
 )
-from models.voyages.timing import Fleet, Voyage
+from models.voyages.timing import Layout, Route
 
 Cost = tuple[int, float, bool, int, int, int]
 

@@ -9,15 +9,15 @@ from models.fields import Json
 from models.kind import Origins, origins_of
 from models.plan import Activity, Entry, Plan
 from models.report import Report
+from models.synthetic.voyages import generate
 from models.timeline import Timeline
 from models.validation import validate
 from models.voyages.check import check
 from models.voyages.cut import Cut
 from models.voyages.draft import VoyageDraft
-from models.voyages.generate import generate
+from models.voyages.facts import Fleet
 from models.voyages.plan import VoyageActivity, VoyagePlan
 from models.voyages.timeline import timeline
-from models.voyages.timing import Fleet
 
 
 class Voyages:

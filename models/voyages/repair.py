@@ -4,7 +4,7 @@ from models.kind import Origins
 from models.plan import Entry
 from models.voyages.cut import Cut
 from models.voyages.insertion import insert_all
-from models.voyages.layout import Layout, Route
+from models.voyages.timing import Layout, Route
 
 
 def repair(cut: Cut, origins: Origins) -> Cut:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from models.days import day_after
 from models.report import Score
 from models.voyages.cut import Cut, Window
-from models.voyages.timing import Fleet, Voyage
+from models.voyages.facts import Fleet, Voyage
 
 Pins = Mapping[str, int]  # the pinned start of a voyage, by its first activity
 

@@ -4,8 +4,8 @@ from models.days import first_day
 from models.plan import Entry
 from models.timeline import Hold, Lane, Part, Slot, Span, Timeline
 from models.voyages.cut import Cut
+from models.voyages.facts import Fleet, Voyage
 from models.voyages.score import well_end
-from models.voyages.timing import Fleet, Voyage
 
 
 def timeline(cut: Cut) -> Timeline:

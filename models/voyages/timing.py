@@ -1,100 +1,96 @@
-"""How long a voyage takes, and what it may carry."""
+"""Gives voyages their earliest days, and writes them back into a plan."""
 
-from collections import defaultdict
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Iterable, Mapping, Sequence
 
-from models.days import Calendar, day_after, first_day
+from models.days import first_day, last_day, to_date
 from models.plan import Entry
+from models.voyages.cut import Cut
+from models.voyages.facts import Cargo, Voyage
 from models.voyages.plan import VoyagePlan
 
-LOAD_TOLERANCE = 1e-9  # so that 33.3 + 33.3 + 33.4 fits in 100
-
-Cargo = tuple[str, ...]  # the activities of one entry, in order
+Route = list[Cargo]
 
 
-class Voyage(NamedTuple):
-    """An entry on its days. A maintenance stop is a voyage with no setup and no return."""
+class Layout:
+    """What holds each activity of a cut back, apart from the work before it."""
 
-    cargo: Cargo
-    start: int
-    setup: int
-    ends: tuple[int, ...]  # of each activity
-    end: int
+    def __init__(self, cut: Cut) -> None:
+        self.cut = cut
+        self.fleet = cut.fleet
+        self.notice_end = cut.horizon.start + cut.fleet.rules.notice_days
+        self.ready = {
+            name: max(release, self.notice_end, cut.maintenance_floor(name))
+            for name, release in cut.fleet.releases.items()
+        }
+        self.pins: dict[str, int] = {}
+        self.noticed: set[str] = set()  # activities whose entry starts within the notice
+        for own in cut.vessels.values():
+            for entry in own.movable:
+                self._hold(entry, in_tail=False)
+            for entry in own.tail:
+                self._hold(entry, in_tail=True)
+
+    def _hold(self, entry: Entry, *, in_tail: bool) -> None:
+        start = first_day(entry.start)
+        if entry.pinned:
+            self.pins[entry.activities[0]] = first_day(entry.pinned)
+        for name in entry.activities:
+            floors = [min(start, self.notice_end), self.cut.maintenance_floor(name)]
+            if in_tail:
+                floors.append(min(start, self.cut.planned_start(name)))
+            self.ready[name] = max(self.fleet.releases[name], *floors)
+        if self.fleet.rules.notice_days and start < self.notice_end:
+            self.noticed.update(entry.activities)
+
+    def is_locked(self, cargo: Cargo) -> bool:
+        """Whether a voyage must keep its vessel and its activities."""
+        return cargo[0] in self.pins or cargo[0] in self.noticed
+
+    def earliest(self, cargo: Cargo) -> int:
+        """A pin yields to releases, but to no notice and no baseline."""
+        if cargo[0] in self.pins:
+            return max(self.pins[cargo[0]], *(self.fleet.releases[name] for name in cargo))
+        return max(self.ready[name] for name in cargo)
+
+    def time(self, vessel: str, route: Iterable[Cargo], free: int | None = None) -> list[Voyage]:
+        """Start each voyage as early as it may, from the window's opening unless told."""
+        calendar = self.fleet.calendars[vessel]
+        free = self.cut.vessels[vessel].window.opens if free is None else free
+        voyages = []
+        for cargo in route:
+            start = calendar.next_working_day(max(free, self.earliest(cargo)))
+            voyages.append(self.fleet.sail(vessel, cargo, start))
+            free = voyages[-1].end
+        return voyages
+
+    def write(self, routes: Mapping[str, Sequence[Cargo]]) -> VoyagePlan:
+        """The plan with these routes, tail included, after each vessel's frozen work."""
+        annotated = {
+            entry.activities[0]: entry
+            for entry in self.cut.plan.schedule
+            if entry.notes is not None or entry.labels is not None
+        }
+        schedule = []
+        for vessel, own in self.cut.vessels.items():
+            schedule += [entry.but(**_dates(voyage)) for entry, voyage in own.frozen]
+            for voyage in self.time(vessel, routes[vessel]):
+                fields = _annotations([annotated[a] for a in voyage.cargo if a in annotated])
+                if voyage.cargo[0] in self.pins:
+                    fields["pinned"] = to_date(self.pins[voyage.cargo[0]])
+                fields |= _dates(voyage) | {"vessel": vessel, "activities": voyage.cargo}
+                schedule.append(Entry.model_validate(fields))
+        return self.cut.plan.but(schedule=tuple(schedule))
 
 
-class Fleet:
-    """A plan's facts, indexed for the rules."""
+def _dates(voyage: Voyage) -> dict[str, object]:
+    return {"start": to_date(voyage.start), "end": last_day(voyage.end), "setup_days": voyage.setup}
 
-    def __init__(self, plan: VoyagePlan) -> None:
-        self.rules = plan.rules
-        self.vessels = {vessel.id: vessel for vessel in plan.vessels}
-        self.wells = {well.id: well for well in plan.wells}
-        self.activities = {activity.id: activity for activity in plan.activities}
-        self.calendars = {vessel.id: Calendar(vessel.outages) for vessel in plan.vessels}
-        self.releases = {a.id: first_day(a.released_on) for a in plan.activities}
-        self.reported = {a.id: day_after(a.finished_on) for a in plan.activities if a.finished_on}
-        self.families: dict[str, list[str]] = defaultdict(list)
-        for vessel in plan.vessels:
-            self.families[vessel.family].append(vessel.id)
-        self.well_work: dict[str, list[str]] = defaultdict(list)
-        for activity in plan.activities:
-            if activity.well:
-                self.well_work[activity.well].append(activity.id)
 
-    def has_maintenance(self, cargo: Sequence[str]) -> bool:
-        return any(self.activities[name].type == "maintenance" for name in cargo)
-
-    def setup(self, cargo: Sequence[str]) -> int:
-        types = {self.activities[name].type for name in cargo}
-        if "maintenance" in types:
-            return 0
-        if len(types) > 1:
-            return self.rules.setup_days.mixed
-        return self.rules.setup_days.line if "line" in types else self.rules.setup_days.manifold
-
-    def excess_load(self, vessel: str, cargo: Sequence[str]) -> float:
-        excess = sum(self.activities[name].load for name in cargo) - self.vessels[vessel].capacity
-        return excess if excess > LOAD_TOLERANCE else 0
-
-    def fits(self, vessel: str, cargo: Sequence[str]) -> bool:
-        """Whether these activities may share one entry."""
-        shared_stop = len(cargo) > 1 and self.has_maintenance(cargo)
-        return not shared_stop and not self.excess_load(vessel, cargo)
-
-    def is_eligible(self, vessel: str, name: str) -> bool:
-        eligible = self.activities[name].vessels
-        return eligible is None or vessel in eligible
-
-    def can_do(self, vessel: str, name: str) -> bool:
-        return self.is_eligible(vessel, name) and not self.excess_load(vessel, (name,))
-
-    def may_take_over(self, home: str, name: str) -> list[str]:
-        """The vessels that may do an activity that is now on `home`, which may be among them."""
-        line = self.activities[name].type == "line"
-        vessels = self.families[self.vessels[home].family] if line else [home]
-        return [vessel for vessel in vessels if self.can_do(vessel, name)]
-
-    def sail(self, vessel: str, cargo: Cargo, start: int, setup: int | None = None) -> Voyage:
-        """Time an entry from its start, with the setup that its cargo needs unless one is given."""
-        calendar = self.calendars[vessel]
-        setup = self.setup(cargo) if setup is None else setup
-        now = calendar.work(start, setup)
-        ends: list[int] = []
-        for name in cargo:
-            if name in self.reported:
-                # The report also settles the unreported work before it: that was over by then.
-                end = self.reported[name]
-                ends = [
-                    self.reported.get(earlier, min(day, end))
-                    for earlier, day in zip(cargo, ends, strict=False)
-                ]
-                now = max(start + 1, end, *ends)
-            else:
-                now = end = calendar.work(now, self.activities[name].days)
-            ends.append(end)
-        back = 0 if self.has_maintenance(cargo) else self.rules.return_days
-        return Voyage(cargo, start, setup, tuple(ends), calendar.work(now, back))
-
-    def as_stated(self, entry: Entry) -> Voyage:
-        return self.sail(entry.vessel, entry.activities, first_day(entry.start), entry.setup_days)
+def _annotations(entries: list[Entry]) -> dict[str, object]:
+    """Notes and labels follow an entry's first activity, and are joined where entries merge."""
+    fields: dict[str, object] = {}
+    if notes := [entry.notes for entry in entries if entry.notes is not None]:
+        fields["notes"] = "\n".join(notes)
+    if labels := [entry.labels for entry in entries if entry.labels is not None]:
+        fields["labels"] = {key: value for own in labels for key, value in own.items()}
+    return fields

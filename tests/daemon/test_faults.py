@@ -12,7 +12,7 @@ from contextlib import suppress
 from datetime import date
 from random import Random
 
-from models.kinds import kind_named, kind_of, parse_plan
+from models.registry import kind_named, kind_of, parse_plan
 from tests.support.events import event
 from tests.support.plans import day
 from tests.support.service import descendants, wait_for

@@ -10,7 +10,7 @@ from daemon.metrics import Metrics
 from daemon.replanning.replanner import Replanner
 from daemon.replanning.weekly import request_due_replans
 from models.days import Horizon
-from models.kinds import kind_named, kind_of
+from models.registry import kind_named, kind_of
 from models.store import inbox, versions
 from tests.support.disruptions import random_event
 from tests.support.events import event

@@ -13,9 +13,9 @@ import pytest
 import sqlalchemy as sa
 
 from models.days import Horizon
-from models.kinds import kind_of
-from models.linked_pair import generate_pair
+from models.registry import kind_of
 from models.store import inbox
+from models.synthetic.linked import generate_pair
 from tests.support.busy_fleet import BREAKDOWN, job_in_hand, load_fleet
 from tests.support.events import event
 from tests.support.plans import TODAY, day, fixture

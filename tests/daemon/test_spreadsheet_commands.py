@@ -8,7 +8,7 @@ import pytest
 
 from models.days import Horizon
 from models.files.inputs import read_plan
-from models.kinds import parse_plan
+from models.registry import parse_plan
 from models.store import actions
 from models.store.exports import OldExportError
 from tests.support.cli import tieback

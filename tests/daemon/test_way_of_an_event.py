@@ -7,7 +7,7 @@ import pytest
 
 from models import limits
 from models.days import Horizon
-from models.kinds import kind_named, kind_of
+from models.registry import kind_named, kind_of
 from tests.support.events import event
 from tests.support.plans import TODAY, day, entry, fixture, routes, small_plan
 from tests.support.service import wait_for

@@ -1,6 +1,6 @@
 from models.days import Horizon
-from models.diff import diff
-from models.rollback import roll_back
+from models.explain.diff import diff
+from models.replanning.rollback import roll_back
 from tests.support.events import after, event
 from tests.support.plans import TODAY, day, entry, entry_of, routes, small_plan
 

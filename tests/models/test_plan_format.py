@@ -5,7 +5,7 @@ import pytest
 from models.errors import InputError
 from models.files.inputs import read_events, read_plan
 from models.files.json_files import plan_text
-from models.kinds import parse_plan
+from models.registry import parse_plan
 from tests.support.plans import fixture
 
 

@@ -3,7 +3,7 @@
 import pytest
 
 from models.kind import Leg
-from models.replan import Scope
+from models.replanning.prepare import Scope
 from tests.support.events import event, replan
 from tests.support.plans import day, entry, routes, small_plan
 

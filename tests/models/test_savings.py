@@ -1,7 +1,7 @@
 from models.days import Horizon
+from models.explain.savings import Savings, savings
 from models.kind import Candidate
-from models.kinds import kind_of
-from models.savings import Savings, savings
+from models.registry import kind_of
 from tests.support.campaigns import small_campaign
 from tests.support.plans import TODAY, day, entry, small_plan
 

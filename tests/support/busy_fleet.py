@@ -4,7 +4,7 @@ from datetime import date, timedelta
 
 from rq.registry import StartedJobRegistry
 
-from models.kinds import kind_named
+from models.registry import kind_named
 from tests.support.events import event
 from tests.support.plans import day
 from tests.support.service import wait_for

@@ -5,10 +5,10 @@ from typing import get_args
 
 from hypothesis import strategies as st
 
-from models.campaigns.layout import Layout
 from models.campaigns.plan import Objective
+from models.campaigns.timing import Layout
 from models.days import Horizon
-from models.kinds import KINDS, parse_plan
+from models.registry import KINDS, parse_plan
 from tests.support.plans import TODAY, day, entry
 
 CAMPAIGNS = KINDS["campaign"]

@@ -3,7 +3,7 @@
 from datetime import UTC, datetime, timedelta
 
 from models.events.envelope import Event, new_event
-from models.replan import prepare
+from models.replanning.prepare import prepare
 from tests.support.plans import TODAY
 
 NOON = datetime(2027, 3, 10, 12, tzinfo=UTC)

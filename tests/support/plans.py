@@ -7,7 +7,7 @@ from pathlib import Path
 from hypothesis import strategies as st
 
 from models.days import Horizon
-from models.kinds import parse_plan
+from models.registry import parse_plan
 
 FIXTURES = Path(__file__).parents[2] / "fixtures"
 TODAY = date(2027, 3, 10)

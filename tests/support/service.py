@@ -13,7 +13,7 @@ from redis import RedisError
 from daemon.standalone.valkey import server_command
 from daemon.status import read_status
 from models.days import Horizon
-from models.kinds import parse_plan
+from models.registry import parse_plan
 from models.store import actions, inbox, versions
 from models.store.database import Database
 from tests.support import cli

@@ -7,7 +7,7 @@ from hypothesis import HealthCheck, Phase, settings
 
 from models.days import Horizon
 from models.files.inputs import read_plan
-from models.kinds import parse_plan
+from models.registry import parse_plan
 from tests.support.campaigns import CAMPAIGNS, FROM_START, small_campaign, whole_problem
 from tests.support.plans import TODAY, day
 from workers.methods import TOOLBOXES, load

@@ -5,9 +5,9 @@ import time
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from models.campaigns.fleet import Visit
-from models.campaigns.layout import Layout
+from models.campaigns.facts import Visit
 from models.campaigns.problem import CampaignProblem
+from models.campaigns.timing import Layout
 from workers.campaigns.bounds.quick import least
 from workers.campaigns.rule_coverage import is_charged
 from workers.search import Effort, Result, Status

@@ -8,8 +8,8 @@ from itertools import accumulate, pairwise
 import numpy as np
 
 from models.campaigns.insertion import teams_of
-from models.campaigns.layout import Layout, Visits
 from models.campaigns.problem import ProblemWell
+from models.campaigns.timing import Layout, Visits
 from models.kind import Leg
 from workers.campaigns.kernels import tables as t
 from workers.campaigns.kernels.build_graph import load

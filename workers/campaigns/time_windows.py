@@ -4,8 +4,8 @@ import math
 from collections import Counter
 from typing import NamedTuple
 
-from models.campaigns.layout import Layout, Visits
 from models.campaigns.problem import CampaignProblem, ProblemActivity
+from models.campaigns.timing import Layout, Visits
 from workers.campaigns.bounds.quick import earliest_visits
 
 

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from models.campaigns.layout import Layout
 from models.campaigns.problem import CampaignProblem
+from models.campaigns.timing import Layout
 from models.campaigns.travel import Place, Travel
 
 Whole = NDArray[np.int64]

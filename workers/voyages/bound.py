@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from itertools import groupby
 from typing import NamedTuple
 
+from models.voyages.facts import LOAD_TOLERANCE
 from models.voyages.problem import ProblemActivity, ProblemVessel, VoyageProblem
-from models.voyages.timing import LOAD_TOLERANCE
 from workers.voyages.instance import Facts, Family
 
 _ROUNDING = 1e-9  # a sum of loads depends a little on their order

@@ -16,7 +16,7 @@ from models.files.disk import STANDARD_STREAM, write_bytes
 from models.files.export import Export
 from models.files.inputs import read_plan
 from models.files.read_options import Reading
-from models.kinds import kind_named, kind_of
+from models.registry import kind_named, kind_of
 
 _OUT = ".json, .xlsx, .csv, or a folder for CSV files."
 

@@ -14,7 +14,7 @@ from models.days import Horizon
 from models.errors import InputError
 from models.files.disk import STANDARD_STREAM
 from models.files.export import Export
-from models.kinds import kind_named
+from models.registry import kind_named
 
 _MOST_VESSEL_DAYS = 1_000_000  # about as much work as a plan may hold
 
@@ -36,7 +36,7 @@ def generate(
     output: Out = None,
 ) -> None:
     """Write a synthetic plan. The same options, start included, give the same plan."""
-    from models.linked_pair import generate_pair
+    from models.synthetic.linked import generate_pair
 
     output = output or STANDARD_STREAM
     if linked and (output == STANDARD_STREAM or kind != "voyages"):

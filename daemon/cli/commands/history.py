@@ -12,7 +12,7 @@ from daemon.cli.views.gantt import show_gantt
 from daemon.settings import Settings
 from models import limits
 from models.events.batch import Outcome
-from models.kinds import kind_of
+from models.registry import kind_of
 
 
 def show(

@@ -17,20 +17,20 @@ from daemon.cli.views import reports
 from daemon.cli.write_formats import writer_for
 from daemon.settings import Settings
 from models.days import Horizon
-from models.diff import diff
 from models.errors import InputError
 from models.events.batch import Outcome, Verdict
 from models.events.data import data_of
 from models.events.envelope import Event
+from models.explain.diff import diff
 from models.explain.evidence import Told
 from models.fields import Json
 from models.files.disk import STANDARD_STREAM, about
 from models.files.export import Export
 from models.files.inputs import read_events, read_plan
 from models.files.read_options import Reading
-from models.kinds import kind_of, parse_plan
 from models.plan import Plan
-from models.replan import Replan, Scope, prepare
+from models.registry import kind_of, parse_plan
+from models.replanning.prepare import Replan, Scope, prepare
 from models.validation import validate
 from workers import methods
 from workers.conclusion import conclude

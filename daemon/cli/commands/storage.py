@@ -13,7 +13,7 @@ from daemon.settings import Settings
 from models.files.disk import STANDARD_STREAM, about
 from models.files.inputs import read_plan
 from models.files.read_options import Reading
-from models.kinds import kind_of
+from models.registry import kind_of
 
 _LINES_SHOWN = 25
 

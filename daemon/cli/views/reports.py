@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from daemon.cli.output import Output
 from models.days import count_days
-from models.diff import Diff
+from models.explain.diff import Diff
 from models.fields import Json
 from models.report import Finding, Outlook, Report
 

@@ -15,7 +15,7 @@ from daemon.web.errors import MEDIA_TYPE
 from models.events.data import DATA_TYPES
 from models.events.envelope import Event
 from models.fields import Json
-from models.kinds import KINDS
+from models.registry import KINDS
 
 _COMPONENTS = "#/components/schemas/"
 _DIALECT = "https://json-schema.org/draft/2020-12/schema"

@@ -7,8 +7,8 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from models.events.batch import Outcome
 from models.explain.chains import Step
+from models.explain.savings import Savings
 from models.fields import Json
-from models.savings import Savings
 from models.store.versions import Cause, Search
 
 

@@ -15,7 +15,7 @@ from daemon.web.backend import PlanName, Service
 from daemon.web.bodies import SmallBody, json_of
 from models.events.batch import Outcome
 from models.fields import Json
-from models.kinds import kind_of
+from models.registry import kind_of
 from models.store import actions, evidence, inbox, versions
 from models.store.comparison import compare
 from models.validation import validate

@@ -21,7 +21,7 @@ from models.events.data import data_of
 from models.events.envelope import TYPE_PREFIX, Event
 from models.explain.evidence import Evidence
 from models.files.export import Export
-from models.kinds import kind_of
+from models.registry import kind_of
 from models.store import actions, inbox
 from models.store.evidence import told_by
 from models.store.versions import NotFoundError, get_plan, get_version

@@ -10,7 +10,7 @@ from daemon.web.api.paging import Before
 from daemon.web.backend import PlanName, Service
 from daemon.web.console.responses import page
 from models.events.batch import Outcome
-from models.kinds import kind_of
+from models.registry import kind_of
 from models.report import Outlook, outlook
 from models.store import inbox, versions
 from models.store.database import Database

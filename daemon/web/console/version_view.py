@@ -7,12 +7,12 @@ from functools import cached_property
 from daemon.chart.gantt import Chart, draw
 from daemon.chart.scale import Zoom
 from models.days import last_day
-from models.diff import Diff, diff_of_timelines
 from models.explain.chains import Chain, Explainer
+from models.explain.diff import Diff, diff_of_timelines
 from models.explain.evidence import Evidence
-from models.explain.orders import Order, orders
+from models.explain.vessel_changes import Order, orders
 from models.files.export import Export
-from models.kinds import kind_of
+from models.registry import kind_of
 from models.report import Report
 from models.timeline import Timeline
 

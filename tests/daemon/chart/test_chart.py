@@ -11,7 +11,7 @@ from daemon.web.console.version_view import Briefing
 from models.days import Horizon
 from models.explain.evidence import Evidence
 from models.files.export import Export
-from models.kinds import kind_of
+from models.registry import kind_of
 from tests.support.campaigns import campaign_cases
 from tests.support.cli import tieback
 from tests.support.plans import FIXTURES, TODAY, day, entry, small_plan, voyage_cases

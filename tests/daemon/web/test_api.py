@@ -10,7 +10,7 @@ from cloudevents.core.v1.event import CloudEvent
 
 from daemon.web.api.cloud_events import BATCH_BYTES, BATCHED
 from models import limits
-from models.kinds import KINDS
+from models.registry import KINDS
 from tests.support.events import event
 from tests.support.plans import TODAY, fixture
 from tests.support.web import (

@@ -9,7 +9,7 @@ from playwright.sync_api import expect, sync_playwright
 
 from daemon.web.console.event_forms import REPORTS
 from daemon.web.console.rendering import plan_url
-from models.kinds import KINDS
+from models.registry import KINDS
 from tests.support import backends
 from tests.support.events import event
 from tests.support.plans import TODAY, day

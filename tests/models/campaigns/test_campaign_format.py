@@ -3,8 +3,8 @@
 import pytest
 
 from models.errors import InputError
-from models.kinds import parse_plan
 from models.plan import Outage
+from models.registry import parse_plan
 from tests.support.campaigns import CAMPAIGNS, FROM_START, small_campaign
 from tests.support.plans import TODAY, day, entry
 

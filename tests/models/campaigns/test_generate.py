@@ -3,8 +3,8 @@ from datetime import timedelta
 import pytest
 
 from models.days import Horizon
-from models.kinds import kind_of, parse_plan
-from models.linked_pair import generate_pair
+from models.registry import kind_of, parse_plan
+from models.synthetic.linked import generate_pair
 from tests.support.campaigns import CAMPAIGNS, FROM_START
 from tests.support.plans import TODAY, entry_of
 

@@ -5,9 +5,9 @@ from datetime import timedelta
 import pytest
 from hypothesis import given, settings
 
-from models.campaigns.layout import Layout
+from models.campaigns.timing import Layout
 from models.days import Horizon
-from models.kinds import parse_plan
+from models.registry import parse_plan
 from tests.support.campaigns import CAMPAIGNS, campaign_cases, whole_problem
 
 seeded = settings(max_examples=120, derandomize=True, deadline=None, database=None)

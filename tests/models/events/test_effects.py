@@ -1,7 +1,7 @@
 import pytest
 
 from models.days import Horizon
-from models.kinds import kind_of
+from models.registry import kind_of
 from tests.support.events import after, event, replan
 from tests.support.plans import TODAY, day, entry, entry_of, routes, small_plan
 

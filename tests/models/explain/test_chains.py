@@ -6,7 +6,7 @@ from models.days import Horizon
 from models.errors import InputError
 from models.explain.chains import Explainer
 from models.explain.evidence import Evidence, Told
-from models.kinds import kind_of, parse_plan
+from models.registry import kind_of, parse_plan
 from tests.support.campaigns import campaign_cases, small_campaign
 from tests.support.events import after, event
 from tests.support.plans import TODAY, day, entry, fixture, small_plan, voyage_cases

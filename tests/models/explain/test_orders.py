@@ -1,6 +1,6 @@
 from models.days import Horizon
-from models.explain.orders import orders
-from models.kinds import kind_of
+from models.explain.vessel_changes import orders
+from models.registry import kind_of
 from tests.support.plans import TODAY, entry, small_plan
 
 BEFORE = [entry("V1", 2, "A"), entry("V1", 20, "B"), entry("V2", 5, "C", "D")]

@@ -10,7 +10,7 @@ from models.files.read_options import Reading
 from models.files.sheets.schema import synonyms
 from models.files.sheets.schema.columns import ROLES, columns_of
 from models.files.sheets.schema.vocabulary import Vocabulary
-from models.kinds import parse_plan
+from models.registry import parse_plan
 from tests.support.plans import FIXTURES
 from tests.support.sheets import Percent, ods, problems, read, xlsx
 

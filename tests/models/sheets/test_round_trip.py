@@ -17,7 +17,7 @@ from models.files.inputs import read_plan
 from models.files.sheets.io.csv_files import csv_bytes
 from models.files.sheets.write.layout import export_pages, stacked
 from models.files.sheets.write.xlsx import workbook_bytes
-from models.kinds import KINDS, parse_plan
+from models.registry import KINDS, parse_plan
 from tests.support.campaigns import campaign_cases
 from tests.support.plans import TODAY, day, fixture, voyage_cases
 from tests.support.sheets import read, xlsx

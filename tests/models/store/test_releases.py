@@ -7,7 +7,7 @@ import pytest
 
 from daemon.metrics import Metrics
 from daemon.replanning.replanner import Replanner
-from models.kinds import kind_of
+from models.registry import kind_of
 from models.store import inbox
 from models.store.backup import restore
 from tests.support.events import event

@@ -9,11 +9,11 @@ from sqlmodel import SQLModel
 
 from models.days import Horizon
 from models.errors import InputError, UnavailableError
-from models.kinds import parse_plan
+from models.redaction import redact
+from models.registry import parse_plan
 from models.store import actions, commit, inbox, links, versions
 from models.store.backup import back_up, restore
 from models.store.database import Database
-from models.urls import redact
 from tests.support.events import event
 from tests.support.plans import TODAY, day, entry, fixture, small_plan
 

@@ -1,7 +1,7 @@
 import pytest
 
 from models.days import Horizon
-from models.kinds import kind_of
+from models.registry import kind_of
 from tests.support.plans import TODAY, day, entry, small_plan
 
 HEAVY = {"days": 5, "load": 60}

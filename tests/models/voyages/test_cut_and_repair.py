@@ -2,7 +2,7 @@ import pytest
 
 from models.days import Horizon
 from models.errors import InputError
-from models.kinds import kind_of, parse_plan
+from models.registry import kind_of, parse_plan
 from tests.support.events import after, event, replan
 from tests.support.plans import TODAY, day, entry, entry_of, fixture, routes, small_plan
 

@@ -6,8 +6,8 @@ from hypothesis import strategies as st
 
 from models.days import Horizon
 from models.kind import origins_of
-from models.kinds import kind_of, parse_plan
-from models.rollback import roll_back
+from models.registry import kind_of, parse_plan
+from models.replanning.rollback import roll_back
 from tests.support.disruptions import random_event
 from tests.support.events import replan
 from tests.support.plans import voyage_cases

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from models import limits
 from models.days import Horizon
 from models.kind import origins_of
-from models.kinds import parse_plan
+from models.registry import parse_plan
 from tests.support.campaigns import (
     CAMPAIGNS,
     FROM_START,

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 
-from models.campaigns.layout import Layout
+from models.campaigns.timing import Layout
 from tests.support.campaigns import campaign_cases, small_campaign, whole_problem
 from workers.campaigns.encoding import Encoding
 from workers.campaigns.kernels import moves

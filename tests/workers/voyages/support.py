@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from models.days import Horizon
 from models.kind import BrokenResultError, Leg
-from models.kinds import kind_of, parse_plan
+from models.registry import kind_of, parse_plan
 from tests.support.plans import TODAY, fixture, voyage_cases
 from workers.search import Effort
 

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 
 from models.days import Horizon
-from models.kinds import KINDS, parse_plan
+from models.registry import KINDS, parse_plan
 from tests.support.plans import day, entry, fixture, small_plan
 from tests.workers.voyages.support import (
     appendix,

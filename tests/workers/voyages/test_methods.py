@@ -5,7 +5,7 @@ from hypothesis import given
 
 from models import limits
 from models.days import Horizon
-from models.merge import merge
+from models.replanning.merge import merge
 from tests.support.plans import TODAY, day, entry, small_plan
 from tests.workers.voyages.support import (
     appendix,

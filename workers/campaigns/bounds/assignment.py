@@ -10,7 +10,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from models.campaigns.layout import Layout, Visits
+from models.campaigns.timing import Layout, Visits
 from workers.campaigns.travel_matrix import Trips
 
 Reals = NDArray[np.float64]

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from models.campaigns.layout import Layout, Visits
 from models.campaigns.problem import ProblemWell
+from models.campaigns.timing import Layout, Visits
 from workers.campaigns.bounds.pools import pools_of
 from workers.campaigns.travel_matrix import Whole
 

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from models.campaigns.problem import CampaignProblem
-from models.campaigns.sets import Sets
+from models.campaigns.union_find import Sets
 
 
 class Pool(NamedTuple):

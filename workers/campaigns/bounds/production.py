@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from models.campaigns.layout import Layout
 from models.campaigns.problem import ProblemWell
+from models.campaigns.timing import Layout
 from workers.campaigns.bounds.capacity import work_to_open
 from workers.campaigns.bounds.pools import pools_of
 from workers.campaigns.bounds.quick import earliest_visits

@@ -3,9 +3,9 @@
 import heapq
 from typing import NamedTuple
 
-from models.campaigns.fleet import Visit
-from models.campaigns.layout import Layout, lateness
+from models.campaigns.facts import Visit
 from models.campaigns.problem import CampaignProblem
+from models.campaigns.timing import Layout, lateness
 from workers.campaigns.bounds.relaxations import least_cost
 
 

@@ -2,7 +2,7 @@
 
 import math
 
-from models.campaigns.layout import Layout, Visits
+from models.campaigns.timing import Layout, Visits
 from workers.campaigns.bounds.assignment import least_makespan
 from workers.campaigns.bounds.capacity import least_well_cost
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from models.campaigns.layout import Layout
+from models.campaigns.timing import Layout
 from workers.campaigns.bounds.assignment import loads_of
 from workers.campaigns.bounds.quick import earliest_visits
 from workers.campaigns.linear import milp

@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 
 from ortools.sat.python import cp_model
 
-from models.campaigns.layout import Layout, Visits
 from models.campaigns.problem import ProblemActivity, ProblemVessel
+from models.campaigns.timing import Layout, Visits
 from workers.campaigns.bounds.pools import pools_of
 from workers.campaigns.rule_coverage import has_shortcuts, has_travel, unordered_wells
 from workers.campaigns.time_windows import Window

@@ -7,8 +7,8 @@ from typing import Any
 
 from ortools.sat.python import cp_model
 
-from models.campaigns.layout import Visits
 from models.campaigns.problem import CampaignProblem
+from models.campaigns.timing import Visits
 from workers.campaigns.attempt import Answer, Attempt
 from workers.campaigns.bounds.with_solver import bounded
 from workers.campaigns.exact.constraints import Constraints, Expression

@@ -8,8 +8,8 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 from itertools import count
 
-from models.campaigns.layout import Layout
 from models.campaigns.problem import CampaignProblem
+from models.campaigns.timing import Layout
 from workers.campaigns.bounds.quick import least
 from workers.campaigns.encoding import Encoding
 from workers.campaigns.ils.parameters import Styles

@@ -10,8 +10,8 @@ from dataclasses import dataclass
 from ortools.sat.python.cp_model import CpModel, IntVar, LinearExpr
 
 from models.kind import Leg
+from models.voyages.facts import LOAD_TOLERANCE
 from models.voyages.problem import ProblemActivity, ProblemVessel
-from models.voyages.timing import LOAD_TOLERANCE
 from workers.voyages.bound import overrun_if_unused
 from workers.voyages.exact.scaling import decimal, scale_for
 from workers.voyages.instance import Facts

@@ -2,7 +2,7 @@
 
 import math
 
-from models.voyages.timing import LOAD_TOLERANCE
+from models.voyages.facts import LOAD_TOLERANCE
 from workers.kernels.jit import inlined, kernel
 from workers.voyages.kernels.tables import BREAK, NEVER, Prices, Sheet, Table, Tables
 

@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from models.voyages.timing import LOAD_TOLERANCE
+from models.voyages.facts import LOAD_TOLERANCE
 from workers.kernels.jit import inlined
 from workers.voyages.kernels.evaluate import adopt, most_load, time_route, well_delay
 from workers.voyages.kernels.tables import BREAK, LINE, MIXED, Prices, Sheet, Table, Tables

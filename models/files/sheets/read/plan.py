@@ -18,8 +18,8 @@ from models.files.sheets.read.records import Table, learn_habits, table_of, tell
 from models.files.sheets.schema import cell_types
 from models.files.sheets.schema.columns import CAMPAIGN
 from models.files.sheets.schema.file_locale import Habits
-from models.kinds import KINDS, parse_plan
 from models.plan import Plan
+from models.registry import KINDS, parse_plan
 
 
 def plan_from_sheets(sheets: Sequence[Sheet], name: str, reading: Reading) -> Plan:

@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 
 from models.days import count_days
-from models.diff import ActivityChange, Diff, diff
+from models.explain.diff import ActivityChange, Diff, diff
 from models.files.export import Export
 from models.files.sheets.io.grid import Cell
 from models.files.sheets.schema import cell_types
 from models.files.sheets.schema.columns import column
 from models.files.sheets.write.layout import Page
-from models.kinds import kind_of
+from models.registry import kind_of
 from models.report import Finding
 
 _COLUMNS = {

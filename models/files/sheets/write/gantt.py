@@ -11,7 +11,7 @@ from models import limits
 from models.days import Calendar, day_after, to_date
 from models.files.export import Export
 from models.files.sheets.write.styles import GREY, HEADER, TITLE, Pen
-from models.kinds import kind_of
+from models.registry import kind_of
 from models.timeline import Lane, Timeline
 
 T = TypeVar("T")

@@ -16,8 +16,8 @@ from models.files.sheets.schema.column_notes import note_on
 from models.files.sheets.schema.columns import CAMPAIGN, OTHER_KEYS, Column, columns_of
 from models.files.sheets.schema.file_locale import Habits
 from models.files.sheets.schema.vocabulary import word_of
-from models.kinds import kind_of, parse_plan
 from models.plan import Plan
+from models.registry import kind_of, parse_plan
 
 _MOST_KEYED = 100  # columns of labels or days; any further keys share one cell
 _LONGEST_TITLE = 80

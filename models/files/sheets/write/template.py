@@ -5,7 +5,7 @@ from datetime import date, timedelta
 from models.fields import Json
 from models.files.sheets.schema.columns import CAMPAIGN
 from models.files.sheets.write.layout import Page, document_pages
-from models.kinds import parse_plan
+from models.registry import parse_plan
 
 
 def template_pages(kind: str, today: date) -> list[Page]:

@@ -5,7 +5,7 @@ from random import Random
 
 import pytest
 
-from models.campaigns.layout import Layout
+from models.campaigns.timing import Layout
 from models.days import Horizon
 from tests.support import theses as cases
 from tests.support.campaigns import every_rank, small_campaign, whole_problem

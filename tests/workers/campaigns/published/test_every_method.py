@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from models.campaigns.layout import Layout
+from models.campaigns.timing import Layout
 from tests.support.campaigns import campaign_cases, every_rank, whole_problem
 from tests.support.theses import METHODS, UNHURRIED, cut_to, horizon_for, run, seeded, steps
 from workers.search import Effort, Status

@@ -2,8 +2,8 @@
 
 from functools import cache, partial
 
-from models.campaigns.fleet import Visit
-from models.campaigns.layout import Layout, lateness
+from models.campaigns.facts import Visit
+from models.campaigns.timing import Layout, lateness
 from models.days import NEVER
 from workers.campaigns.travel_matrix import trip_days
 

@@ -3,7 +3,7 @@
 import heapq
 from collections import Counter
 
-from models.campaigns.layout import Booker, Layout, Visits
+from models.campaigns.timing import Booker, Layout, Visits
 from workers.campaigns.attempt import Attempt
 
 

@@ -5,10 +5,10 @@ from datetime import date
 
 import numpy as np
 
-from models.campaigns.layout import Layout, Visits
 from models.campaigns.problem import CampaignProblem
+from models.campaigns.timing import Layout, Visits
 from models.days import Horizon
-from models.kinds import kind_of, parse_plan
+from models.registry import kind_of, parse_plan
 from workers.campaigns.attempt import Answer, Attempt
 from workers.campaigns.published.tabu.dispatch_rule import dispatch
 from workers.campaigns.published.tabu.kernels import tables as f

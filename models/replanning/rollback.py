@@ -2,8 +2,8 @@
 
 from models.days import Horizon, first_day, to_date
 from models.kind import Candidate, origins_of
-from models.kinds import kind_of
 from models.plan import Plan
+from models.registry import kind_of
 
 
 def roll_back(current: Plan, old: Plan, horizon: Horizon) -> Candidate:

@@ -4,8 +4,8 @@ from datetime import date, timedelta
 from random import Random
 
 from models.fields import Json
-from models.kinds import KINDS, parse_plan
 from models.plan import Link, Plan
+from models.registry import KINDS, parse_plan
 
 _LEAD_DAYS = 60  # the rigs begin this long before the vessels
 _MOST_SLACK = 4  # days between a completion and the voyage that waits on it

@@ -10,8 +10,8 @@ from pydantic import BaseModel, ConfigDict
 from models.days import Horizon
 from models.errors import InputError, unknown
 from models.kind import Origin, Origins
-from models.kinds import kind_of
 from models.plan import Activity, Plan, Vessel
+from models.registry import kind_of
 from models.timeline import Placement, Timeline
 
 

@@ -8,7 +8,7 @@ from models.campaigns.problem import (
     ProblemVessel,
     ProblemWell,
 )
-from models.campaigns.sets import Sets
+from models.campaigns.union_find import Sets
 from models.errors import InputError
 from models.kind import Origins
 

@@ -6,8 +6,8 @@ would fetch it too late, and the vessel would stand idle meanwhile.
 
 from models import limits
 from models.days import Calendar, Horizon
-from models.kinds import kind_of
 from models.plan import Plan
+from models.registry import kind_of
 
 _DAYS_BETWEEN_REPLANS = 7
 

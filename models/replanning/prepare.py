@@ -12,11 +12,11 @@ from models.errors import InputError
 from models.events.batch import DUPLICATE, Outcome, Verdict, apply_batch, repaired
 from models.events.data import ReplanRequested, data_of
 from models.events.envelope import Event
-from models.events.scene import Memory, Scene
+from models.events.state import Memory, Scene
 from models.kind import Candidate, Draft, Routes, origins_of
-from models.kinds import kind_of
-from models.merge import Merged, merge
 from models.plan import Plan
+from models.registry import kind_of
+from models.replanning.merge import Merged, merge
 
 
 class Scope(BaseModel):

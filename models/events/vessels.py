@@ -7,7 +7,7 @@ from models import limits
 from models.days import day_after, first_day
 from models.errors import InputError, refuse
 from models.events import data as events
-from models.events.scene import EarlyReturn, Scene
+from models.events.state import EarlyReturn, Scene
 from models.plan import Outage, Vessel
 from models.validation import validate
 

@@ -4,8 +4,8 @@ from pydantic import BaseModel, ConfigDict
 
 from models.days import Horizon, count_days, day_after
 from models.kind import Candidate
-from models.kinds import kind_of
 from models.plan import Plan
+from models.registry import kind_of
 from models.timeline import Timeline
 
 _OIL_TERM = "oil_loss"

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from itertools import pairwise
 
 from models.campaigns.calendar import WorkCalendar
-from models.campaigns.fleet import Visit
+from models.campaigns.facts import Visit
 from models.campaigns.problem import CampaignProblem, ProblemActivity
 from models.campaigns.travel import Travel
 from models.kind import BrokenResultError, Leg, Rank, Routes

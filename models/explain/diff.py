@@ -8,10 +8,10 @@ from typing import Literal
 
 from models.days import Horizon, count_days, last_day, to_date
 from models.errors import InputError
-from models.fact_changes import fact_changes
+from models.explain.fact_changes import fact_changes
 from models.fields import Json
-from models.kinds import kind_of
 from models.plan import Plan
+from models.registry import kind_of
 from models.report import Finding
 from models.timeline import Timeline
 

@@ -6,9 +6,9 @@ from models import limits
 from models.days import first_day, to_date
 from models.errors import InputError, refuse
 from models.events import data as events
-from models.events.scene import Scene, find, put
-from models.kinds import kind_of
+from models.events.state import Scene, find, put
 from models.plan import Activity, Entry
+from models.registry import kind_of
 from models.timeline import Placement, Timeline
 from models.validation import validate
 
