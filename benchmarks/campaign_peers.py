@@ -7,8 +7,8 @@ from ortools.sat.python import cp_model
 from pyjobshop import Model, ScheduledTask, Solution, Task
 
 from models.campaigns.problem import CampaignProblem, ProblemActivity, ProblemVessel
-from models.campaigns.timing import Layout
-from models.kind import Leg
+from models.campaigns.timing import Timing
+from models.kind import RouteEntry
 from workers.search import Effort, Result
 
 _FAR = 100_000  # days
@@ -17,7 +17,7 @@ _URGENT = 12  # activities
 
 def pyjobshop(problem: CampaignProblem, effort: Effort, *, setups: bool) -> Result:
     """It starts from the repair, like `ils`. The whole time limit goes to CP-SAT."""
-    peer = _Peer(Layout(problem), setups)
+    peer = _Peer(Timing(problem), setups)
     found = peer.model.solve(
         time_limit=effort.seconds,
         display=False,
@@ -25,10 +25,10 @@ def pyjobshop(problem: CampaignProblem, effort: Effort, *, setups: bool) -> Resu
         initial_solution=peer.repair(),
         cp_model_probing_level=0,  # probing alone would use up the time on the larger cases
     )
-    routes: dict[str, list[Leg]] = {vessel.id: [] for vessel in problem.vessels}
+    routes: dict[str, list[RouteEntry]] = {vessel.id: [] for vessel in problem.vessels}
     named = zip(problem.activities, found.best.tasks, strict=False)
     for activity, task in sorted(named, key=lambda pair: pair[1].start):
-        routes[problem.vessels[task.resources[0]].id].append(Leg((activity.id,), task.start))
+        routes[problem.vessels[task.resources[0]].id].append(RouteEntry((activity.id,), task.start))
     return Result(routes=routes if found.best.tasks else {}, seconds=found.runtime)
 
 
@@ -39,10 +39,10 @@ class _Peer:
     usual trip, which is a far lighter model. Either way the product's rules time the order found.
     """
 
-    def __init__(self, layout: Layout, setups: bool) -> None:
+    def __init__(self, timing: Timing, setups: bool) -> None:
         self.model = model = Model()
-        self._layout, self._setups, self._given = layout, setups, layout.given()
-        problem, last = layout.problem, max(visit.end for visit in self._given.values())
+        self._timing, self._setups, self._given = timing, setups, timing.given()
+        problem, last = timing.problem, max(visit.end for visit in self._given.values())
         self._machines = {v.id: model.add_machine(_off_contract(v, last)) for v in problem.vessels}
         self._modes: dict[tuple[str, str], int] = {}
         self._waits = [vessel for vessel in problem.vessels if vessel.free]
@@ -58,11 +58,11 @@ class _Peer:
 
     def repair(self) -> Solution:
         """The given order, timed as this model times it."""
-        layout, numbers = self._layout, {v: n for n, v in enumerate(self._machines)}
-        ends = {vessel.id: (vessel.free, "") for vessel in layout.problem.vessels}
+        timing, numbers = self._timing, {v: n for n, v in enumerate(self._machines)}
+        ends = {vessel.id: (vessel.free, "") for vessel in timing.problem.vessels}
         timed: dict[str, ScheduledTask] = {}
         for name, (vessel, _, _) in self._given.items():
-            activity, mode = layout.activities[name], self._modes[name, vessel]
+            activity, mode = timing.activities[name], self._modes[name, vessel]
             free, before = ends[vessel]
             waits = [timed[link.activity].end + link.lag for link in activity.after]
             start = max(activity.ready, free + self._setup(vessel, before, name), *waits)
@@ -72,10 +72,10 @@ class _Peer:
             ScheduledTask(mode, [numbers[vessel.id]], 0, vessel.free)
             for mode, vessel in enumerate(self._waits, len(self._modes))
         ]
-        return Solution(self.model.data(), [timed[name] for name in layout.activities] + idle)
+        return Solution(self.model.data(), [timed[name] for name in timing.activities] + idle)
 
     def _add_activities(self) -> dict[str, Task]:
-        model, problem = self.model, self._layout.problem
+        model, problem = self.model, self._timing.problem
         jobs, tasks = {}, {}
         for well in problem.wells:
             job = model.add_job(weight=round(well.weight), due_date=well.counts_from)
@@ -91,14 +91,14 @@ class _Peer:
         return tasks
 
     def _trip(self, vessel: str, one: ProblemActivity, other: ProblemActivity) -> int:
-        return self._layout.travel.days(one.place, other.place, self._layout.vessels[vessel].speed)
+        return self._timing.travel.days(one.place, other.place, self._timing.vessels[vessel].speed)
 
     def _setup(self, vessel: str, one: str, other: str) -> int:
-        work = self._layout.activities
+        work = self._timing.activities
         return self._trip(vessel, work[one], work[other]) if self._setups and one else 0
 
     def _padding(self, vessel: str, activity: ProblemActivity) -> int:
-        some = self._layout.problem.activities[::10]
+        some = self._timing.problem.activities[::10]
         return 0 if self._setups else median_low(self._trip(vessel, a, activity) for a in some)
 
 
@@ -116,9 +116,9 @@ def least_breach(problem: CampaignProblem, seconds: float) -> int:
 
     Travel by distance has no short cuts, so the rest of the work can only delay them.
     """
-    layout, model = Layout(problem), cp_model.CpModel()
+    timing, model = Timing(problem), cp_model.CpModel()
     urgent = sorted(problem.activities, key=_latest_start)[:_URGENT]
-    urgent += [layout.activities[link.activity] for a in urgent for link in a.after]
+    urgent += [timing.activities[link.activity] for a in urgent for link in a.after]
     work = {activity.id: activity for activity in urgent}
     start = {name: model.new_int_var(a.ready, _FAR, name) for name, a in work.items()}
     on = {(name, v): model.new_bool_var("") for name, a in work.items() for v in a.days}
@@ -130,13 +130,13 @@ def least_breach(problem: CampaignProblem, seconds: float) -> int:
         for link in activity.after:
             if link.activity in work:
                 model.add(start[name] >= end[link.activity] + link.lag)
-        for vessel in map(layout.vessels.__getitem__, activity.days):
-            trip = layout.travel.days(vessel.place, activity.place, vessel.speed)
+        for vessel in map(timing.vessels.__getitem__, activity.days):
+            trip = timing.travel.days(vessel.place, activity.place, vessel.speed)
             model.add(start[name] >= vessel.free + trip).only_enforce_if(on[name, vessel.id])
     for one, other in combinations(work.values(), 2):
         first = model.new_bool_var("")
         for vessel in sorted(one.days.keys() & other.days.keys()):
-            trip = layout.travel.days(one.place, other.place, layout.vessels[vessel].speed)
+            trip = timing.travel.days(one.place, other.place, timing.vessels[vessel].speed)
             both = on[one.id, vessel], on[other.id, vessel]
             model.add(start[other.id] >= end[one.id] + trip).only_enforce_if(first, *both)
             model.add(start[one.id] >= end[other.id] + trip).only_enforce_if(~first, *both)

@@ -39,7 +39,7 @@ class Report:
     def buckets(self) -> str:
         rows = []
         for case in runs.CARRILHO:
-            problem = runs.pose(self._carrilho, {"family": "carrilho", "case": case})[1]
+            problem = runs.build_problem(self._carrilho, {"family": "carrilho", "case": case})[1]
             starts = indexed_base.legal_starts(Attempt(problem, Effort()), narrow=False)
             sizes = time_indexed.size(starts), bucket_indexed.size(starts)
             row = [int(case[-2:]), len(problem.activities), *(f"{s.binaries:,}" for s in sizes)]

@@ -14,7 +14,7 @@ from models.registry import kind_of, parse_plan
 from workers.campaigns.attempt import Attempt
 from workers.campaigns.bounds import production
 from workers.campaigns.solver_process import last_in_time
-from workers.methods import TOOLBOXES, load
+from workers.methods import METHODS_BY_KIND, load
 from workers.search import Effort
 
 QUICK, LONG = 10, 60  # seconds
@@ -49,7 +49,7 @@ RUNS: list[Row] = [
 ]
 
 
-def pose(carrilho: Path, run: Row) -> tuple[Draft, CampaignProblem]:
+def build_problem(carrilho: Path, run: Row) -> tuple[Draft, CampaignProblem]:
     plan = _plan(carrilho, run)
     draft = kind_of(plan).repair(plan, Horizon(plan.start))
     return draft, draft.problem(draft.groups, move_cost=0)
@@ -68,12 +68,12 @@ def _plan(carrilho: Path, run: Row) -> Plan:
 
 
 def measure(carrilho: Path, run: Row) -> Row:
-    draft, problem = pose(carrilho, run)
+    draft, problem = build_problem(carrilho, run)
     effort = Effort(seconds=run["limit"])
     if run["how"] == "start and bounds":
         return _start_and_bounds(problem)
     if run["how"] == "in full":
-        solve = resolve_name(TOOLBOXES["campaign"].methods[run["method"]].function)
+        solve = resolve_name(METHODS_BY_KIND["campaign"].methods[run["method"]].function)
         result = solve(problem, effort, narrow=False)
     else:
         result = load("campaign", run["method"])(problem, effort)
@@ -93,7 +93,7 @@ def measure(carrilho: Path, run: Row) -> Row:
 
 def _start_and_bounds(problem: CampaignProblem) -> Row:
     h1 = load("campaign", "tabu")(problem, Effort(seconds=None, iterations=0))
-    layout = Attempt(problem, Effort()).layout
+    timing = Attempt(problem, Effort()).timing
     uppers = (production.upper0, production.upper2, production.upper3)
-    costs = last_in_time(lambda: [[upper(layout) for upper in uppers]], LONG, [])
+    costs = last_in_time(lambda: [[upper(timing) for upper in uppers]], LONG, [])
     return {"h1": h1.own_total, "capacity": h1.bound, "uppers": list(map(problem.total, costs))}

@@ -24,14 +24,14 @@ class Origin(NamedTuple):
 Origins = Mapping[str, Origin]
 
 
-class Leg(NamedTuple):
+class RouteEntry(NamedTuple):
     """A movable entry as a search returns it. `start` counts from the problem's day 0."""
 
     activities: Sequence[str]
     start: int
 
 
-Routes = Mapping[str, Sequence[Leg]]  # by vessel
+Routes = Mapping[str, Sequence[RouteEntry]]  # by vessel
 
 
 class Rank(NamedTuple):

@@ -21,7 +21,7 @@ REPAIR = "repair"  # every kind's method that searches nothing
 
 
 @dataclass(frozen=True)
-class Toolbox:
+class KindMethods:
     """A kind's searches. Functions are named as `module:function`."""
 
     problem: type[BaseModel]
@@ -30,8 +30,8 @@ class Toolbox:
     rules: Mapping[str, Rule] = field(default_factory=dict)
 
 
-TOOLBOXES = {
-    "voyages": Toolbox(
+METHODS_BY_KIND = {
+    "voyages": KindMethods(
         problem=VoyageProblem,
         bound="workers.voyages.bound:bound",
         methods={
@@ -52,7 +52,7 @@ TOOLBOXES = {
             ),
         },
     ),
-    "campaign": Toolbox(
+    "campaign": KindMethods(
         problem=CampaignProblem,
         bound="workers.campaigns.bounds.quick:bound",
         methods={
@@ -70,8 +70,8 @@ TOOLBOXES = {
 
 def require_method(method: str, kind: str | None = None) -> str:
     """Refuse a method that this kind, or else every kind, lacks."""
-    toolboxes = [TOOLBOXES[kind]] if kind else TOOLBOXES.values()
-    known = {REPAIR, *(name for toolbox in toolboxes for name in toolbox.methods)}
+    kinds = [METHODS_BY_KIND[kind]] if kind else METHODS_BY_KIND.values()
+    known = {REPAIR, *(name for kind_methods in kinds for name in kind_methods.methods)}
     if method not in known:
         raise InputError(unknown(f"{kind} method" if kind else "method", method, known))
     return method
@@ -79,15 +79,17 @@ def require_method(method: str, kind: str | None = None) -> str:
 
 def require_cover(kind: str, method: str, problem: BaseModel) -> None:
     """Refuse a problem with an objective or a rule that the method would ignore."""
-    toolbox = TOOLBOXES[kind]
-    row, objective = toolbox.methods[method], getattr(problem, "objective", None)
+    kind_methods = METHODS_BY_KIND[kind]
+    row, objective = kind_methods.methods[method], getattr(problem, "objective", None)
     gaps = [] if row.covers(objective, ()) else [f"the objective {objective}"]
-    for name, rule in toolbox.rules.items():
+    for name, rule in kind_methods.rules.items():
         if row.rules is not None and name not in row.rules and rule.binds(problem):
             gaps.append(f"the rule {name} ({rule.meaning})")
     if gaps:
-        binding = [name for name, rule in toolbox.rules.items() if rule.binds(problem)]
-        fit = [name for name, other in toolbox.methods.items() if other.covers(objective, binding)]
+        binding = [name for name, rule in kind_methods.rules.items() if rule.binds(problem)]
+        fit = [
+            name for name, other in kind_methods.methods.items() if other.covers(objective, binding)
+        ]
         raise InputError(
             f"the method {method} does not cover {' or '.join(gaps)}; "
             f"this plan suits {', '.join(fit)}"
@@ -96,7 +98,7 @@ def require_cover(kind: str, method: str, problem: BaseModel) -> None:
 
 def load(kind: str, method: str) -> Solver:
     """Import a method, and compile its kernels if this is their first use."""
-    row = TOOLBOXES[kind].methods[method]
+    row = METHODS_BY_KIND[kind].methods[method]
     if row.warm:
         resolve_name(row.warm)()
     function = resolve_name(row.function)
@@ -110,11 +112,11 @@ def load(kind: str, method: str) -> Solver:
 
 
 def solve(kind: str, method: str, problem: Json, effort: Effort) -> Result:
-    posed = TOOLBOXES[kind].problem.model_validate(problem)
+    posed = METHODS_BY_KIND[kind].problem.model_validate(problem)
     require_cover(kind, method, posed)  # before a compile that would be wasted
     return load(kind, method)(posed, effort)
 
 
 def cheap_bound(kind: str, problem: BaseModel) -> float | None:
-    bound: float | None = resolve_name(TOOLBOXES[kind].bound)(problem)
+    bound: float | None = resolve_name(METHODS_BY_KIND[kind].bound)(problem)
     return bound

@@ -6,7 +6,7 @@ from typing import Any
 
 from pydantic import BaseModel, ConfigDict
 
-from models.kind import Leg
+from models.kind import RouteEntry
 
 
 class Effort(BaseModel):
@@ -33,7 +33,7 @@ class Status(StrEnum):
 class Result(BaseModel):
     """The best routes found for every vessel of the problem, never worse than those given."""
 
-    routes: dict[str, list[Leg]]
+    routes: dict[str, list[RouteEntry]]
     iterations: int = 0
     seconds: float = 0.0  # spent searching, without loading or compiling kernels
     bound: float | None = None  # on the whole plan's total, with all outside the problem fixed

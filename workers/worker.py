@@ -78,7 +78,7 @@ class _Child:
 
 def warm(wanted: Iterable[str] = ()) -> None:
     """Load, or on first use compile, every kind's default method and those that are wanted."""
-    for kind, toolbox in methods.TOOLBOXES.items():
+    for kind, toolbox in methods.METHODS_BY_KIND.items():
         for method in {methods.DEFAULT, *wanted} & toolbox.methods.keys():
             methods.load(kind, method)
 

@@ -9,7 +9,7 @@ import typer
 
 from daemon.cli.output import Output
 from daemon.settings import Settings
-from models.files.read_options import Reading
+from models.files.read_options import ReadOptions
 
 R = TypeVar("R")
 
@@ -37,7 +37,9 @@ def reads_files(function: Callable[..., R]) -> Callable[..., R]:
     @wraps(function)
     def run(settings: Settings, out: Output, **arguments: Any) -> R:
         flags = {name: arguments.pop(_PREFIX + name) for name in _FLAGS}
-        reading = Reading.of_flags(settings.zone, lambda note: out.warn(f"note: {note}"), **flags)
+        reading = ReadOptions.of_flags(
+            settings.zone, lambda note: out.warn(f"note: {note}"), **flags
+        )
         return function(settings, out, reading=reading, **arguments)
 
     keyword = inspect.Parameter.KEYWORD_ONLY

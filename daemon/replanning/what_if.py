@@ -17,7 +17,7 @@ from models.events.batch import DUPLICATE, Outcome, Verdict
 from models.events.envelope import Event
 from models.explain.chains import Explainer
 from models.explain.diff import Diff, diff
-from models.explain.evidence import Evidence, Told
+from models.explain.evidence import AppliedEvent, Evidence
 from models.fields import Json
 from models.registry import kind_of
 from models.store import commit, inbox, links
@@ -81,7 +81,9 @@ def try_events(
     proposal = replanner.propose(head, fresh, dependants, Priority.WHAT_IF) if fresh else None
     verdicts = iter(proposal.replan.verdicts if proposal else ())
     outcomes = [(e, DUPLICATE if k else next(verdicts)) for e, k in zip(events, sent, strict=True)]
-    applied = [Told(e.id, e.type, e.data) for e, v in outcomes if v.outcome is Outcome.APPLIED]
+    applied = [
+        AppliedEvent(e.id, e.type, e.data) for e, v in outcomes if v.outcome is Outcome.APPLIED
+    ]
     result = proposal.version if proposal and applied else _unchanged(head, outcomes)
     return Trial(head, result, outcomes, Evidence([*told, *applied]), sorted(dependants))
 

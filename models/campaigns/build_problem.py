@@ -8,24 +8,24 @@ from models.campaigns.problem import (
     ProblemVessel,
     ProblemWell,
 )
-from models.campaigns.union_find import Sets
+from models.campaigns.union_find import UnionFind
 from models.errors import InputError
 from models.kind import Origins
 
 
-def pose(cut: Cut, origins: Origins) -> CampaignProblem:
+def build_problem(cut: Cut, origins: Origins) -> CampaignProblem:
     """The problem has no routes yet, and its `fixed_total` is 0."""
-    fleet = cut.fleet
-    names = [name for name in fleet.link_order if not cut.is_history(name)]
+    facts = cut.facts
+    names = [name for name in facts.link_order if not cut.is_history(name)]
     allowed = _allowed_vessels(cut, names, origins)
     history = (end for name, end in cut.ends.items() if cut.is_history(name))
     return CampaignProblem(
-        objective=fleet.rules.objective,
+        objective=facts.rules.objective,
         move_cost=0,
-        vessels=[_vessel(cut, vessel) for vessel in fleet.vessels],
+        vessels=[_vessel(cut, vessel) for vessel in facts.vessels],
         activities=[_activity(cut, name, allowed[name], origins) for name in names],
-        wells=[well for name in fleet.openers if (well := _well(cut, name))],
-        travel=list(fleet.rules.travel),
+        wells=[well for name in facts.openers if (well := _well(cut, name))],
+        travel=list(facts.rules.travel),
         makespan_floor=max([0, *history]),
         fixed_total=0,
     )
@@ -33,42 +33,42 @@ def pose(cut: Cut, origins: Origins) -> CampaignProblem:
 
 def _allowed_vessels(cut: Cut, names: list[str], origins: Origins) -> dict[str, set[str]]:
     """Activities that `same_vessel` ties together get the same vessels."""
-    teams = Sets()
+    groups = UnionFind()
     for name in names:
-        links = [link for link in cut.fleet.activities[name].after if link.same_vessel]
-        teams.join(name, *(link.activity for link in links if not cut.is_history(link.activity)))
+        links = [link for link in cut.facts.activities[name].after if link.same_vessel]
+        groups.join(name, *(link.activity for link in links if not cut.is_history(link.activity)))
     allowed: dict[str, set[str]] = {}
-    for team in teams.split(names):
-        vessels = _able_vessels(cut, team)
+    for group in groups.split(names):
+        vessels = _able_vessels(cut, group)
         # A pin or a family that would leave no vessel gives way to the rules above it.
-        for entry in (cut.entries[name] for name in team if name in cut.entries):
+        for entry in (cut.entries[name] for name in group if name in cut.entries):
             if entry.pinned and entry.vessel in vessels:
                 vessels = {entry.vessel}
-        for name in team:
+        for name in group:
             if family := _family(cut, name, origins):
-                within = {v for v in vessels if cut.fleet.vessels[v].family == family}
+                within = {v for v in vessels if cut.facts.vessels[v].family == family}
                 if (
                     not within
                     and name not in cut.entries
                     and name not in origins
-                    and len(team) == 1
+                    and len(group) == 1
                 ):
                     raise InputError(
                         f"activities ({name}): no vessel of the family {family} can do it; "
                         "correct its family, or leave it out"
                     )
                 vessels = within or vessels
-        allowed |= dict.fromkeys(team, vessels)
+        allowed |= dict.fromkeys(group, vessels)
     return allowed
 
 
-def _able_vessels(cut: Cut, team: list[str]) -> set[str]:
-    fleet = cut.fleet
-    vessels = set.intersection(*(set(fleet.durations[name]) for name in team))
+def _able_vessels(cut: Cut, group: list[str]) -> set[str]:
+    facts = cut.facts
+    vessels = set.intersection(*(set(facts.durations[name]) for name in group))
     if not vessels:
-        raise InputError(f"activities: no vessel can do {' and '.join(team)}")
-    for name in team:
-        for link in fleet.activities[name].after:
+        raise InputError(f"activities: no vessel can do {' and '.join(group)}")
+    for name in group:
+        for link in facts.activities[name].after:
             if link.same_vessel and (before := cut.frozen.get(link.activity)):
                 if before.vessel not in vessels:
                     raise InputError(
@@ -81,23 +81,23 @@ def _able_vessels(cut: Cut, team: list[str]) -> set[str]:
 
 def _family(cut: Cut, name: str, origins: Origins) -> str | None:
     was = cut.entries.get(name) or origins.get(name)
-    if was and was.vessel in cut.fleet.vessels:
-        family = cut.fleet.vessels[was.vessel].family
+    if was and was.vessel in cut.facts.vessels:
+        family = cut.facts.vessels[was.vessel].family
         if family or name in cut.entries:
             return family
-    return cut.fleet.activities[name].family
+    return cut.facts.activities[name].family
 
 
 def _vessel(cut: Cut, name: str) -> ProblemVessel:
-    fleet, booking = cut.fleet, cut.vessels[name]
-    vessel, calendar = fleet.vessels[name], fleet.calendars[name]
-    free = max(fleet.first_day(name), booking.end)
+    facts, booking = cut.facts, cut.vessels[name]
+    vessel, calendar = facts.vessels[name], facts.calendars[name]
+    free = max(facts.first_day(name), booking.end)
     return ProblemVessel(
         id=name,
         free=free,
-        place=fleet.berth(name, booking.last),
+        place=facts.place_after(name, booking.last),
         speed=vessel.speed,
-        until=fleet.end(vessel.until),
+        until=facts.end(vessel.until),
         last_end=booking.end if booking.last else 0,
         pauses=[(down, up) for down, up in calendar.outages if up > free],
         stops=[(down, up) for down, up in calendar.stops if up > free],
@@ -106,17 +106,17 @@ def _vessel(cut: Cut, name: str) -> ProblemVessel:
 
 
 def _activity(cut: Cut, name: str, vessels: set[str], origins: Origins) -> ProblemActivity:
-    fleet = cut.fleet
-    activity, entry, origin = fleet.activities[name], cut.entries.get(name), origins.get(name)
-    pin = fleet.day(entry.pinned) if entry and entry.pinned and entry.vessel in vessels else None
+    facts = cut.facts
+    activity, entry, origin = facts.activities[name], cut.entries.get(name), origins.get(name)
+    pin = facts.day(entry.pinned) if entry and entry.pinned and entry.vessel in vessels else None
     waits = [cut.wait(link) for link in activity.after if cut.is_history(link.activity)]
     if activity.well:
         waits.append(cut.wells[activity.well].end)
     return ProblemActivity(
         id=name,
-        place=fleet.places[name],
-        days={vessel: days for vessel, days in fleet.durations[name].items() if vessel in vessels},
-        ready=max(cut.today, fleet.release(name), pin or 0, *waits),
+        place=facts.places[name],
+        days={vessel: days for vessel, days in facts.durations[name].items() if vessel in vessels},
+        ready=max(cut.today, facts.release(name), pin or 0, *waits),
         after=[
             ProblemLink(
                 activity=link.activity,
@@ -127,25 +127,25 @@ def _activity(cut: Cut, name: str, vessels: set[str], origins: Origins) -> Probl
             for link in activity.after
             if not cut.is_history(link.activity)
         ],
-        latest_start=fleet.day(activity.latest_start) if activity.latest_start else None,
+        latest_start=facts.day(activity.latest_start) if activity.latest_start else None,
         pin=pin,
-        deadline=fleet.end(activity.deadline),
+        deadline=facts.end(activity.deadline),
         origin=origin.vessel if origin else None,
-        origin_end=origin.end - fleet.day_zero if origin else None,
+        origin_end=origin.end - facts.day_zero if origin else None,
     )
 
 
 def _well(cut: Cut, name: str) -> ProblemWell | None:
     """A well's term of the objective, if it has one that open work can change."""
-    fleet = cut.fleet
-    well, openers, objective = fleet.wells[name], fleet.openers[name], fleet.rules.objective
+    facts = cut.facts
+    well, openers, objective = facts.wells[name], facts.openers[name], facts.rules.objective
     first, last = 0, None
     if objective == "well_delay" and well.due:
-        weight, first = well.weight, fleet.day(well.due) + 1
+        weight, first = well.weight, facts.day(well.due) + 1
     elif objective == "oil_loss":
-        weight, first = well.rate or 0, max(fleet.earliest[a][1] for a in openers)
+        weight, first = well.rate or 0, max(facts.earliest[a][1] for a in openers)
     elif objective == "production":
-        weight, last = well.rate or 0, fleet.end(fleet.rules.production_until)
+        weight, last = well.rate or 0, facts.end(facts.rules.production_until)
     else:
         return None
     opened_by = [a for a in openers if not cut.is_history(a)]

@@ -32,13 +32,13 @@ def broken_rules(cut: Cut) -> Iterator[Finding]:
 
 
 def _late_starts(cut: Cut, names: Iterable[str] | None = None) -> Iterator[Finding]:
-    fleet = cut.fleet
+    facts = cut.facts
     for name in cut.movable if names is None else names:
-        visit, latest = cut.visits[name], fleet.activities[name].latest_start
-        if latest and (days := visit.start - fleet.day(latest)) > 0:
+        visit, latest = cut.visits[name], facts.activities[name].latest_start
+        if latest and (days := visit.start - facts.day(latest)) > 0:
             words = f"{name} starts {count_days(days)} after its latest start, {latest}"
             yield Finding(
-                "latest_start", visit.vessel, fleet.date(visit.start), days, (name,), words
+                "latest_start", visit.vessel, facts.date(visit.start), days, (name,), words
             )
 
 
@@ -46,26 +46,26 @@ def _with_cause(cut: Cut, finding: Finding) -> Finding:
     """Say so if no schedule at all could meet the limit."""
     if finding.rule not in ("latest_start", "deadline"):
         return finding
-    fleet, name = cut.fleet, finding.activities[0]
-    activity, visit = fleet.activities[name], cut.visits[name]
-    arrivals = (max(cut.vessels[v].end, fleet.first_day(v)) for v in fleet.durations[name])
+    facts, name = cut.facts, finding.activities[0]
+    activity, visit = facts.activities[name], cut.visits[name]
+    arrivals = (max(cut.vessels[v].end, facts.first_day(v)) for v in facts.durations[name])
     causes = [
-        (fleet.release(name), "its release"),
+        (facts.release(name), "its release"),
         (cut.today, "the as-of day"),
         (min(arrivals, default=0), "the first day with a vessel free"),
     ]
     for link in activity.after:
-        sure = fleet.earliest[link.activity][link.from_ == "end"] + link.lag
+        sure = facts.earliest[link.activity][link.from_ == "end"] + link.lag
         day = cut.wait(link) if cut.is_history(link.activity) else min(sure, cut.wait(link))
         causes.append((day, f"its link to {link.activity}"))
     start, cause = max(causes, key=lambda item: item[0])
     if finding.rule == "latest_start":
         hopeless = start > visit.start - finding.amount
     else:
-        hopeless = start + fleet.shortest(name) > visit.end - finding.amount
+        hopeless = start + facts.shortest(name) > visit.end - finding.amount
     if not hopeless:
         return finding
-    words = f"; no schedule can meet this, as {cause} allows no start before {fleet.date(start)}"
+    words = f"; no schedule can meet this, as {cause} allows no start before {facts.date(start)}"
     return replace(finding, message=finding.message + words)
 
 
@@ -76,30 +76,30 @@ def _findings(cut: Cut, *, frozen: bool) -> Iterator[Finding]:
             faults = [*_vessel_faults(cut, approach), *_start_faults(cut, approach)]
             faults += _report_faults(cut, approach) if frozen else _plan_faults(cut, approach)
             for rule, amount, words in faults:
-                day = cut.fleet.date(visit.start)
+                day = cut.facts.date(visit.start)
                 yield Finding(rule, visit.vessel, day, amount, (name,), f"{name} {words}")
 
 
 def _vessel_faults(cut: Cut, approach: Approach) -> Iterator[Fault]:
-    fleet, visit = cut.fleet, approach.visit
-    activity = fleet.activities[approach.name]
-    if obstacle := fleet.obstacle(activity, fleet.vessels[visit.vessel]):
+    facts, visit = cut.facts, approach.visit
+    activity = facts.activities[approach.name]
+    if obstacle := facts.obstacle(activity, facts.vessels[visit.vessel]):
         yield "eligibility", 1, f"is on {visit.vessel}, which {obstacle}"
     for link in activity.after:
         before = cut.visits.get(link.activity)
         if link.same_vessel and before and before.vessel != visit.vessel:
             yield "same_vessel", 1, f"must be on the vessel of {link.activity}, {before.vessel}"
-    if stop := fleet.calendars[visit.vessel].stop_within(visit.start, visit.end):
+    if stop := facts.calendars[visit.vessel].stop_within(visit.start, visit.end):
         days = min(visit.end, stop[1]) - max(visit.start, stop[0])
-        words = f"overlaps the planned outage from {fleet.date(stop[0])} by {count_days(days)}"
+        words = f"overlaps the planned outage from {facts.date(stop[0])} by {count_days(days)}"
         yield "outage", days, words
 
 
 def _start_faults(cut: Cut, approach: Approach) -> Iterator[Fault]:
-    fleet, name, visit = cut.fleet, approach.name, approach.visit
+    facts, name, visit = cut.facts, approach.name, approach.visit
     if visit.start >= approach.free:
         vessel = "travel", approach.arrival, "its vessel can arrive"
-    elif approach.previous and approach.free > fleet.first_day(visit.vessel):
+    elif approach.previous and approach.free > facts.first_day(visit.vessel):
         vessel = "overlap", approach.free, "the work before it is over"
     else:
         vessel = "contract_start", approach.free, "its vessel is available"
@@ -107,17 +107,17 @@ def _start_faults(cut: Cut, approach: Approach) -> Iterator[Fault]:
         vessel,
         (
             "outage",
-            fleet.calendars[visit.vessel].next_working_day(visit.start),
+            facts.calendars[visit.vessel].next_working_day(visit.start),
             "an outage is over",
         ),
         ("well", approach.well_free, f"{approach.on_well} leaves the well"),
         *(
             ("after", cut.wait(link), f"its link to {link.activity} allows")
-            for link in fleet.activities[name].after
+            for link in facts.activities[name].after
         ),
     ]
-    if released := fleet.activities[name].released_on:
-        limits.append(("release", fleet.day(released), "it is released"))
+    if released := facts.activities[name].released_on:
+        limits.append(("release", facts.day(released), "it is released"))
     for rule, day, what in limits:
         if day > visit.start:
             yield _too_early(cut, rule, visit.start, day, what)
@@ -125,20 +125,20 @@ def _start_faults(cut: Cut, approach: Approach) -> Iterator[Fault]:
 
 def _plan_faults(cut: Cut, approach: Approach) -> Iterator[Fault]:
     """Rules that say nothing about history."""
-    fleet, entry, visit = cut.fleet, cut.entries[approach.name], approach.visit
-    if entry.pinned and (pin := fleet.day(entry.pinned)) > visit.start:
+    facts, entry, visit = cut.facts, cut.entries[approach.name], approach.visit
+    if entry.pinned and (pin := facts.day(entry.pinned)) > visit.start:
         yield _too_early(cut, "pin", visit.start, pin, "its pinned start")
-    if entry.end and (days := abs(fleet.day(entry.end) + 1 - visit.end)):
-        ends = fleet.date(visit.end - 1)
+    if entry.end and (days := abs(facts.day(entry.end) + 1 - visit.end)):
+        ends = facts.date(visit.end - 1)
         yield "end", days, f"states the end {entry.end}, but its work ends on {ends}"
 
 
 def _report_faults(cut: Cut, approach: Approach) -> Iterator[Fault]:
-    reported = cut.fleet.reported.get(approach.name, approach.visit.end)
+    reported = cut.facts.reported.get(approach.name, approach.visit.end)
     if (days := approach.visit.start + 1 - reported) > 0:
         yield "report", days, f"is reported finished {count_days(days)} before it began"
 
 
 def _too_early(cut: Cut, rule: str, start: int, day: int, what: str) -> Fault:
-    words = f"starts {count_days(day - start)} before {what} ({cut.fleet.date(day)})"
+    words = f"starts {count_days(day - start)} before {what} ({cut.facts.date(day)})"
     return rule, day - start, words

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from models.campaigns.facts import Fleet, Visit
+from models.campaigns.facts import PlanFacts, Visit
 from models.campaigns.plan import After, CampaignPlan
 from models.days import NEVER, Horizon
 from models.plan import Entry
@@ -21,17 +21,19 @@ class Booking:
 
 
 class Cut:
-    def __init__(self, plan: CampaignPlan, horizon: Horizon, fleet: Fleet | None = None) -> None:
+    def __init__(
+        self, plan: CampaignPlan, horizon: Horizon, facts: PlanFacts | None = None
+    ) -> None:
         self.plan = plan
         self.horizon = horizon
-        self.fleet = fleet or Fleet(plan)
-        self.today = self.fleet.day(horizon.as_of)
+        self.facts = facts or PlanFacts(plan)
+        self.today = self.facts.day(horizon.as_of)
         ordered = sorted(plan.schedule, key=self._stated_start)
         self.entries = {entry.activities[0]: entry for entry in ordered}
         self.frozen: dict[str, Visit] = {}
         self.movable: dict[str, Visit] = {}  # timed from the starts that they state
-        self.vessels = {vessel: Booking() for vessel in self.fleet.vessels}
-        self.wells = {well: Booking() for well in self.fleet.wells}
+        self.vessels = {vessel: Booking() for vessel in self.facts.vessels}
+        self.wells = {well: Booking() for well in self.facts.wells}
         self._split()
 
     @cached_property
@@ -42,33 +44,33 @@ class Cut:
     @cached_property
     def ends(self) -> dict[str, int]:
         """The end of all work that is scheduled, or reported finished."""
-        return self.fleet.reported | {name: visit.end for name, visit in self.visits.items()}
+        return self.facts.reported | {name: visit.end for name, visit in self.visits.items()}
 
     def is_history(self, name: str) -> bool:
-        return name in self.frozen or name in self.fleet.reported
+        return name in self.frozen or name in self.facts.reported
 
     def wait(self, link: After) -> int:
         """The first start that a link allows. It holds nothing back if its target has no days."""
-        fleet, name = self.fleet, link.activity
+        facts, name = self.facts, link.activity
         if visit := self.frozen.get(name) or self.movable.get(name):
             return (visit.end if link.from_ == "end" else visit.start) + link.lag
-        if name in fleet.reported:
-            lead = 0 if link.from_ == "end" else fleet.shortest(name)
-            return fleet.reported[name] - lead + link.lag
+        if name in facts.reported:
+            lead = 0 if link.from_ == "end" else facts.shortest(name)
+            return facts.reported[name] - lead + link.lag
         return -NEVER
 
     def _stated_start(self, entry: Entry) -> int:
         """Work that is reported finished began by then, whatever was planned."""
-        start = self.fleet.day(entry.start)
-        reported = self.fleet.reported.get(entry.activities[0], NEVER)
+        start = self.facts.day(entry.start)
+        reported = self.facts.reported.get(entry.activities[0], NEVER)
         return start if entry.started else min(start, reported - 1)
 
     def _split(self) -> None:
-        fleet, latest = self.fleet, self._latest_starts()
+        facts, latest = self.facts, self._latest_starts()
         thawed_vessels: set[str] = set()
         thawed_wells: set[str | None] = set()
         for name, entry in self.entries.items():
-            activity, start = fleet.activities[name], self._stated_start(entry)
+            activity, start = facts.activities[name], self._stated_start(entry)
             waits = (
                 start >= self.today
                 or entry.vessel in thawed_vessels
@@ -76,7 +78,7 @@ class Cut:
                 or any(link.activity in self.movable for link in activity.after)
             )
             if latest[name] == NEVER and (waits or self._pushed(name, start) >= self.today):
-                self.movable[name] = fleet.as_stated(name, entry.vessel, start)
+                self.movable[name] = facts.as_stated(name, entry.vessel, start)
                 thawed_vessels.add(entry.vessel)
                 if activity.well:
                     thawed_wells.add(activity.well)
@@ -84,31 +86,31 @@ class Cut:
                 self._freeze(name, entry.vessel, min(self._pushed(name, start), latest[name]))
 
     def _freeze(self, name: str, vessel: str, start: int) -> None:
-        visit = self.frozen[name] = self.fleet.as_history(name, vessel, start)
+        visit = self.frozen[name] = self.facts.as_history(name, vessel, start)
         self.vessels[vessel].add(name, visit.end)
-        if well := self.fleet.activities[name].well:
+        if well := self.facts.activities[name].well:
             self.wells[well].add(name, visit.end)
 
     def _pushed(self, name: str, start: int) -> int:
         """A start that only the calendar vouches for gives way to the frozen work before it."""
-        activity, vessel = self.fleet.activities[name], self.entries[name].vessel
+        activity, vessel = self.facts.activities[name], self.entries[name].vessel
         waits = [self.wait(link) for link in activity.after if link.activity in self.frozen]
         if activity.well:
             waits.append(self.wells[activity.well].end)
         if (before := self.vessels[vessel]).last:
-            waits.append(self.fleet.arrival(vessel, before.end, before.last, name))
+            waits.append(self.facts.arrival(vessel, before.end, before.last, name))
         return max([start, *waits])
 
     def _latest_starts(self) -> dict[str, int]:
         """How far each entry can be pushed: never past a reported date on it or after it."""
-        of_vessel = dict.fromkeys(self.fleet.vessels, NEVER)
+        of_vessel = dict.fromkeys(self.facts.vessels, NEVER)
         latest = {}
         for name, entry in reversed(self.entries.items()):
             if entry.started:
                 of_vessel[entry.vessel] = self._stated_start(entry)
-            elif name in self.fleet.reported:
+            elif name in self.facts.reported:
                 of_vessel[entry.vessel] = min(
-                    of_vessel[entry.vessel], self.fleet.reported[name] - 1
+                    of_vessel[entry.vessel], self.facts.reported[name] - 1
                 )
             latest[name] = of_vessel[entry.vessel]
         return latest

@@ -3,14 +3,14 @@
 from collections.abc import Collection
 from functools import cached_property
 
-from models.campaigns.build_problem import pose
+from models.campaigns.build_problem import build_problem
 from models.campaigns.check import broken_rules
 from models.campaigns.cut import Cut
 from models.campaigns.groups import groups_of
 from models.campaigns.problem import CampaignProblem
 from models.campaigns.repair import repair, settle, write
 from models.campaigns.score import score
-from models.campaigns.timing import Layout, Visits
+from models.campaigns.timing import Timing, Visits
 from models.kind import BrokenResultError, Candidate, Origins, Rank, Routes
 
 
@@ -18,13 +18,13 @@ class CampaignDraft:
     def __init__(self, cut: Cut, origins: Origins) -> None:
         self._cut = settle(cut)
         self._origins = origins
-        self._whole = pose(self._cut, origins)
-        self._whole.move_cost = cut.fleet.rules.move_cost
-        self._layout = Layout(self._whole)
-        self._visits = repair(self._cut, self._layout)
-        self._routes = self._layout.routes(self._visits)
+        self._whole = build_problem(self._cut, origins)
+        self._whole.move_cost = cut.facts.rules.move_cost
+        self._timing = Timing(self._whole)
+        self._visits = repair(self._cut, self._timing)
+        self._routes = self._timing.routes(self._visits)
         self.repaired = self._candidate(self._recut(self._visits), self._visits)
-        self._whole.fixed_total = self._fixed_total(self._layout, self._visits)
+        self._whole.fixed_total = self._fixed_total(self._timing, self._visits)
 
     @cached_property
     def groups(self) -> list[str]:
@@ -53,11 +53,11 @@ class CampaignDraft:
         outside = (visit.end for visit in self._visits.values() if visit.vessel not in searched)
         problem.makespan_floor = max([problem.makespan_floor, *outside])
         own = {activity.id: self._visits[activity.id] for activity in problem.activities}
-        problem.fixed_total = self._fixed_total(Layout(problem), own)
+        problem.fixed_total = self._fixed_total(Timing(problem), own)
         return problem
 
     def rank(self, routes: Routes, move_cost: float) -> Rank:
-        return self._layout.rank(self._verify(routes), move_cost)
+        return self._timing.rank(self._verify(routes), move_cost)
 
     def adopt(self, routes: Routes) -> Candidate:
         visits = self._verify(routes)
@@ -68,7 +68,7 @@ class CampaignDraft:
 
     @cached_property
     def _vessels_by_group(self) -> dict[str, list[str]]:
-        return groups_of(self._cut.fleet, self._whole)
+        return groups_of(self._cut.facts, self._whole)
 
     def _vessels_of(self, groups: Collection[str]) -> set[str]:
         return {vessel for group in groups for vessel in self._vessels_by_group.get(group, ())}
@@ -76,30 +76,32 @@ class CampaignDraft:
     def _part(self, groups: Collection[str]) -> CampaignProblem:
         whole, vessels = self._whole, self._vessels_of(groups)
         names = {name for name, visit in self._visits.items() if visit.vessel in vessels}
-        fleet = [
+        routed = [
             vessel.model_copy(update={"route": self._routes[vessel.id]})
             for vessel in whole.vessels
             if vessel.id in vessels
         ]
         activities = [activity for activity in whole.activities if activity.id in names]
         wells = [well for well in whole.wells if well.opened_by[0] in names]
-        return whole.model_copy(update={"vessels": fleet, "activities": activities, "wells": wells})
+        return whole.model_copy(
+            update={"vessels": routed, "activities": activities, "wells": wells}
+        )
 
-    def _fixed_total(self, layout: Layout, visits: Visits) -> float:
-        if layout.problem.objective == "makespan":
+    def _fixed_total(self, timing: Timing, visits: Visits) -> float:
+        if timing.problem.objective == "makespan":
             return 0
-        cost = layout.cost(visits)
-        return self.repaired.score.total + (cost if layout.problem.maximised else -cost)
+        cost = timing.cost(visits)
+        return self.repaired.score.total + (cost if timing.problem.maximised else -cost)
 
     def _verify(self, routes: Routes) -> Visits:
         if not routes.keys() <= self._routes.keys():
             raise BrokenResultError("it names an unknown vessel")
-        return self._layout.read({**self._routes, **routes}) if routes else self._visits
+        return self._timing.read({**self._routes, **routes}) if routes else self._visits
 
     def _recut(self, visits: Visits) -> Cut:
-        return Cut(write(self._cut, self._layout, visits), self._cut.horizon, self._cut.fleet)
+        return Cut(write(self._cut, self._timing, visits), self._cut.horizon, self._cut.facts)
 
     def _candidate(self, cut: Cut, visits: Visits) -> Candidate:
         origins = self._origins
         moved = sum(a in origins and origins[a].vessel != v.vessel for a, v in cut.visits.items())
-        return Candidate(cut.plan, score(cut, self._layout.breach(visits), moved))
+        return Candidate(cut.plan, score(cut, self._timing.breach(visits), moved))

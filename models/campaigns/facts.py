@@ -25,7 +25,7 @@ class Visit(NamedTuple):
     end: int
 
 
-class Fleet:
+class PlanFacts:
     def __init__(self, plan: CampaignPlan) -> None:
         self.rules = plan.rules
         self.day_zero = plan.start.toordinal()
@@ -96,11 +96,11 @@ class Fleet:
     def arrival(self, vessel: str, free: int, previous: str | None, name: str) -> int:
         """When a vessel that is free from this day reaches an activity."""
         days = self.travel.days(
-            self.berth(vessel, previous), self.places[name], self.vessels[vessel].speed
+            self.place_after(vessel, previous), self.places[name], self.vessels[vessel].speed
         )
         return self.calendars[vessel].work(free, days)
 
-    def berth(self, vessel: str, previous: str | None) -> Place:
+    def place_after(self, vessel: str, previous: str | None) -> Place:
         """Where a vessel lies after an activity, or before its first."""
         return self.places[previous] if previous else Place(None, self.vessels[vessel].position)
 

@@ -1,16 +1,16 @@
 """Which vessels must be searched together."""
 
-from models.campaigns.facts import Fleet
+from models.campaigns.facts import PlanFacts
 from models.campaigns.problem import CampaignProblem
-from models.campaigns.union_find import Sets
+from models.campaigns.union_find import UnionFind
 
 NO_FAMILY = "fleet"  # stands for all the vessels that have no family
 
 
-def groups_of(fleet: Fleet, problem: CampaignProblem) -> dict[str, list[str]]:
+def groups_of(facts: PlanFacts, problem: CampaignProblem) -> dict[str, list[str]]:
     """The vessels of each group with open work. A group is named for its families."""
-    family_of = {vessel.id: vessel.family or NO_FAMILY for vessel in fleet.vessels.values()}
-    families = Sets()
+    family_of = {vessel.id: vessel.family or NO_FAMILY for vessel in facts.vessels.values()}
+    families = UnionFind()
     homes: dict[str, str] = {}
     wells: dict[str, str] = {}
     for activity in problem.activities:

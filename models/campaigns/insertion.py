@@ -3,8 +3,8 @@
 from collections import Counter
 
 from models.campaigns.facts import Visit
-from models.campaigns.timing import Layout
-from models.campaigns.union_find import Sets
+from models.campaigns.timing import Timing
+from models.campaigns.union_find import UnionFind
 from models.days import NEVER
 
 # A trial times the whole schedule. This many timings take about a fifth of a second.
@@ -14,17 +14,17 @@ _FEWEST_TRIALS = 8
 Order = list[tuple[str, str]]  # activity and vessel
 
 
-def teams_of(layout: Layout) -> dict[str, list[str]]:
+def same_vessel_groups(timing: Timing) -> dict[str, list[str]]:
     """For each activity, all that `same_vessel` ties to it, itself included."""
-    teams = Sets()
-    for name, activity in layout.activities.items():
-        teams.join(name, *(link.activity for link in activity.after if link.same_vessel))
-    return {name: team for team in teams.split(layout.activities) for name in team}
+    groups = UnionFind()
+    for name, activity in timing.activities.items():
+        groups.join(name, *(link.activity for link in activity.after if link.same_vessel))
+    return {name: group for group in groups.split(timing.activities) for name in group}
 
 
-def dispatch_keys(layout: Layout) -> dict[str, int]:
+def dispatch_keys(timing: Timing) -> dict[str, int]:
     """An order for new work: by release, then by limit, then by what a day of it gains."""
-    activities, wells = layout.activities, {well.id: well for well in layout.problem.wells}
+    activities, wells = timing.activities, {well.id: well for well in timing.problem.wells}
     work: Counter[str | None] = Counter()
     for activity in activities.values():
         work[activity.place.well] += min(activity.days.values())
@@ -34,15 +34,15 @@ def dispatch_keys(layout: Layout) -> dict[str, int]:
         limits = (activity.latest_start, activity.deadline)
         limit = min((day for day in limits if day is not None), default=NEVER)
         if well := wells.get(activity.place.well or ""):
-            due = well.counts_from if layout.problem.objective == "well_delay" else 0
+            due = well.counts_from if timing.problem.objective == "well_delay" else 0
             return activity.ready, limit, due, -well.weight / work[well.id]
         days = min(activity.days.values())
-        return activity.ready, limit, NEVER, days if layout.problem.objective == "completion" else 0
+        return activity.ready, limit, NEVER, days if timing.problem.objective == "completion" else 0
 
     return {name: key for key, name in enumerate(sorted(activities, key=urgency))}
 
 
-def insert_cheaply(layout: Layout, visits: dict[str, Visit], names: list[str]) -> dict[str, Visit]:
+def insert_cheaply(timing: Timing, visits: dict[str, Visit], names: list[str]) -> dict[str, Visit]:
     """Move each of these activities to where it costs least, the others keeping their order.
 
     A large plan gets an even sample of the places, and much new work is left to the search.
@@ -50,28 +50,28 @@ def insert_cheaply(layout: Layout, visits: dict[str, Visit], names: list[str]) -
     trials = _MOST_TIMINGS // max(1, len(visits) * len(names))
     if not names or trials < _FEWEST_TRIALS:
         return visits
-    teams, best = teams_of(layout), layout.rank(visits)
+    groups, best = same_vessel_groups(timing), timing.rank(visits)
     for name in names:
         starts = {other: visit.start for other, visit in visits.items()}
-        order = [(other, visits[other].vessel) for other in layout.sort(starts)[0] if other != name]
-        vessels = [visits[name].vessel] if len(teams[name]) > 1 else layout.activities[name].days
-        places = [(i, vessel) for vessel in vessels for i in _gaps(layout, order, name, vessel)]
+        order = [(other, visits[other].vessel) for other in timing.sort(starts)[0] if other != name]
+        vessels = [visits[name].vessel] if len(groups[name]) > 1 else timing.activities[name].days
+        places = [(i, vessel) for vessel in vessels for i in _gaps(timing, order, name, vessel)]
         for index, vessel in places[:: -(-len(places) // trials)]:
-            trial = layout.time([*order[:index], (name, vessel), *order[index:]])
-            if (rank := layout.rank(trial)) < best:
+            trial = timing.time([*order[:index], (name, vessel), *order[index:]])
+            if (rank := timing.rank(trial)) < best:
                 visits, best = trial, rank
     return visits
 
 
-def _gaps(layout: Layout, order: Order, name: str, vessel: str) -> list[int]:
+def _gaps(timing: Timing, order: Order, name: str, vessel: str) -> list[int]:
     """One index for each place that links allow among the work of the vessel and the well."""
-    activity = layout.activities[name]
+    activity = timing.activities[name]
     index_of = {other: index for index, (other, _) in enumerate(order)}
     first = max((index_of[link.activity] + 1 for link in activity.after), default=0)
-    last = min((index_of[other] for other in layout.followers.get(name, ())), default=len(order))
+    last = min((index_of[other] for other in timing.followers.get(name, ())), default=len(order))
     well = activity.place.well
     return [first] + [
         index + 1
         for index, (other, its_vessel) in enumerate(order[first:last], first)
-        if its_vessel == vessel or (well and layout.activities[other].place.well == well)
+        if its_vessel == vessel or (well and timing.activities[other].place.well == well)
     ]

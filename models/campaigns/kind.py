@@ -7,7 +7,7 @@ from models import limits
 from models.campaigns.check import check
 from models.campaigns.cut import Cut
 from models.campaigns.draft import CampaignDraft
-from models.campaigns.facts import Fleet, stated_days
+from models.campaigns.facts import PlanFacts, stated_days
 from models.campaigns.plan import CampaignActivity, CampaignPlan
 from models.campaigns.score import openings
 from models.campaigns.timeline import timeline
@@ -28,10 +28,10 @@ class Campaigns:
     def parse(self, document: Json) -> CampaignPlan:
         plan = validate(CampaignPlan, document)
         refuse(list(plan.problems()))
-        fleet = Fleet(plan)
+        facts = PlanFacts(plan)
         return plan.but(
-            schedule=tuple(_with_end(fleet, entry) for entry in plan.schedule),
-            baseline=tuple(_with_end(fleet, entry) for entry in plan.agreed_entries()),
+            schedule=tuple(_with_end(facts, entry) for entry in plan.schedule),
+            baseline=tuple(_with_end(facts, entry) for entry in plan.agreed_entries()),
         )
 
     def default_as_of(self, plan: Plan, today: date) -> date:
@@ -46,7 +46,7 @@ class Campaigns:
     def repair(self, plan: Plan, horizon: Horizon, origins: Origins | None = None) -> CampaignDraft:
         cut = Cut(_own(plan), horizon)
         if origins is None:
-            zero = cut.fleet.day_zero
+            zero = cut.facts.day_zero
             origins = {name: Origin(v.vessel, zero + v.end) for name, v in cut.visits.items()}
         return CampaignDraft(cut, origins)
 
@@ -76,7 +76,7 @@ class Campaigns:
         cut, random = Cut(plan, Horizon(start)), Random(seed)
         opens = openings(cut)
         wells = tuple(
-            well.but(due=cut.fleet.date(opens[well.id] - 1 + random.randint(0, 14)))
+            well.but(due=cut.facts.date(opens[well.id] - 1 + random.randint(0, 14)))
             for well in plan.wells
         )
         return plan.but(wells=wells, baseline=plan.schedule)
@@ -87,14 +87,14 @@ def _own(plan: Plan) -> CampaignPlan:
     return plan
 
 
-def _with_end(fleet: Fleet, entry: Entry) -> Entry:
+def _with_end(facts: PlanFacts, entry: Entry) -> Entry:
     if entry.end:
         return entry
     name = entry.activities[0]
-    if name not in fleet.activities:
+    if name not in facts.activities:
         raise InputError(
             f"baseline: the entry of {entry.vessel} on {entry.start} names {name}, which is "
             "not an activity of the plan; correct the id, or give the entry an end"
         )
-    time = fleet.as_history if name in fleet.reported else fleet.as_stated
-    return entry.but(end=fleet.date(time(name, entry.vessel, fleet.day(entry.start)).end - 1))
+    time = facts.as_history if name in facts.reported else facts.as_stated
+    return entry.but(end=facts.date(time(name, entry.vessel, facts.day(entry.start)).end - 1))

@@ -27,7 +27,7 @@ from pydantic import BaseModel
 
 from models.campaigns.plan import Objective
 from models.campaigns.travel import Place
-from models.kind import Leg
+from models.kind import RouteEntry
 
 
 class ProblemVessel(BaseModel):
@@ -39,7 +39,7 @@ class ProblemVessel(BaseModel):
     last_end: int  # of its frozen work, or 0
     pauses: list[tuple[int, int]]  # unplanned outages: sorted, apart, and ending after `free`
     stops: list[tuple[int, int]]  # planned outages, likewise
-    route: list[Leg]  # as repaired: it obeys every hard rule, and each leg has one activity
+    route: list[RouteEntry]  # as repaired: it obeys every hard rule, and each leg has one activity
 
 
 class ProblemLink(BaseModel):

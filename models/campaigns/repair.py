@@ -4,9 +4,9 @@ from collections import defaultdict
 
 from models.campaigns.cut import Cut
 from models.campaigns.facts import Visit
-from models.campaigns.insertion import dispatch_keys, insert_cheaply, teams_of
+from models.campaigns.insertion import dispatch_keys, insert_cheaply, same_vessel_groups
 from models.campaigns.plan import CampaignPlan
-from models.campaigns.timing import Booker, Layout, Visits, lateness
+from models.campaigns.timing import SerialScheduler, Timing, Visits, lateness
 from models.days import NEVER
 from models.plan import Entry
 
@@ -17,24 +17,24 @@ def settle(cut: Cut) -> Cut:
     Pushing frozen entries and listing them by vessel can change their order, and so what
     pushes what.
     """
-    fleet = cut.fleet
-    lanes = {vessel: index for index, vessel in enumerate(fleet.vessels)}
+    facts = cut.facts
+    lanes = {vessel: index for index, vessel in enumerate(facts.vessels)}
     while True:
         frozen = sorted(cut.frozen.items(), key=lambda item: lanes[item[1].vessel])
-        schedule = [cut.entries[name].but(start=fleet.date(visit.start)) for name, visit in frozen]
+        schedule = [cut.entries[name].but(start=facts.date(visit.start)) for name, visit in frozen]
         schedule += [cut.entries[name] for name in cut.movable]
-        again = Cut(cut.plan.but(schedule=tuple(schedule)), cut.horizon, fleet)
+        again = Cut(cut.plan.but(schedule=tuple(schedule)), cut.horizon, facts)
         if again.frozen == cut.frozen:
             return again
         cut = again
 
 
-def repair(cut: Cut, layout: Layout) -> dict[str, Visit]:
+def repair(cut: Cut, timing: Timing) -> dict[str, Visit]:
     """Time the movable work in its stated order, and find places for the work that has none."""
-    homes = _homes(cut, layout)
+    homes = _homes(cut, timing)
     keys: dict[str, float] = {name: visit.start for name, visit in cut.movable.items()}
-    keys |= {a: NEVER + key for a, key in dispatch_keys(layout).items() if a not in cut.movable}
-    for name, activity in reversed(layout.activities.items()):
+    keys |= {a: NEVER + key for a, key in dispatch_keys(timing).items() if a not in cut.movable}
+    for name, activity in reversed(timing.activities.items()):
         for link in activity.after:
             if link.activity not in cut.movable:
                 keys[link.activity] = min(keys[link.activity], keys[name])
@@ -43,50 +43,50 @@ def repair(cut: Cut, layout: Layout) -> dict[str, Visit]:
         if homes.get(name) == visit.vessel:
             chains[visit.vessel].append(name)
 
-    order, _ = layout.sort(keys, chains.values())
+    order, _ = timing.sort(keys, chains.values())
     waiting = [name for name in order if name not in cut.movable or name not in homes]
-    teams = teams_of(layout)
-    booker = Booker(layout)
+    groups = same_vessel_groups(timing)
+    scheduler = SerialScheduler(timing)
     for name in order:
-        activity = layout.activities[name]
+        activity = timing.activities[name]
         offers = [
-            booker.offer(name, v) for v in ([homes[name]] if name in homes else activity.days)
+            scheduler.offer(name, v) for v in ([homes[name]] if name in homes else activity.days)
         ]
-        visit = offers[0] if len(offers) == 1 else _best_offer(layout, name, offers)
-        booker.book(name, visit)
-        homes |= dict.fromkeys(teams[name], visit.vessel)
-    return insert_cheaply(layout, booker.visits, waiting)
+        visit = offers[0] if len(offers) == 1 else _best_offer(timing, name, offers)
+        scheduler.book(name, visit)
+        homes |= dict.fromkeys(groups[name], visit.vessel)
+    return insert_cheaply(timing, scheduler.visits, waiting)
 
 
-def _homes(cut: Cut, layout: Layout) -> dict[str, str]:
+def _homes(cut: Cut, timing: Timing) -> dict[str, str]:
     """The vessel that each activity keeps. Where a team is split, its first member decides."""
-    teams = teams_of(layout)
+    groups = same_vessel_groups(timing)
     homes: dict[str, str] = {}
     for name, visit in cut.movable.items():
-        if name not in homes and visit.vessel in layout.activities[name].days:
-            homes |= dict.fromkeys(teams[name], visit.vessel)
+        if name not in homes and visit.vessel in timing.activities[name].days:
+            homes |= dict.fromkeys(groups[name], visit.vessel)
     return homes
 
 
-def _best_offer(layout: Layout, name: str, offers: list[Visit]) -> Visit:
+def _best_offer(timing: Timing, name: str, offers: list[Visit]) -> Visit:
     def merit(visit: Visit) -> tuple[int, int]:
-        until = layout.vessels[visit.vessel].until
+        until = timing.vessels[visit.vessel].until
         overrun = 0 if until is None else max(0, visit.end - until)
-        return lateness(layout.activities[name], visit) + overrun, visit.end
+        return lateness(timing.activities[name], visit) + overrun, visit.end
 
     return min(offers, key=merit)
 
 
-def write(cut: Cut, layout: Layout, visits: Visits) -> CampaignPlan:
+def write(cut: Cut, timing: Timing, visits: Visits) -> CampaignPlan:
     """The plan with these visits after each vessel's frozen work."""
-    fleet = cut.fleet
-    lanes: dict[str, list[Entry]] = {vessel: [] for vessel in fleet.vessels}
+    facts = cut.facts
+    lanes: dict[str, list[Entry]] = {vessel: [] for vessel in facts.vessels}
     timed = [*cut.frozen.items(), *sorted(visits.items(), key=lambda item: item[1].start)]
     for name, visit in timed:
-        dates = {"start": fleet.date(visit.start), "end": fleet.date(visit.end - 1)}
+        dates = {"start": facts.date(visit.start), "end": facts.date(visit.end - 1)}
         if entry := cut.entries.get(name):
             entry = entry.but(vessel=visit.vessel, **dates)
-            if entry.pinned and name in visits and layout.activities[name].pin is None:
+            if entry.pinned and name in visits and timing.activities[name].pin is None:
                 entry = entry.but(pinned=None)
         else:
             entry = Entry.model_validate({"vessel": visit.vessel, **dates, "activities": (name,)})

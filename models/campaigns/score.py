@@ -10,22 +10,22 @@ def openings(cut: Cut) -> dict[str, int]:
     ends = cut.ends
     return {
         well: max(known)
-        for well, openers in cut.fleet.openers.items()
+        for well, openers in cut.facts.openers.items()
         if (known := [ends[name] for name in openers if name in ends])
     }
 
 
 def objectives(cut: Cut) -> dict[str, float]:
-    fleet = cut.fleet
-    until = fleet.end(fleet.rules.production_until)
+    facts = cut.facts
+    until = facts.end(facts.rules.production_until)
     delay = loss = production = 0.0
     for name, opens in openings(cut).items():
-        well = fleet.wells[name]
+        well = facts.wells[name]
         if well.due:
-            delay += well.weight * max(0, opens - fleet.day(well.due) - 1)
+            delay += well.weight * max(0, opens - facts.day(well.due) - 1)
         if well.rate:
             loss += well.rate * max(
-                0, opens - max(fleet.earliest[a][1] for a in fleet.openers[name])
+                0, opens - max(facts.earliest[a][1] for a in facts.openers[name])
             )
             production += well.rate * (0 if until is None else max(0, until - opens))
     return {
@@ -40,4 +40,4 @@ def objectives(cut: Cut) -> dict[str, float]:
 
 def score(cut: Cut, breach: int, moved: int = 0) -> Score:
     terms = objectives(cut)
-    return Score(terms[cut.fleet.rules.objective], terms, breach, moved)
+    return Score(terms[cut.facts.rules.objective], terms, breach, moved)

@@ -24,17 +24,17 @@ class Approach(NamedTuple):
 
 def approaches(cut: Cut) -> Iterator[Approach]:
     """For all scheduled work: first the frozen, then the movable, each in order of start."""
-    fleet = cut.fleet
+    facts = cut.facts
     vessels: dict[str, tuple[str | None, int]] = {}
     wells: dict[str | None, tuple[str | None, int]] = {}
     for name, visit in (cut.frozen | cut.movable).items():
-        well = fleet.activities[name].well
+        well = facts.activities[name].well
         previous, free = vessels.get(visit.vessel, (None, -NEVER))
         sails = (
-            free if previous and name in cut.frozen else max(free, fleet.first_day(visit.vessel))
+            free if previous and name in cut.frozen else max(free, facts.first_day(visit.vessel))
         )
         on_well, well_free = wells.get(well, (None, -NEVER))
-        arrival = fleet.arrival(visit.vessel, sails, previous, name)
+        arrival = facts.arrival(visit.vessel, sails, previous, name)
         yield Approach(name, visit, previous, sails, arrival, on_well, well_free)
         vessels[visit.vessel] = name, max(free, visit.end)
         if well and visit.end > well_free:
@@ -42,19 +42,19 @@ def approaches(cut: Cut) -> Iterator[Approach]:
 
 
 def timeline(cut: Cut) -> Timeline:
-    fleet = cut.fleet
-    slots: dict[str, list[Slot]] = {vessel: [] for vessel in fleet.vessels}
+    facts = cut.facts
+    slots: dict[str, list[Slot]] = {vessel: [] for vessel in facts.vessels}
     for approach in approaches(cut):
         slots[approach.visit.vessel].append(_slot(cut, approach))
-    lanes = tuple(Lane(fleet.vessels[vessel], tuple(own), None) for vessel, own in slots.items())
-    return Timeline(cut.horizon, lanes, {w: fleet.day_zero + d for w, d in openings(cut).items()})
+    lanes = tuple(Lane(facts.vessels[vessel], tuple(own), None) for vessel, own in slots.items())
+    return Timeline(cut.horizon, lanes, {w: facts.day_zero + d for w, d in openings(cut).items()})
 
 
 def _slot(cut: Cut, approach: Approach) -> Slot:
     """The trip lies before the slot's start. It is drawn as if the vessel sailed at once."""
-    name, zero = approach.name, cut.fleet.day_zero
+    name, zero = approach.name, cut.facts.day_zero
     start, end = zero + approach.visit.start, zero + approach.visit.end
-    maintenance = cut.fleet.activities[name].type == "maintenance"
+    maintenance = cut.facts.activities[name].type == "maintenance"
     spans: tuple[Span, ...] = (Span("maintenance" if maintenance else "work", start, end, name),)
     if (arrives := min(zero + approach.arrival, start)) > zero + approach.free:
         spans = (Span("travel", zero + approach.free, arrives), *spans)
@@ -65,15 +65,15 @@ def _slot(cut: Cut, approach: Approach) -> Slot:
 
 
 def _hold(cut: Cut, approach: Approach) -> Hold:
-    fleet, name, visit = cut.fleet, approach.name, approach.visit
-    activity, entry = fleet.activities[name], cut.entries[name]
+    facts, name, visit = cut.facts, approach.name, approach.visit
+    activity, entry = facts.activities[name], cut.entries[name]
     if entry.started:
         return Hold("reported")
     after_work = approach.previous and cut.ends[approach.previous] == approach.free
     limits = [
-        (fleet.day(entry.pinned) if entry.pinned else -NEVER, Hold("pin")),
+        (facts.day(entry.pinned) if entry.pinned else -NEVER, Hold("pin")),
         (
-            fleet.day(activity.released_on) if activity.released_on else -NEVER,
+            facts.day(activity.released_on) if activity.released_on else -NEVER,
             Hold("release", name),
         ),
         *((cut.wait(link), Hold("after", link.activity)) for link in activity.after),
@@ -84,8 +84,8 @@ def _hold(cut: Cut, approach: Approach) -> Hold:
     ]
     for day, hold in limits:
         if day == visit.start:
-            begins = hold.cause == "contract" and not fleet.vessels[visit.vessel].from_
+            begins = hold.cause == "contract" and not facts.vessels[visit.vessel].from_
             return Hold("today") if begins else hold
     ready = max(day for day, _ in limits)
-    fits, _ = fleet.calendars[visit.vessel].fit(ready, fleet.days(name, visit.vessel))
+    fits, _ = facts.calendars[visit.vessel].fit(ready, facts.days(name, visit.vessel))
     return Hold("outage" if fits == visit.start else "nothing")

@@ -12,12 +12,12 @@ from models.campaigns.calendar import WorkCalendar
 from models.campaigns.facts import Visit
 from models.campaigns.problem import CampaignProblem, ProblemActivity
 from models.campaigns.travel import Travel
-from models.kind import BrokenResultError, Leg, Rank, Routes
+from models.kind import BrokenResultError, Rank, RouteEntry, Routes
 
 Visits = Mapping[str, Visit]
 
 
-class Layout:
+class Timing:
     def __init__(self, problem: CampaignProblem) -> None:
         self.problem = problem
         self.vessels = {vessel.id: vessel for vessel in problem.vessels}
@@ -31,10 +31,10 @@ class Layout:
 
     def time(self, order: Iterable[tuple[str, str]]) -> dict[str, Visit]:
         """Time (activity, vessel) pairs. Their order is that on each vessel and each well."""
-        booker = Booker(self)
+        scheduler = SerialScheduler(self)
         for name, vessel in order:
-            booker.book(name, booker.offer(name, vessel))
-        return booker.visits
+            scheduler.book(name, scheduler.offer(name, vessel))
+        return scheduler.visits
 
     def given(self) -> dict[str, Visit]:
         """The schedule that the problem came with."""
@@ -61,10 +61,10 @@ class Layout:
             raise BrokenResultError("its order goes against a link")
         return self.time((name, homes[name]) for name in order)
 
-    def routes(self, visits: Visits) -> dict[str, list[Leg]]:
-        routes: dict[str, list[Leg]] = {vessel: [] for vessel in self.vessels}
+    def routes(self, visits: Visits) -> dict[str, list[RouteEntry]]:
+        routes: dict[str, list[RouteEntry]] = {vessel: [] for vessel in self.vessels}
         for name, visit in sorted(visits.items(), key=lambda item: item[1].start):
-            routes[visit.vessel].append(Leg((name,), visit.start))
+            routes[visit.vessel].append(RouteEntry((name,), visit.start))
         return routes
 
     def sort(
@@ -131,21 +131,21 @@ class Layout:
         return Rank(self.breach(visits), cost, tie, moved, shift)
 
 
-class Booker:
+class SerialScheduler:
     """Builds a schedule one activity at a time, each after all that its vessel and well have."""
 
-    def __init__(self, layout: Layout) -> None:
-        self._layout = layout
-        self._berths = {v.id: (v.free, v.place) for v in layout.problem.vessels}
+    def __init__(self, timing: Timing) -> None:
+        self._timing = timing
+        self._last_visits = {v.id: (v.free, v.place) for v in timing.problem.vessels}
         self._well_ends: dict[str | None, int] = {}
         self.visits: dict[str, Visit] = {}
 
     def offer(self, name: str, vessel: str) -> Visit:
         """The earliest days on this vessel. The activity's links must be booked."""
-        layout = self._layout
-        activity, calendar = layout.activities[name], layout.calendars[vessel]
-        free, here = self._berths[vessel]
-        days = layout.travel.days(here, activity.place, layout.vessels[vessel].speed)
+        timing = self._timing
+        activity, calendar = timing.activities[name], timing.calendars[vessel]
+        free, here = self._last_visits[vessel]
+        days = timing.travel.days(here, activity.place, timing.vessels[vessel].speed)
         arrival = calendar.work(free, days) if calendar.outages else free + days
         ready = max(activity.ready, arrival, self._well_ends.get(activity.place.well, 0))
         for link in activity.after:
@@ -154,9 +154,9 @@ class Booker:
         return Visit(vessel, *calendar.fit(ready, activity.days[vessel]))
 
     def book(self, name: str, visit: Visit) -> None:
-        place = self._layout.activities[name].place
+        place = self._timing.activities[name].place
         self.visits[name] = visit
-        self._berths[visit.vessel] = visit.end, place
+        self._last_visits[visit.vessel] = visit.end, place
         if place.well:
             self._well_ends[place.well] = visit.end
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 
-class Sets:
+class UnionFind:
     def __init__(self) -> None:
         self._parents: dict[str, str] = {}
 

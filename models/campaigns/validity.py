@@ -6,10 +6,10 @@ from graphlib import CycleError
 from itertools import combinations, islice
 
 from models import limits
-from models.campaigns.facts import Fleet
+from models.campaigns.facts import PlanFacts
 from models.campaigns.plan import CampaignActivity, CampaignPlan, CampaignVessel
 from models.campaigns.travel import Place
-from models.campaigns.union_find import Sets
+from models.campaigns.union_find import UnionFind
 from models.plan import Names
 
 _MOST_REASONS = 4
@@ -30,22 +30,22 @@ def unknown_names(plan: CampaignPlan) -> Iterator[str]:
 
 def contradictions(plan: CampaignPlan) -> Iterator[str]:
     """For a plan whose names are all known."""
-    fleet = Fleet(plan)
+    facts = PlanFacts(plan)
     yield from _entries(plan)
     yield from _travel_rows(plan)
-    yield from _cycle(fleet)
+    yield from _cycle(facts)
     planned = {name for entry in plan.schedule + plan.baseline for name in entry.activities}
     for index, activity in enumerate(plan.activities):
         at = f"activities[{index}] ({activity.id})"
         if not activity.finished_on:
-            yield from (f"{at}: {words}" for words in _no_vessel(fleet, activity))
+            yield from (f"{at}: {words}" for words in _no_vessel(facts, activity))
             if activity.id not in planned:
                 yield from (f"{at}: {words}" for words in _empty_window(activity))
-    yield from _split_teams(fleet)
-    span = _span_km(fleet)
+    yield from _split_groups(facts)
+    span = _span_km(facts)
     for index, vessel in enumerate(plan.vessels):
         at = f"vessels[{index}] ({vessel.id}).speed"
-        yield from (f"{at}: {words}" for words in _bad_speed(fleet, vessel, span))
+        yield from (f"{at}: {words}" for words in _bad_speed(facts, vessel, span))
 
 
 def _entries(plan: CampaignPlan) -> Iterator[str]:
@@ -67,23 +67,23 @@ def _travel_rows(plan: CampaignPlan) -> Iterator[str]:
             )
 
 
-def _cycle(fleet: Fleet) -> Iterator[str]:
+def _cycle(facts: PlanFacts) -> Iterator[str]:
     try:
-        _ = fleet.link_order
+        _ = facts.link_order
     except CycleError as error:
         members = " after ".join(reversed(error.args[1]))
         yield f"activities: the links form a cycle: {members}; remove one of them"
 
 
-def _no_vessel(fleet: Fleet, activity: CampaignActivity) -> Iterator[str]:
-    if fleet.durations[activity.id]:
+def _no_vessel(facts: PlanFacts, activity: CampaignActivity) -> Iterator[str]:
+    if facts.durations[activity.id]:
         return
     if not activity.days and not activity.type:
         yield "no vessel can do it; give it days, or a type that a vessel has days for"
         return
-    vessels = activity.vessels or fleet.vessels
+    vessels = activity.vessels or facts.vessels
     reasons = [
-        f"{name} {fleet.obstacle(activity, fleet.vessels[name])}"
+        f"{name} {facts.obstacle(activity, facts.vessels[name])}"
         for name in islice(vessels, _MOST_REASONS)
     ]
     more = "; and so on" if len(vessels) > _MOST_REASONS else ""
@@ -101,28 +101,28 @@ def _empty_window(activity: CampaignActivity) -> Iterator[str]:
             )
 
 
-def _split_teams(fleet: Fleet) -> Iterator[str]:
-    teams = Sets()
-    names = [name for name, able in fleet.durations.items() if able and name not in fleet.reported]
+def _split_groups(facts: PlanFacts) -> Iterator[str]:
+    groups = UnionFind()
+    names = [name for name, able in facts.durations.items() if able and name not in facts.reported]
     for name in names:
-        links = fleet.activities[name].after
-        teams.join(name, *(link.activity for link in links if link.same_vessel))
-    for team in teams.split(names):
-        if len(team) > 1 and not set.intersection(*(set(fleet.durations[a]) for a in team)):
+        links = facts.activities[name].after
+        groups.join(name, *(link.activity for link in links if link.same_vessel))
+    for group in groups.split(names):
+        if len(group) > 1 and not set.intersection(*(set(facts.durations[a]) for a in group)):
             yield (
-                f"activities: same_vessel ties {', '.join(team)} together, but no vessel can do "
+                f"activities: same_vessel ties {', '.join(group)} together, but no vessel can do "
                 "them all; drop same_vessel, or let one vessel do them"
             )
 
 
-def _span_km(fleet: Fleet) -> float:
+def _span_km(facts: PlanFacts) -> float:
     """No trip is longer than this."""
-    points = [place.position for place in fleet.places.values() if place.position]
-    points += [vessel.position for vessel in fleet.vessels.values() if vessel.position]
+    points = [place.position for place in facts.places.values() if place.position]
+    points += [vessel.position for vessel in facts.vessels.values() if vessel.position]
     return math.hypot(*(max(axis) - min(axis) for axis in zip(*points, strict=True)))
 
 
-def _bad_speed(fleet: Fleet, vessel: CampaignVessel, span: float) -> Iterator[str]:
+def _bad_speed(facts: PlanFacts, vessel: CampaignVessel, span: float) -> Iterator[str]:
     if vessel.speed:
         if span > vessel.speed * limits.DAYS:
             yield f"at {vessel.speed:g} km a day, a trip could take over {limits.DAYS:,} days"
@@ -131,11 +131,11 @@ def _bad_speed(fleet: Fleet, vessel: CampaignVessel, span: float) -> Iterator[st
     else:
         stops: dict[Place, str] = {
             place: name
-            for name, place in fleet.places.items()
-            if place.position and vessel.id in fleet.durations[name]
+            for name, place in facts.places.items()
+            if place.position and vessel.id in facts.durations[name]
         }
         for one, other in combinations(stops, 2):
-            if one.position != other.position and (one.well, other.well) not in fleet.travel.table:
+            if one.position != other.position and (one.well, other.well) not in facts.travel.table:
                 yield (
                     f"is missing, though the vessel may sail between the positions of "
                     f"{stops[one]} and {stops[other]}; give its speed in km a day"

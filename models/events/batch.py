@@ -9,7 +9,7 @@ from models.errors import InputError, quote
 from models.events import activities, vessels
 from models.events import data as events
 from models.events.envelope import Event
-from models.events.state import Scene, StaleError
+from models.events.state import PlanState, StaleError
 from models.kind import Draft
 from models.registry import kind_of
 
@@ -35,12 +35,12 @@ DUPLICATE = Verdict(
 
 @dataclass(frozen=True)
 class Batch:
-    scene: Scene
+    state: PlanState
     verdicts: list[Verdict]
     draft: Draft
 
 
-_EFFECTS: dict[type[events.Data], Callable[[Scene, Any], Scene]] = {
+_EFFECTS: dict[type[events.Data], Callable[[PlanState, Any], PlanState]] = {
     events.ActivityDelayed: activities.delay,
     events.ActivityFinished: activities.finish,
     events.VoyageStarted: activities.start,
@@ -54,17 +54,17 @@ _EFFECTS: dict[type[events.Data], Callable[[Scene, Any], Scene]] = {
     events.VesselDown: vessels.go_down,
     events.VesselRestored: vessels.restore,
     events.VesselContracted: vessels.contract,
-    events.ReplanRequested: lambda scene, _: scene,
+    events.ReplanRequested: lambda state, _: state,
 }
 
 
-def apply_batch(scene: Scene, batch: Sequence[Event]) -> Batch:
+def apply_batch(state: PlanState, batch: Sequence[Event]) -> Batch:
     """Apply the events and repair the plan. Raises InputError if it was beyond repair already.
 
     An event can be sound in itself and still leave work that no vessel can do. Then the batch
     is halved until that event stands alone, and it alone is rejected.
     """
-    after, verdicts = scene, []
+    after, verdicts = state, []
     for event in batch:
         after, verdict = _apply(after, event)
         verdicts.append(verdict)
@@ -73,27 +73,27 @@ def apply_batch(scene: Scene, batch: Sequence[Event]) -> Batch:
     except InputError as error:
         if len(batch) <= 1:
             rejected = [Verdict(Outcome.REJECTED, str(error)) for _ in batch]
-            return Batch(scene, rejected, repaired(scene))
-    first = apply_batch(scene, batch[: len(batch) // 2])
-    second = apply_batch(first.scene, batch[len(batch) // 2 :])
+            return Batch(state, rejected, repaired(state))
+    first = apply_batch(state, batch[: len(batch) // 2])
+    second = apply_batch(first.state, batch[len(batch) // 2 :])
     return replace(second, verdicts=first.verdicts + second.verdicts)
 
 
-def repaired(scene: Scene) -> Draft:
-    return kind_of(scene.plan).repair(scene.plan, scene.horizon, scene.origins)
+def repaired(state: PlanState) -> Draft:
+    return kind_of(state.plan).repair(state.plan, state.horizon, state.origins)
 
 
-def _apply(scene: Scene, event: Event) -> tuple[Scene, Verdict]:
+def _apply(state: PlanState, event: Event) -> tuple[PlanState, Verdict]:
     assert event.time, "an event has at least the time of its arrival"
     try:
-        if event.subject != scene.plan.name:
-            plans = f"{quote(event.subject)}, but the plan is {quote(scene.plan.name)}"
+        if event.subject != state.plan.name:
+            plans = f"{quote(event.subject)}, but the plan is {quote(state.plan.name)}"
             raise InputError(f"subject: the event is for {plans}")
         data = events.data_of(event)
-        now = replace(scene, event_id=event.id, time=event.time.timestamp(), note=None)
+        now = replace(state, event_id=event.id, time=event.time.timestamp(), note=None)
         after = _EFFECTS[type(data)](now, data)
     except StaleError as error:
-        return scene, Verdict(Outcome.STALE, str(error))
+        return state, Verdict(Outcome.STALE, str(error))
     except InputError as error:
-        return scene, Verdict(Outcome.REJECTED, str(error))
+        return state, Verdict(Outcome.REJECTED, str(error))
     return after, Verdict(Outcome.APPLIED, after.note)

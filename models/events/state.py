@@ -41,7 +41,7 @@ class EarlyReturn(BaseModel):
     guessed_until: date | None = None
 
 
-class Memory(BaseModel):
+class EventHistory(BaseModel):
     """What is kept of past events, beside the plan, so that their order of arrival is harmless."""
 
     model_config = ConfigDict(frozen=True, defer_build=True)
@@ -51,13 +51,13 @@ class Memory(BaseModel):
 
 
 @dataclass(frozen=True)
-class Scene:
+class PlanState:
     """Immutable, so an event that is refused halfway leaves no trace."""
 
     plan: Plan
     horizon: Horizon
     origins: Origins
-    memory: Memory
+    memory: EventHistory
     dependants: frozenset[str] = field(default_factory=frozenset)  # plans that wait on this one
     event_id: str = ""
     time: float = 0.0
@@ -66,21 +66,21 @@ class Scene:
     def timeline(self) -> Timeline:
         return kind_of(self.plan).timeline(self.plan, self.horizon)
 
-    def with_plan(self, **changes: object) -> "Scene":
+    def with_plan(self, **changes: object) -> "PlanState":
         return replace(self, plan=self.plan.but(**changes))
 
-    def with_activity(self, activity: Activity) -> "Scene":
+    def with_activity(self, activity: Activity) -> "PlanState":
         return self.with_plan(activities=put(self.plan.activities, activity))
 
-    def with_vessel(self, vessel: Vessel) -> "Scene":
+    def with_vessel(self, vessel: Vessel) -> "PlanState":
         return self.with_plan(vessels=put(self.plan.vessels, vessel))
 
-    def taking_off(self, placements: Iterable[Placement]) -> "Scene":
+    def taking_off(self, placements: Iterable[Placement]) -> "PlanState":
         """Unschedule activities. Their origin holds them in their family until they are placed."""
         taken = {a: Origin(at.vessel, at.span.end) for at in placements if (a := at.span.activity)}
         return replace(self, plan=self.plan.unscheduling(taken), origins={**taken, **self.origins})
 
-    def remembering(self, **changes: object) -> "Scene":
+    def remembering(self, **changes: object) -> "PlanState":
         return replace(self, memory=self.memory.model_copy(update=changes))
 
     def activity(self, name: str) -> Activity:
@@ -89,7 +89,7 @@ class Scene:
     def vessel(self, name: str) -> Vessel:
         return find(self.plan.vessels, "vessel", name)
 
-    def setting(self, *fields: tuple[str, ...], order: float | None = None) -> "Scene":
+    def setting(self, *fields: tuple[str, ...], order: float | None = None) -> "PlanState":
         """Claim fields, each named as (type, id, ..., key). Raises StaleError if it is too late."""
         order = self.time if order is None else order
         stamps = dict.fromkeys(map("\t".join, fields), order)  # ids hold no tabs

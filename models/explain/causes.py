@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 
 from models.days import count_days, day_after, first_day, last_day, short_day, to_date
-from models.explain.evidence import Evidence, Told
+from models.explain.evidence import AppliedEvent, Evidence
 from models.plan import Activity, Outage, Plan, Vessel
 from models.timeline import Placement, Slot, Timeline
 
@@ -139,7 +139,9 @@ class Causes:
         return Reason("link", f"{words} (version {event.data['version']}{because})", (event.id,))
 
 
-def _citing(cause: str, words: str, events: Sequence[Told | None], note: str = "") -> Reason:
+def _citing(
+    cause: str, words: str, events: Sequence[AppliedEvent | None], note: str = ""
+) -> Reason:
     ids = tuple(event.id for event in events if event)
     named = ", ".join(ids[-_EVENTS_NAMED:]) + " and earlier ones" * (len(ids) > _EVENTS_NAMED)
     cited = f"event{'s' * (len(ids) > 1)} {named}" if ids else ""

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from models.days import Horizon
-from models.explain.evidence import Told
+from models.explain.evidence import AppliedEvent
 from models.fields import Json
 from models.plan import Plan
 
@@ -17,7 +17,7 @@ class Export:
     version: int | None = None
     previous: "Export | None" = None
     cause: str | None = None  # of the changes
-    told: tuple[Told, ...] = ()  # the events behind its facts
+    told: tuple[AppliedEvent, ...] = ()  # the events behind its facts
 
     def document(self) -> Json:
         """A file made from an export is as old as that export, so it keeps its version."""

@@ -15,13 +15,13 @@ from models.fields import Json
 from models.files.disk import STANDARD_STREAM, about, read_bytes
 from models.files.json_files import events_from_json, plan_from_json
 from models.files.json_text import decode_file
-from models.files.read_options import Reading
+from models.files.read_options import ReadOptions
 from models.plan import Plan
 
 if TYPE_CHECKING:
     from models.files.sheets.io.grid import Sheet
 
-_AS_IT_IS = Reading()
+_AS_IT_IS = ReadOptions()
 _ZIP = b"PK\x03\x04"
 _COMPOUND_FILE = b"\xd0\xcf\x11\xe0"
 _CSV = (".csv", ".tsv")
@@ -29,27 +29,27 @@ _JSON = (".json", ".jsonl", ".ndjson")
 _WORKBOOKS = (".xlsx", ".xlsm", ".ods")
 
 
-def read_plan(path: Path, reading: Reading = _AS_IT_IS) -> Plan:
+def read_plan(path: Path, reading: ReadOptions = _AS_IT_IS) -> Plan:
     with about(path):
         if path != STANDARD_STREAM and path.is_dir():
             return _plan_of(_folder_sheets(path, reading), path.resolve().name, reading)
         return plan_in(read_bytes(path), "plan" if path == STANDARD_STREAM else path.name, reading)
 
 
-def plan_in(data: bytes, file_name: str, reading: Reading = _AS_IT_IS) -> Plan:
+def plan_in(data: bytes, file_name: str, reading: ReadOptions = _AS_IT_IS) -> Plan:
     content = _content(data, Path(file_name), reading)
     if isinstance(content, str):
         return plan_from_json(content, reading.name)
     return _plan_of(content, Path(file_name).stem, reading)
 
 
-def read_events(path: Path, reading: Reading = _AS_IT_IS) -> list[Json]:
+def read_events(path: Path, reading: ReadOptions = _AS_IT_IS) -> list[Json]:
     """Rows that name no plan are for the plan that `reading` names."""
     with about(path):
         return events_in(read_bytes(path), path.name, reading)
 
 
-def events_in(data: bytes, file_name: str, reading: Reading = _AS_IT_IS) -> list[Json]:
+def events_in(data: bytes, file_name: str, reading: ReadOptions = _AS_IT_IS) -> list[Json]:
     content = _content(data, Path(file_name), reading)
     if isinstance(content, str):
         return events_from_json(content)
@@ -58,13 +58,13 @@ def events_in(data: bytes, file_name: str, reading: Reading = _AS_IT_IS) -> list
     return events_from_sheets(content, reading)
 
 
-def _plan_of(sheets: "list[Sheet]", name: str, reading: Reading) -> Plan:
+def _plan_of(sheets: "list[Sheet]", name: str, reading: ReadOptions) -> Plan:
     from models.files.sheets.read.plan import plan_from_sheets
 
     return plan_from_sheets(sheets, name, reading)
 
 
-def _content(data: bytes, name: Path, reading: Reading) -> "str | list[Sheet]":
+def _content(data: bytes, name: Path, reading: ReadOptions) -> "str | list[Sheet]":
     """Sheets, or the text of JSON."""
     suffix = name.suffix.lower()
     if data.startswith(_ZIP):
@@ -85,7 +85,7 @@ def _content(data: bytes, name: Path, reading: Reading) -> "str | list[Sheet]":
     return csv_sheets(text, name.stem)
 
 
-def _folder_sheets(folder: Path, reading: Reading) -> "list[Sheet]":
+def _folder_sheets(folder: Path, reading: ReadOptions) -> "list[Sheet]":
     from models.files.sheets.io.csv_files import csv_sheets
 
     paths = sorted(

@@ -13,7 +13,7 @@ DECIMAL_MARKS = ("point", "comma")
 
 
 @dataclass(frozen=True)
-class Reading:
+class ReadOptions:
     name: str | None = None  # of the plan
     kind: str | None = None
     start: date | None = None  # day 0
@@ -37,7 +37,7 @@ class Reading:
         decimal: str | None = None,
         column: Sequence[str] | None = None,
         sheet: Sequence[str] | None = None,
-    ) -> "Reading":
+    ) -> "ReadOptions":
         """From text as it was typed, on the command line or in the console."""
         try:
             day = parse_day(start) if start else None

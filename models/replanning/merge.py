@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from models.errors import InputError
-from models.kind import BrokenResultError, Candidate, Draft, Leg, Rank, Routes
+from models.kind import BrokenResultError, Candidate, Draft, Rank, RouteEntry, Routes
 
 
 @dataclass(frozen=True)
@@ -27,7 +27,7 @@ def merge(draft: Draft, results: Mapping[str, Routes], move_cost: float) -> Merg
         except BrokenResultError as error:
             refused[name] = str(error)
 
-    def joined(names: Iterable[str]) -> dict[str, list[Leg]]:
+    def joined(names: Iterable[str]) -> dict[str, list[RouteEntry]]:
         return {vessel: list(legs) for name in names for vessel, legs in results[name].items()}
 
     def rank(names: Iterable[str]) -> Rank:

@@ -12,7 +12,7 @@ from models.errors import InputError
 from models.events.batch import DUPLICATE, Outcome, Verdict, apply_batch, repaired
 from models.events.data import ReplanRequested, data_of
 from models.events.envelope import Event
-from models.events.state import Memory, Scene
+from models.events.state import EventHistory, PlanState
 from models.kind import Candidate, Draft, Routes, origins_of
 from models.plan import Plan
 from models.registry import kind_of
@@ -46,7 +46,7 @@ class Replan:
     horizon: Horizon
     scope: Scope
     verdicts: list[Verdict]
-    memory: Memory
+    memory: EventHistory
 
     @property
     def move_cost(self) -> float:
@@ -70,7 +70,7 @@ def prepare(
     horizon_days: int,
     *,
     scope: Scope | None = None,
-    memory: Memory | None = None,
+    memory: EventHistory | None = None,
     dependants: Iterable[str] = (),
 ) -> Replan:
     """Apply, cut and repair. `scope` is searched on top of what the events touch or ask for."""
@@ -83,17 +83,17 @@ def prepare(
         scope = scope.joined(request)
     horizon = Horizon(as_of, scope.horizon_days or horizon_days)
     origins = origins_of(kind_of(plan).timeline(plan, horizon))
-    scene = Scene(plan, horizon, origins, memory or Memory(), frozenset(dependants))
-    batch = apply_batch(scene, fresh)
+    state = PlanState(plan, horizon, origins, memory or EventHistory(), frozenset(dependants))
+    batch = apply_batch(state, fresh)
     groups = batch.draft.groups
     if not scope.full:
         applied = any(verdict.outcome is Outcome.APPLIED for verdict in batch.verdicts)
-        wanted = {*scope.groups, *(_touched(scene, batch.draft) if applied else ())}
+        wanted = {*scope.groups, *(_touched(state, batch.draft) if applied else ())}
         groups = [group for group in groups if group in wanted]
     scope = scope.model_copy(update={"groups": tuple(groups)})
     given = dict(zip(firsts.values(), batch.verdicts, strict=True))
     verdicts = [given.get(index, DUPLICATE) for index in range(len(events))]
-    return Replan(batch.draft, horizon, scope, verdicts, batch.scene.memory)
+    return Replan(batch.draft, horizon, scope, verdicts, batch.state.memory)
 
 
 def _requests(plan: Plan, events: Sequence[Event]) -> Iterable[Scope]:
@@ -104,7 +104,7 @@ def _requests(plan: Plan, events: Sequence[Event]) -> Iterable[Scope]:
                 yield Scope(full=True, rebaseline=data.rebaseline, horizon_days=data.horizon_days)
 
 
-def _touched(before: Scene, after: Draft) -> Sequence[str]:
+def _touched(before: PlanState, after: Draft) -> Sequence[str]:
     try:
         undisturbed = repaired(before)
     except InputError:

@@ -10,7 +10,7 @@ from sqlmodel import Session
 from models.days import Horizon
 from models.events.batch import Outcome, Verdict
 from models.events.envelope import new_event
-from models.events.state import Memory
+from models.events.state import EventHistory
 from models.explain.savings import Savings
 from models.plan import Plan
 from models.replanning.prepare import Scope
@@ -31,7 +31,7 @@ class Head:
     plan: Plan
     version: Version
     revision: int
-    memory: Memory
+    memory: EventHistory
     owed: Scope | None
 
 
@@ -50,7 +50,7 @@ class NewVersion:
 def read_head(session: Session, name: str) -> Head:
     row, version = plan_row(session, name), get_version(session, name)
     owed = Scope.model_validate_json(row.owed) if row.owed else None
-    return Head(get_plan(session, version), version, row.revision, Memory(**row.memory), owed)
+    return Head(get_plan(session, version), version, row.revision, EventHistory(**row.memory), owed)
 
 
 def advance(session: Session, name: str, revision: int | None) -> PlanRow:

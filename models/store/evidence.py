@@ -7,7 +7,7 @@ from sqlmodel import Session, col, func, select
 
 from models.events.batch import Outcome
 from models.explain.chains import Chain, Explainer
-from models.explain.evidence import TELLING_TYPES, Evidence, Told
+from models.explain.evidence import TELLING_TYPES, AppliedEvent, Evidence
 from models.fields import Json
 from models.registry import kind_of
 from models.store.tables import EventRow, VersionRow
@@ -34,7 +34,7 @@ def explain(session: Session, name: str, number: int | None, well: str | None) -
     return Explanation(version, explainer.chains() if well is None else [explainer.well(well)])
 
 
-def told_by(session: Session, version: Version) -> list[Told]:
+def told_by(session: Session, version: Version) -> list[AppliedEvent]:
     """Applied events, oldest first, since the last load: that replaced every fact."""
     loads = select(func.max(VersionRow.number)).where(
         VersionRow.plan == version.plan,
@@ -49,4 +49,6 @@ def told_by(session: Session, version: Version) -> list[Told]:
         col(EventRow.type).in_(TELLING_TYPES),
     )
     rows = session.exec(events.order_by(col(EventRow.sequence).desc()).limit(_MOST_EVENTS)).all()
-    return [Told(str(id), str(type), json.loads(body)["data"]) for id, type, body in rows[::-1]]
+    return [
+        AppliedEvent(str(id), str(type), json.loads(body)["data"]) for id, type, body in rows[::-1]
+    ]

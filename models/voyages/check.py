@@ -6,10 +6,10 @@ from models.days import count_days, first_day, last_day, to_date
 from models.plan import Entry
 from models.report import Finding, Report, outlook, passed_limits
 from models.voyages.cut import Cut
-from models.voyages.facts import Fleet
+from models.voyages.facts import PlanFacts
 from models.voyages.score import score
 from models.voyages.timeline import timeline
-from models.voyages.timing import Layout
+from models.voyages.timing import Timing
 
 Fault = tuple[str, float, str]  # rule, amount, words
 
@@ -17,7 +17,7 @@ Fault = tuple[str, float, str]  # rule, amount, words
 def check(cut: Cut) -> Report:
     lanes = timeline(cut)
     return Report(
-        score=score(cut, cut.stated_voyages(), Layout(cut).pins),
+        score=score(cut, cut.stated_voyages(), Timing(cut).pins),
         broken=tuple(broken_rules(cut)),
         breaches=passed_limits(cut.plan, lanes, movable_only=True),
         oddities=tuple(_oddities(cut)),
@@ -29,20 +29,20 @@ def broken_rules(cut: Cut) -> Iterator[Finding]:
     for own in cut.vessels.values():
         free = max((voyage.end for _, voyage in own.frozen), default=0)
         for entry in own.movable + own.tail:
-            end = cut.fleet.as_stated(entry).end
-            faults = [*_cargo_faults(cut.fleet, entry), *_start_faults(cut.fleet, entry, free)]
+            end = cut.facts.as_stated(entry).end
+            faults = [*_cargo_faults(cut.facts, entry), *_start_faults(cut.facts, entry, free)]
             yield from _findings(entry, [*faults, *_plan_faults(cut, entry, end)])
             free = max(free, end)
 
 
 def _oddities(cut: Cut) -> Iterator[Finding]:
-    fleet = cut.fleet
+    facts = cut.facts
     for own in cut.vessels.values():
         free = 0
         for entry, voyage in own.frozen:
-            faults = [*_cargo_faults(fleet, entry), *_start_faults(fleet, entry, free)]
+            faults = [*_cargo_faults(facts, entry), *_start_faults(facts, entry, free)]
             for name in entry.activities:
-                if (days := voyage.start + 1 - fleet.reported.get(name, voyage.end)) > 0:
+                if (days := voyage.start + 1 - facts.reported.get(name, voyage.end)) > 0:
                     words = f"{name} is reported finished {count_days(days)} before it left"
                     faults.append(("report", days, words))
             yield from _findings(entry, faults)
@@ -54,30 +54,30 @@ def _findings(entry: Entry, faults: list[Fault]) -> Iterator[Finding]:
         yield Finding(rule, entry.vessel, entry.start, amount, entry.activities, words)
 
 
-def _cargo_faults(fleet: Fleet, entry: Entry) -> Iterator[Fault]:
-    cargo, vessel = entry.activities, fleet.vessels[entry.vessel]
-    needed = fleet.setup(cargo)
+def _cargo_faults(facts: PlanFacts, entry: Entry) -> Iterator[Fault]:
+    cargo, vessel = entry.activities, facts.vessels[entry.vessel]
+    needed = facts.setup(cargo)
     if entry.setup_days is not None and entry.setup_days != needed:
         words = f"has a setup of {count_days(entry.setup_days)}, but needs {needed}"
         yield "setup", abs(entry.setup_days - needed), words
-    if excess := round(fleet.excess_load(vessel.id, cargo), 9):
+    if excess := round(facts.excess_load(vessel.id, cargo), 9):
         words = f"carries {vessel.capacity + excess:g}, which is {excess:g} over its capacity"
         yield "overload", excess, words
-    if len(cargo) > 1 and fleet.has_maintenance(cargo):
+    if len(cargo) > 1 and facts.has_maintenance(cargo):
         yield "maintenance", len(cargo) - 1, "has maintenance and other work in one entry"
     for name in cargo:
-        if not fleet.is_eligible(vessel.id, name):
-            eligible = ", ".join(fleet.activities[name].vessels or ())
+        if not facts.is_eligible(vessel.id, name):
+            eligible = ", ".join(facts.activities[name].vessels or ())
             yield "eligibility", 1, f"carries {name}, which only {eligible} may do"
 
 
-def _start_faults(fleet: Fleet, entry: Entry, free: int) -> Iterator[Fault]:
+def _start_faults(facts: PlanFacts, entry: Entry, free: int) -> Iterator[Fault]:
     start = first_day(entry.start)
     limits = [
         ("overlap", free, "the entry before it is over"),
-        ("contract_start", first_day(fleet.vessels[entry.vessel].from_), "its contract begins"),
-        ("outage", fleet.calendars[entry.vessel].next_working_day(start), "an outage is over"),
-        *(("release", fleet.releases[name], f"{name} is released") for name in entry.activities),
+        ("contract_start", first_day(facts.vessels[entry.vessel].from_), "its contract begins"),
+        ("outage", facts.calendars[entry.vessel].next_working_day(start), "an outage is over"),
+        *(("release", facts.releases[name], f"{name} is released") for name in entry.activities),
     ]
     for rule, day, what in limits:
         if day > start:

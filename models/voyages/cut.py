@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from models.days import NEVER, Horizon, day_after, first_day
 from models.plan import Entry
-from models.voyages.facts import Fleet, Voyage
+from models.voyages.facts import PlanFacts, Voyage
 from models.voyages.plan import VoyagePlan
 
 
@@ -27,14 +27,14 @@ class VesselCut:
 
 
 class Cut:
-    def __init__(self, plan: VoyagePlan, horizon: Horizon, fleet: Fleet | None = None) -> None:
+    def __init__(self, plan: VoyagePlan, horizon: Horizon, facts: PlanFacts | None = None) -> None:
         self.plan = plan
         self.horizon = horizon
-        self.fleet = fleet or Fleet(plan)
+        self.facts = facts or PlanFacts(plan)
         self.baseline_starts = {
             name: first_day(entry.start) for entry in plan.baseline for name in entry.activities
         }
-        closes = dict.fromkeys(self.fleet.vessels, horizon.end)
+        closes = dict.fromkeys(self.facts.vessels, horizon.end)
         for entry in plan.baseline:
             if first_day(entry.start) < horizon.end:
                 closes[entry.vessel] = max(closes[entry.vessel], day_after(entry.end))
@@ -42,7 +42,7 @@ class Cut:
             vessel: self._cut_vessel(vessel, entries, closes[vessel])
             for vessel, entries in plan.entries_by_vessel().items()
         }
-        self.frozen_ends = dict(self.fleet.reported)
+        self.frozen_ends = dict(self.facts.reported)
         for own in self.vessels.values():
             for _, voyage in own.frozen:
                 self.frozen_ends.update(zip(voyage.cargo, voyage.ends, strict=True))
@@ -51,22 +51,22 @@ class Cut:
 
     def stated_voyages(self) -> dict[str, list[Voyage]]:
         """Each vessel's movable entries, timed from the starts that they state."""
-        return {v: list(map(self.fleet.as_stated, own.movable)) for v, own in self.vessels.items()}
+        return {v: list(map(self.facts.as_stated, own.movable)) for v, own in self.vessels.items()}
 
     def planned_start(self, name: str) -> int:
         """The start of an activity's baseline entry, or its release if it has none."""
-        return self.baseline_starts.get(name, self.fleet.releases[name])
+        return self.baseline_starts.get(name, self.facts.releases[name])
 
     def maintenance_floor(self, name: str) -> int:
         """Maintenance with no release of its own waits for its baseline start."""
-        waits = self.fleet.activities[name].type == "maintenance" and not self.fleet.releases[name]
+        waits = self.facts.activities[name].type == "maintenance" and not self.facts.releases[name]
         return self.planned_start(name) if waits else 0
 
     def _cut_vessel(self, vessel: str, entries: list[Entry], closes: int) -> VesselCut:
         frozen = self._freeze(vessel, entries)
         rest = entries[len(frozen) :]
         count = max((n for n, entry in enumerate(rest, 1) if self._in_horizon(entry)), default=0)
-        contract = self.fleet.vessels[vessel]
+        contract = self.facts.vessels[vessel]
         busy_until = max((voyage.end for _, voyage in frozen), default=0)
         window = Window(
             opens=max(self.horizon.start, first_day(contract.from_), busy_until),
@@ -87,7 +87,7 @@ class Cut:
             start = min(max(first_day(entry.start), free), latest)
             if latest == NEVER and start >= self.horizon.start:
                 break
-            voyage = self.fleet.sail(vessel, entry.activities, start, entry.setup_days)
+            voyage = self.facts.sail(vessel, entry.activities, start, entry.setup_days)
             frozen.append((entry, voyage))
             free = max(free, voyage.end)
         return frozen
@@ -95,7 +95,7 @@ class Cut:
     def _latest_starts(self, entries: list[Entry]) -> list[int]:
         """How far each entry can be pushed: never past a reported date on it or after it."""
         latest, result = NEVER, []
-        reported = self.fleet.reported
+        reported = self.facts.reported
         for entry in reversed(entries):
             start = first_day(entry.start)
             finishes = [reported[name] - 1 for name in entry.activities if name in reported]

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from functools import cached_property
 
 from models.days import NEVER, day_after
-from models.kind import BrokenResultError, Candidate, Leg, Origins, Rank, Routes
+from models.kind import BrokenResultError, Candidate, Origins, Rank, RouteEntry, Routes
 from models.voyages.check import broken_rules
 from models.voyages.cut import Cut
 from models.voyages.facts import Voyage
@@ -26,18 +26,18 @@ from models.voyages.score import (
     well_delay,
     well_end,
 )
-from models.voyages.timing import Layout
+from models.voyages.timing import Timing
 
 
 class VoyageDraft:
     def __init__(self, cut: Cut, origins: Origins) -> None:
         self._origins = origins
         self._cut = repair(cut, origins)
-        self._fleet = cut.fleet
-        self._layout = Layout(self._cut)
-        if cut.fleet.rules.notice_days:
+        self._facts = cut.facts
+        self._timing = Timing(self._cut)
+        if cut.facts.rules.notice_days:
             # An entry that the repair pushed out of the notice days is still promised.
-            self._layout.noticed |= Layout(cut).noticed
+            self._timing.noticed |= Timing(cut).noticed
         self._voyages = self._cut.stated_voyages()
         self._homes = _vessel_of(self._voyages)
         self._wells = set(scored_wells(self._cut))
@@ -45,7 +45,7 @@ class VoyageDraft:
         self._locked = {
             name: voyage.cargo
             for voyage in self._voyages_of(self._voyages)
-            if self._layout.is_locked(voyage.cargo)
+            if self._timing.is_locked(voyage.cargo)
             for name in voyage.cargo
         }
 
@@ -57,12 +57,12 @@ class VoyageDraft:
     def groups(self) -> list[str]:
         return [
             family
-            for family, vessels in self._fleet.families.items()
+            for family, vessels in self._facts.families.items()
             if any(self._voyages[vessel] for vessel in vessels)
         ]
 
     def footprint(self, group: str) -> object:
-        vessels = [self._vessel(vessel) for vessel in self._fleet.families.get(group, ())]
+        vessels = [self._vessel(vessel) for vessel in self._facts.families.get(group, ())]
         for vessel in vessels:
             reach = max([vessel.closes, *(self._day(v.end) for v in self._voyages[vessel.id])])
             vessel.outages = [(down, min(up, reach)) for down, up in vessel.outages if down < reach]
@@ -77,8 +77,8 @@ class VoyageDraft:
     def problem(
         self, groups: Collection[str], *, move_cost: float, rivals: Collection[str] = ()
     ) -> VoyageProblem:
-        fleet = self._fleet
-        vessels = [vessel for family in groups for vessel in fleet.families[family]]
+        facts = self._facts
+        vessels = [vessel for family in groups for vessel in facts.families[family]]
         voyages = self._voyages_of(vessels)
         activities = [self._activity(name, voyage) for voyage in voyages for name in voyage.cargo]
         wells = _wells_of(activities)
@@ -86,13 +86,13 @@ class VoyageDraft:
         outside = {
             name: self._end_outside(name, rivals)
             for well in wells
-            for name in fleet.well_work[well]
+            for name in facts.well_work[well]
             if name not in inside
         }
         return VoyageProblem(
-            setup_days=fleet.rules.setup_days,
-            return_days=fleet.rules.return_days,
-            weights=fleet.rules.weights,
+            setup_days=facts.rules.setup_days,
+            return_days=facts.rules.return_days,
+            weights=facts.rules.weights,
             move_cost=move_cost,
             vessels=[self._vessel(vessel) for vessel in vessels],
             activities=activities,
@@ -103,7 +103,7 @@ class VoyageDraft:
 
     def rank(self, routes: Routes, move_cost: float) -> Rank:
         voyages = self._voyages | self._verify(routes)
-        result = score(self._cut, voyages, self._layout.pins, self._count_moved(voyages))
+        result = score(self._cut, voyages, self._timing.pins, self._count_moved(voyages))
         ends = activity_ends(voyage for route in voyages.values() for voyage in route)
         shift = sum(
             abs(end - self._origins[a].end) for a, end in ends.items() if a in self._origins
@@ -113,13 +113,13 @@ class VoyageDraft:
 
     def adopt(self, routes: Routes) -> Candidate:
         voyages = self._voyages | self._verify(routes)
-        plan = self._layout.write(
+        plan = self._timing.write(
             {
                 vessel: [v.cargo for v in voyages[vessel]] + [e.activities for e in own.tail]
                 for vessel, own in self._cut.vessels.items()
             }
         )
-        cut = Cut(plan, self._cut.horizon, self._fleet)
+        cut = Cut(plan, self._cut.horizon, self._facts)
         if set(cut.movable) != self._homes.keys():
             cut = repair(cut, self._origins)
         for finding in broken_rules(cut):
@@ -129,7 +129,7 @@ class VoyageDraft:
     def _candidate(self, cut: Cut) -> Candidate:
         everywhere = {a: entry.vessel for entry in cut.plan.schedule for a in entry.activities}
         moved = sum(everywhere.get(a, was.vessel) != was.vessel for a, was in self._origins.items())
-        return Candidate(cut.plan, score(cut, cut.stated_voyages(), self._layout.pins, moved))
+        return Candidate(cut.plan, score(cut, cut.stated_voyages(), self._timing.pins, moved))
 
     def _verify(self, routes: Routes) -> dict[str, list[Voyage]]:
         """Time a search's routes, trusting nothing about them."""
@@ -142,19 +142,19 @@ class VoyageDraft:
         for vessel, legs in routes.items():
             route = [tuple(leg.activities) for leg in legs]
             for cargo in route:
-                if not cargo or not self._fleet.fits(vessel, cargo):
+                if not cargo or not self._facts.fits(vessel, cargo):
                     raise BrokenResultError(f"{vessel} cannot carry {cargo} in one voyage")
                 for name in cargo:
                     if vessel not in self._allowed(name) or self._locked.get(name, cargo) != cargo:
                         raise BrokenResultError(f"{name} may not go to that voyage of {vessel}")
-            timed[vessel] = self._layout.time(vessel, route)
+            timed[vessel] = self._timing.time(vessel, route)
             if route and timed[vessel][-1].end > self._must_end_by(vessel):
                 raise BrokenResultError(f"it pushes a pinned entry in the tail of {vessel}")
         return timed
 
     def _allowed(self, name: str) -> list[str]:
         home = self._homes[name]
-        return [home] if name in self._locked else self._fleet.may_take_over(home, name)
+        return [home] if name in self._locked else self._facts.may_take_over(home, name)
 
     def _must_end_by(self, vessel: str) -> int:
         """The latest end of the movable work that delays no pinned entry of the tail."""
@@ -167,7 +167,7 @@ class VoyageDraft:
         unsafe = pinned[0][1] + 1
         while unsafe - safe > 1:
             middle = (safe + unsafe) // 2
-            tail = self._layout.time(vessel, route, middle)
+            tail = self._timing.time(vessel, route, middle)
             if all(tail[index].start <= start for index, start in pinned):
                 safe = middle
             else:
@@ -179,20 +179,20 @@ class VoyageDraft:
         return sum(a in origins and origins[a].vessel != v for a, v in _vessel_of(voyages).items())
 
     def _total_of(self, vessels: list[str], wells: list[str]) -> float:
-        fleet, pins = self._fleet, self._layout.pins
+        facts, pins = self._facts, self._timing.pins
         terms = [
-            vessel_terms(fleet, v, self._cut.vessels[v].window, self._voyages[v], pins)
+            vessel_terms(facts, v, self._cut.vessels[v].window, self._voyages[v], pins)
             for v in vessels
         ]
-        delay = sum(well_delay(fleet, well, well_end(fleet, well, self._ends)) for well in wells)
-        return weigh(fleet, delay, sum(t.overrun for t in terms), sum(t.idle for t in terms))
+        delay = sum(well_delay(facts, well, well_end(facts, well, self._ends)) for well in wells)
+        return weigh(facts, delay, sum(t.overrun for t in terms), sum(t.idle for t in terms))
 
     def _end_outside(self, name: str, rivals: Collection[str]) -> int:
         """Work that another job is searching is taken at its best, or neither would hurry."""
-        fleet = self._fleet
-        if name not in self._homes or fleet.vessels[self._homes[name]].family not in rivals:
+        facts = self._facts
+        if name not in self._homes or facts.vessels[self._homes[name]].family not in rivals:
             return self._ends[name]
-        alone = (self._layout.time(vessel, [(name,)])[0].ends[0] for vessel in self._allowed(name))
+        alone = (self._timing.time(vessel, [(name,)])[0].ends[0] for vessel in self._allowed(name))
         return min(self._ends[name], *alone)
 
     def _voyages_of(self, vessels: Iterable[str]) -> list[Voyage]:
@@ -205,8 +205,8 @@ class VoyageDraft:
         return None if day in (0, NEVER) else self._day(day)
 
     def _vessel(self, name: str) -> ProblemVessel:
-        window, vessel = self._cut.vessels[name].window, self._fleet.vessels[name]
-        outages = self._fleet.calendars[name].outages
+        window, vessel = self._cut.vessels[name].window, self._facts.vessels[name]
+        outages = self._facts.calendars[name].outages
         return ProblemVessel(
             id=name,
             family=vessel.family,
@@ -217,12 +217,14 @@ class VoyageDraft:
             busy_until=self._limit(window.busy_until),
             must_end_by=self._limit(self._must_end_by(name)),
             outages=[(self._day(down), self._day(up)) for down, up in outages if up > window.opens],
-            route=[Leg(voyage.cargo, self._day(voyage.start)) for voyage in self._voyages[name]],
+            route=[
+                RouteEntry(voyage.cargo, self._day(voyage.start)) for voyage in self._voyages[name]
+            ],
         )
 
     def _activity(self, name: str, voyage: Voyage) -> ProblemActivity:
-        activity, origin = self._fleet.activities[name], self._origins.get(name)
-        ready = self._layout.earliest(voyage.cargo if name in self._locked else (name,))
+        activity, origin = self._facts.activities[name], self._origins.get(name)
+        ready = self._timing.earliest(voyage.cargo if name in self._locked else (name,))
         return ProblemActivity(
             id=name,
             type=activity.type,
@@ -237,13 +239,13 @@ class VoyageDraft:
         )
 
     def _well(self, name: str, ends: Mapping[str, int]) -> ProblemWell:
-        well = self._fleet.wells[name]
-        floor = max(0, self._day(well_end(self._fleet, name, ends)))
+        well = self._facts.wells[name]
+        floor = max(0, self._day(well_end(self._facts, name, ends)))
         due = self._day(day_after(well.due))
         return ProblemWell(id=name, due=due, weight=well.weight, floor=floor)
 
     def _locked_among(self, voyages: list[Voyage]) -> list[LockedVoyage]:
-        pins = self._layout.pins
+        pins = self._timing.pins
         return [
             LockedVoyage(activities=list(v.cargo), pin=self._limit(pins.get(v.cargo[0], NEVER)))
             for v in voyages

@@ -23,7 +23,7 @@ class Voyage(NamedTuple):
     end: int
 
 
-class Fleet:
+class PlanFacts:
     """A plan's facts, indexed for the rules."""
 
     def __init__(self, plan: VoyagePlan) -> None:

@@ -7,7 +7,7 @@ from models.days import NEVER, day_after
 from models.errors import InputError
 from models.kind import Origins
 from models.voyages.cut import Window
-from models.voyages.facts import Fleet, Voyage
+from models.voyages.facts import PlanFacts, Voyage
 from models.voyages.score import (
     activity_ends,
     critical_wells,
@@ -16,30 +16,30 @@ from models.voyages.score import (
     well_delay,
     well_end,
 )
-from models.voyages.timing import Layout, Route
+from models.voyages.timing import Route, Timing
 
 Cost = tuple[int, float, bool, int, int, int]
 
 
 def insert_all(
-    layout: Layout,
+    timing: Timing,
     names: Sequence[str],
     movable: dict[str, Route],
     tails: dict[str, Route],
     origins: Origins,
 ) -> None:
     """Add the activities to the movable routes, or to the tails if they belong there."""
-    cut, fleet = layout.cut, layout.fleet
-    later = {n for n in names if max(cut.planned_start(n), fleet.releases[n]) >= cut.horizon.end}
+    cut, facts = timing.cut, timing.facts
+    later = {n for n in names if max(cut.planned_start(n), facts.releases[n]) >= cut.horizon.end}
     for name in later:
-        layout.ready[name] = max(layout.ready[name], cut.planned_start(name))
-    ordered = sorted(names, key=lambda name: _urgency(layout, name))
+        timing.ready[name] = max(timing.ready[name], cut.planned_start(name))
+    ordered = sorted(names, key=lambda name: _urgency(timing, name))
     ends = dict(cut.frozen_ends)
 
     windows = {vessel: own.window for vessel, own in cut.vessels.items()}
-    wells = critical_wells(fleet, fleet.activities)
-    scored = wells - critical_wells(fleet, [*cut.tail, *later])
-    horizon = _Inserter(layout, movable, windows, scored, ends, origins)
+    wells = critical_wells(facts, facts.activities)
+    scored = wells - critical_wells(facts, [*cut.tail, *later])
+    horizon = _Inserter(timing, movable, windows, scored, ends, origins)
     for name in (name for name in ordered if name not in later):
         horizon.insert(name)
 
@@ -48,34 +48,34 @@ def insert_all(
         vessel: replace(window, opens=horizon.free_from(vessel), closes=NEVER)
         for vessel, window in windows.items()
     }
-    tail = _Inserter(layout, tails, beyond, wells, ends, origins)
+    tail = _Inserter(timing, tails, beyond, wells, ends, origins)
     for name in (name for name in ordered if name in later):
         tail.insert(name)
 
 
-def _urgency(layout: Layout, name: str) -> tuple[int, int, int]:
-    activity = layout.fleet.activities[name]
-    due = layout.fleet.wells[activity.well].due if activity.well else None
-    return day_after(activity.deadline), layout.ready[name], day_after(due)
+def _urgency(timing: Timing, name: str) -> tuple[int, int, int]:
+    activity = timing.facts.activities[name]
+    due = timing.facts.wells[activity.well].due if activity.well else None
+    return day_after(activity.deadline), timing.ready[name], day_after(due)
 
 
-def _candidates(fleet: Fleet, name: str, origins: Origins) -> list[str]:
-    activity = fleet.activities[name]
+def _candidates(facts: PlanFacts, name: str, origins: Origins) -> list[str]:
+    activity = facts.activities[name]
     family = activity.family
     if name in origins:
-        if vessels := fleet.may_take_over(origins[name].vessel, name):
+        if vessels := facts.may_take_over(origins[name].vessel, name):
             return vessels
-        family = fleet.vessels[origins[name].vessel].family
-    vessels = fleet.families[family] if family else list(fleet.vessels)
-    able = [vessel for vessel in vessels if fleet.can_do(vessel, name)]
+        family = facts.vessels[origins[name].vessel].family
+    vessels = facts.families[family] if family else list(facts.vessels)
+    able = [vessel for vessel in vessels if facts.can_do(vessel, name)]
     if not able and name in origins:
         # It was planned in a family that may not do it at all, so its own list decides.
-        able = [vessel for vessel in activity.vessels or () if fleet.can_do(vessel, name)]
+        able = [vessel for vessel in activity.vessels or () if facts.can_do(vessel, name)]
     if able:
         return able
     whom = f"no vessel of family {family}" if family else "no vessel"
-    if eligible := [vessel for vessel in vessels if fleet.is_eligible(vessel, name)]:
-        most = max(fleet.vessels[vessel].capacity for vessel in eligible)
+    if eligible := [vessel for vessel in vessels if facts.is_eligible(vessel, name)]:
+        most = max(facts.vessels[vessel].capacity for vessel in eligible)
         raise InputError(
             f"activity {name}: load: {whom} that may do it can carry {activity.load:g}; "
             f"the most is {most:g}, so split the activity or correct the load"
@@ -86,26 +86,26 @@ def _candidates(fleet: Fleet, name: str, origins: Origins) -> list[str]:
 class _Inserter:
     def __init__(
         self,
-        layout: Layout,
+        timing: Timing,
         routes: dict[str, Route],
         windows: dict[str, Window],
         wells: set[str],
         ends: dict[str, int],
         origins: Origins,
     ) -> None:
-        self._layout, self._fleet = layout, layout.fleet
+        self._timing, self._facts = timing, timing.facts
         self._routes, self._windows = routes, windows
         self._wells, self._ends, self._origins = wells, ends, origins
         self._voyages: dict[str, list[Voyage]] = {}
         for vessel, route in routes.items():
-            self._keep(vessel, layout.time(vessel, route, windows[vessel].opens))
+            self._keep(vessel, timing.time(vessel, route, windows[vessel].opens))
 
     def free_from(self, vessel: str, position: int | None = None) -> int:
         before = self._voyages[vessel][:position]
         return before[-1].end if before else self._windows[vessel].opens
 
     def insert(self, name: str) -> None:
-        vessels = _candidates(self._fleet, name, self._origins)
+        vessels = _candidates(self._facts, name, self._origins)
         trials = (trial for vessel in vessels for trial in self._trials(vessel, name))
         _, vessel, voyages = min(trials, key=lambda trial: trial[0])
         self._keep(vessel, voyages)
@@ -120,16 +120,16 @@ class _Inserter:
         own = activity_ends(current)
         elsewhere = {
             well: well_end(
-                self._fleet,
+                self._facts,
                 well,
-                {a: self._ends.get(a, 0) for a in self._fleet.well_work[well] if a not in own},
+                {a: self._ends.get(a, 0) for a in self._facts.well_work[well] if a not in own},
             )
-            for well in critical_wells(self._fleet, [name, *own]) & self._wells
+            for well in critical_wells(self._facts, [name, *own]) & self._wells
         }
         old_breach, old_total = self._cost(vessel, current, own, elsewhere)
         moved = name in self._origins and self._origins[name].vessel != vessel
         for position, rest in self._places(vessel, name):
-            timed = self._layout.time(vessel, rest, self.free_from(vessel, position))
+            timed = self._timing.time(vessel, rest, self.free_from(vessel, position))
             voyages = current[:position] + timed
             ends = activity_ends(voyages)
             breach, total = self._cost(vessel, voyages, ends, elsewhere)
@@ -143,7 +143,7 @@ class _Inserter:
         for position in range(len(route) + 1):
             yield position, [(name,), *route[position:]]
         for position, cargo in enumerate(route):
-            if not self._layout.is_locked(cargo) and self._fleet.fits(vessel, (*cargo, name)):
+            if not self._timing.is_locked(cargo) and self._facts.fits(vessel, (*cargo, name)):
                 for index in range(len(cargo) + 1):
                     joined = (*cargo[:index], name, *cargo[index:])
                     yield position, [joined, *route[position + 1 :]]
@@ -151,10 +151,10 @@ class _Inserter:
     def _cost(
         self, vessel: str, voyages: list[Voyage], ends: dict[str, int], elsewhere: dict[str, int]
     ) -> tuple[int, float]:
-        fleet = self._fleet
-        terms = vessel_terms(fleet, vessel, self._windows[vessel], voyages, self._layout.pins)
+        facts = self._facts
+        terms = vessel_terms(facts, vessel, self._windows[vessel], voyages, self._timing.pins)
         delay = sum(
-            well_delay(fleet, well, max(other, well_end(fleet, well, ends)))
+            well_delay(facts, well, max(other, well_end(facts, well, ends)))
             for well, other in elsewhere.items()
         )
-        return terms.breach, weigh(fleet, delay, terms.overrun, terms.idle)
+        return terms.breach, weigh(facts, delay, terms.overrun, terms.idle)

@@ -15,7 +15,7 @@ from models.validation import validate
 from models.voyages.check import check
 from models.voyages.cut import Cut
 from models.voyages.draft import VoyageDraft
-from models.voyages.facts import Fleet
+from models.voyages.facts import PlanFacts
 from models.voyages.plan import VoyageActivity, VoyagePlan
 from models.voyages.timeline import timeline
 
@@ -26,10 +26,10 @@ class Voyages:
     def parse(self, document: Json) -> VoyagePlan:
         plan = validate(VoyagePlan, document)
         refuse(list(plan.problems()))
-        fleet = Fleet(plan)
+        facts = PlanFacts(plan)
         return plan.but(
-            schedule=tuple(_with_setup(fleet, _with_end(fleet, e)) for e in plan.schedule),
-            baseline=tuple(_with_end(fleet, entry) for entry in plan.agreed_entries()),
+            schedule=tuple(_with_setup(facts, _with_end(facts, e)) for e in plan.schedule),
+            baseline=tuple(_with_end(facts, entry) for entry in plan.agreed_entries()),
         )
 
     def default_as_of(self, plan: Plan, today: date) -> date:
@@ -66,20 +66,20 @@ def _own(plan: Plan) -> VoyagePlan:
     return plan
 
 
-def _with_end(fleet: Fleet, entry: Entry) -> Entry:
+def _with_end(facts: PlanFacts, entry: Entry) -> Entry:
     """A baseline's ends are fixed on loading, so that a later delay cannot move them."""
     if entry.end:
         return entry
     for name in entry.activities:
-        if name not in fleet.activities:
+        if name not in facts.activities:
             raise InputError(
                 f"baseline: the entry of {entry.vessel} on {entry.start} names {name}, which is "
                 "not an activity of the plan; correct the id, or give the entry an end"
             )
-    return entry.but(end=last_day(fleet.as_stated(entry).end))
+    return entry.but(end=last_day(facts.as_stated(entry).end))
 
 
-def _with_setup(fleet: Fleet, entry: Entry) -> Entry:
+def _with_setup(facts: PlanFacts, entry: Entry) -> Entry:
     if entry.setup_days is not None:
         return entry
-    return entry.but(setup_days=fleet.setup(entry.activities))
+    return entry.but(setup_days=facts.setup(entry.activities))

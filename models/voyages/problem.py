@@ -6,7 +6,7 @@ day after what it limits. `models/voyages/score.py` defines the score.
 
 from pydantic import BaseModel
 
-from models.kind import Leg
+from models.kind import RouteEntry
 from models.voyages.plan import ActivityType, SetupDays, Weights
 
 
@@ -20,7 +20,7 @@ class ProblemVessel(BaseModel):
     busy_until: int | None  # with no movable work, this end still counts as overrun
     must_end_by: int | None  # a hard limit: a later end would push a pinned entry of the tail
     outages: list[tuple[int, int]]  # sorted, apart, and ending after `opens`
-    route: list[Leg]  # as repaired
+    route: list[RouteEntry]  # as repaired
 
 
 class ProblemActivity(BaseModel):

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from models.days import day_after
 from models.report import Score
 from models.voyages.cut import Cut, Window
-from models.voyages.facts import Fleet, Voyage
+from models.voyages.facts import PlanFacts, Voyage
 
 Pins = Mapping[str, int]  # the pinned start of a voyage, by its first activity
 
@@ -18,16 +18,16 @@ class VesselTerms(NamedTuple):
 
 
 def vessel_terms(
-    fleet: Fleet, vessel: str, window: Window, voyages: Sequence[Voyage], pins: Pins
+    facts: PlanFacts, vessel: str, window: Window, voyages: Sequence[Voyage], pins: Pins
 ) -> VesselTerms:
-    calendar = fleet.calendars[vessel]
+    calendar = facts.calendars[vessel]
     idle = breach = 0
     free = window.opens
     for voyage in voyages:
         idle += calendar.working_days(free, voyage.start)
         breach += max(0, voyage.start - pins.get(voyage.cargo[0], voyage.start))
         for name, end in zip(voyage.cargo, voyage.ends, strict=True):
-            breach += max(0, end - day_after(fleet.activities[name].deadline))
+            breach += max(0, end - day_after(facts.activities[name].deadline))
         free = voyage.end
     if voyages:
         breach += max(0, free - window.until)
@@ -35,27 +35,27 @@ def vessel_terms(
     return VesselTerms(max(0, end - window.closes), idle, breach)
 
 
-def critical_wells(fleet: Fleet, names: Iterable[str]) -> set[str]:
+def critical_wells(facts: PlanFacts, names: Iterable[str]) -> set[str]:
     """The critical wells with a due date that these activities work on."""
-    wells = (fleet.activities[name].well for name in names)
-    return {w for w in wells if w and fleet.wells[w].due and fleet.wells[w].is_critical}
+    wells = (facts.activities[name].well for name in names)
+    return {w for w in wells if w and facts.wells[w].due and facts.wells[w].is_critical}
 
 
 def scored_wells(cut: Cut) -> list[str]:
     """The wells whose delay counts: with movable work, and none in the tail."""
-    return sorted(critical_wells(cut.fleet, cut.movable) - critical_wells(cut.fleet, cut.tail))
+    return sorted(critical_wells(cut.facts, cut.movable) - critical_wells(cut.facts, cut.tail))
 
 
-def well_end(fleet: Fleet, well: str, ends: Mapping[str, int]) -> int:
-    return max(ends.get(name, 0) for name in fleet.well_work[well])
+def well_end(facts: PlanFacts, well: str, ends: Mapping[str, int]) -> int:
+    return max(ends.get(name, 0) for name in facts.well_work[well])
 
 
-def well_delay(fleet: Fleet, well: str, end: int) -> float:
-    return fleet.wells[well].weight * max(0, end - day_after(fleet.wells[well].due))
+def well_delay(facts: PlanFacts, well: str, end: int) -> float:
+    return facts.wells[well].weight * max(0, end - day_after(facts.wells[well].due))
 
 
-def weigh(fleet: Fleet, delay: float, overrun: int, idle: int) -> float:
-    weights = fleet.rules.weights
+def weigh(facts: PlanFacts, delay: float, overrun: int, idle: int) -> float:
+    weights = facts.rules.weights
     return round(weights.well_delay * delay + weights.overrun * overrun + weights.idle * idle, 6)
 
 
@@ -64,10 +64,10 @@ def activity_ends(voyages: Iterable[Voyage]) -> dict[str, int]:
 
 
 def score(cut: Cut, routes: Mapping[str, Sequence[Voyage]], pins: Pins, moved: int = 0) -> Score:
-    fleet = cut.fleet
-    terms = [vessel_terms(fleet, v, own.window, routes[v], pins) for v, own in cut.vessels.items()]
+    facts = cut.facts
+    terms = [vessel_terms(facts, v, own.window, routes[v], pins) for v, own in cut.vessels.items()]
     overrun, idle, breach = map(sum, zip(*terms, strict=True))
     ends = cut.frozen_ends | activity_ends(v for route in routes.values() for v in route)
-    delay = round(sum(well_delay(fleet, w, well_end(fleet, w, ends)) for w in scored_wells(cut)), 6)
+    delay = round(sum(well_delay(facts, w, well_end(facts, w, ends)) for w in scored_wells(cut)), 6)
     days = {"well_delay": delay, "overrun": overrun, "idle": idle}
-    return Score(weigh(fleet, delay, overrun, idle), days, breach, moved)
+    return Score(weigh(facts, delay, overrun, idle), days, breach, moved)

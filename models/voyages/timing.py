@@ -11,16 +11,16 @@ from models.voyages.plan import VoyagePlan
 Route = list[Cargo]
 
 
-class Layout:
+class Timing:
     """What holds each activity of a cut back, apart from the work before it."""
 
     def __init__(self, cut: Cut) -> None:
         self.cut = cut
-        self.fleet = cut.fleet
-        self.notice_end = cut.horizon.start + cut.fleet.rules.notice_days
+        self.facts = cut.facts
+        self.notice_end = cut.horizon.start + cut.facts.rules.notice_days
         self.ready = {
             name: max(release, self.notice_end, cut.maintenance_floor(name))
-            for name, release in cut.fleet.releases.items()
+            for name, release in cut.facts.releases.items()
         }
         self.pins: dict[str, int] = {}
         self.noticed: set[str] = set()  # activities whose entry starts within the notice
@@ -38,8 +38,8 @@ class Layout:
             floors = [min(start, self.notice_end), self.cut.maintenance_floor(name)]
             if in_tail:
                 floors.append(min(start, self.cut.planned_start(name)))
-            self.ready[name] = max(self.fleet.releases[name], *floors)
-        if self.fleet.rules.notice_days and start < self.notice_end:
+            self.ready[name] = max(self.facts.releases[name], *floors)
+        if self.facts.rules.notice_days and start < self.notice_end:
             self.noticed.update(entry.activities)
 
     def is_locked(self, cargo: Cargo) -> bool:
@@ -49,17 +49,17 @@ class Layout:
     def earliest(self, cargo: Cargo) -> int:
         """A pin yields to releases, but to no notice and no baseline."""
         if cargo[0] in self.pins:
-            return max(self.pins[cargo[0]], *(self.fleet.releases[name] for name in cargo))
+            return max(self.pins[cargo[0]], *(self.facts.releases[name] for name in cargo))
         return max(self.ready[name] for name in cargo)
 
     def time(self, vessel: str, route: Iterable[Cargo], free: int | None = None) -> list[Voyage]:
         """Start each voyage as early as it may, from the window's opening unless told."""
-        calendar = self.fleet.calendars[vessel]
+        calendar = self.facts.calendars[vessel]
         free = self.cut.vessels[vessel].window.opens if free is None else free
         voyages = []
         for cargo in route:
             start = calendar.next_working_day(max(free, self.earliest(cargo)))
-            voyages.append(self.fleet.sail(vessel, cargo, start))
+            voyages.append(self.facts.sail(vessel, cargo, start))
             free = voyages[-1].end
         return voyages
 

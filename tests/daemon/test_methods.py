@@ -9,7 +9,7 @@ import pytest
 from tests.support import theses as cases
 from tests.support.cli import tieback
 from tests.support.events import event
-from workers.methods import TOOLBOXES
+from workers.methods import METHODS_BY_KIND
 
 
 @pytest.fixture
@@ -24,7 +24,9 @@ def replan(tmp_path):
 
 def test_methods_lists_every_method_with_what_it_covers():
     rows = {(row["kind"], row["method"]): row for row in tieback("methods", "--json").json}
-    names = {(kind, name) for kind, box in TOOLBOXES.items() for name in (*box.methods, "repair")}
+    names = {
+        (kind, name) for kind, box in METHODS_BY_KIND.items() for name in (*box.methods, "repair")
+    }
     assert rows.keys() == names
     assert rows["campaign", "milp-bucket"]["objectives"] == ["completion"]
     assert "travel" not in rows["campaign", "milp-bucket"]["rules"]

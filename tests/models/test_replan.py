@@ -2,7 +2,7 @@
 
 import pytest
 
-from models.kind import Leg
+from models.kind import RouteEntry
 from models.replanning.prepare import Scope
 from tests.support.events import event, replan
 from tests.support.plans import day, entry, routes, small_plan
@@ -34,7 +34,9 @@ def plan():
 
 
 def legs(**by_vessel):
-    return {vessel: [Leg(list(cargo), 0) for cargo in own] for vessel, own in by_vessel.items()}
+    return {
+        vessel: [RouteEntry(list(cargo), 0) for cargo in own] for vessel, own in by_vessel.items()
+    }
 
 
 @pytest.mark.parametrize(

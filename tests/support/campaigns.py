@@ -6,7 +6,7 @@ from typing import get_args
 from hypothesis import strategies as st
 
 from models.campaigns.plan import Objective
-from models.campaigns.timing import Layout
+from models.campaigns.timing import Timing
 from models.days import Horizon
 from models.registry import KINDS, parse_plan
 from tests.support.plans import TODAY, day, entry
@@ -50,18 +50,18 @@ def whole_problem(plan, horizon=FROM_START, move_cost=0):
 
 def every_rank(problem):
     """The rank of every schedule that starts its work as early as it can. For tiny problems."""
-    layout = Layout(problem)
+    timing = Timing(problem)
     links = [(link, a.id) for a in problem.activities for link in a.after]
     orders = [
         order
-        for order in permutations(layout.activities)
+        for order in permutations(timing.activities)
         if all(order.index(link.activity) < order.index(name) for link, name in links)
     ]
     for vessels in product(*(activity.days for activity in problem.activities)):
-        homes = dict(zip(layout.activities, vessels, strict=True))
+        homes = dict(zip(timing.activities, vessels, strict=True))
         if all(homes[link.activity] == homes[name] for link, name in links if link.same_vessel):
             for order in orders:
-                yield layout.rank(layout.time((name, homes[name]) for name in order))
+                yield timing.rank(timing.time((name, homes[name]) for name in order))
 
 
 @st.composite

@@ -10,7 +10,7 @@ from xlsxwriter import Workbook
 
 from models.errors import InputError
 from models.files.inputs import plan_in
-from models.files.read_options import Reading
+from models.files.read_options import ReadOptions
 
 
 class Percent(float):
@@ -76,7 +76,7 @@ def read(content, notes=None, **reading):
     data = content.encode() if isinstance(content, str) else content
     name = "plan.xlsx" if data.startswith(b"PK") else "plan.csv"
     tell = ([] if notes is None else notes).append
-    return plan_in(data, name, Reading(tell=tell, **reading))
+    return plan_in(data, name, ReadOptions(tell=tell, **reading))
 
 
 def problems(content, **reading):

@@ -10,10 +10,10 @@ from models.files.inputs import read_plan
 from models.registry import parse_plan
 from tests.support.campaigns import CAMPAIGNS, FROM_START, small_campaign, whole_problem
 from tests.support.plans import TODAY, day
-from workers.methods import TOOLBOXES, load
+from workers.methods import METHODS_BY_KIND, load
 from workers.search import Effort
 
-METHODS = TOOLBOXES["campaign"].methods
+METHODS = METHODS_BY_KIND["campaign"].methods
 DRILLSHIPS = Path(__file__).parents[2] / "fixtures" / "drillships"
 MORE = int(os.environ.get("TIEBACK_TEST_MORE", "1"))  # times the examples, for a longer hunt
 UNHURRIED = Effort(seconds=120)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from models.campaigns.facts import Visit
 from models.campaigns.problem import CampaignProblem
-from models.campaigns.timing import Layout
+from models.campaigns.timing import Timing
 from workers.campaigns.bounds.quick import least
 from workers.campaigns.rule_coverage import is_charged
 from workers.search import Effort, Result, Status
@@ -24,11 +24,11 @@ class Answer(NamedTuple):
     least_breach: int = 0
     iterations: int = 0
 
-    def joined(self, other: "Answer", layout: Layout) -> "Answer":
+    def joined(self, other: "Answer", timing: Timing) -> "Answer":
         """The better schedule and the better proofs of two runs on one model."""
         found = [visits for visits in (self.visits, other.visits) if visits is not None]
         return self._replace(
-            visits=min(found, key=layout.rank, default=None),
+            visits=min(found, key=timing.rank, default=None),
             least_cost=max(self.least_cost, other.least_cost),
             least_breach=0 if found else max(self.least_breach, other.least_breach),
             iterations=self.iterations + other.iterations,
@@ -42,9 +42,9 @@ class Attempt:
     def __init__(self, problem: CampaignProblem, effort: Effort) -> None:
         self._began = time.monotonic()
         self.problem, self.effort = problem, effort
-        self.layout = Layout(problem)
-        self.given = self.layout.given()
-        self.floor = least(self.layout)
+        self.timing = Timing(problem)
+        self.given = self.timing.given()
+        self.floor = least(self.timing)
         amounts = [problem.move_cost, *(well.weight for well in problem.wells)]
         self.has_whole_costs = all(amount == int(amount) for amount in amounts)
 
@@ -59,31 +59,31 @@ class Attempt:
 
     def raise_floor(self, least_cost: float) -> None:
         """Take a solver's lower bound on the cost of any schedule, whatever its breach."""
-        rounded = self._rounded(least_cost, self.layout.cost(self.given))
+        rounded = self._rounded(least_cost, self.timing.cost(self.given))
         self.floor = self.floor._replace(cost=max(self.floor.cost, rounded))
 
     def schedule(self, homes: Mapping[str, str], starts: Mapping[str, float]) -> dict[str, Visit]:
         """A solver's vessels and order, timed by the rules themselves."""
-        return self.layout.time((name, homes[name]) for name in self.layout.sort(starts)[0])
+        return self.timing.time((name, homes[name]) for name in self.timing.sort(starts)[0])
 
     def result(self, answer: Answer) -> Result:
         """The better of the given schedule and the method's own, with all that is proved."""
-        layout, own = self.layout, answer.visits
-        best = self.given if own is None else min(self.given, own, key=layout.rank)
-        breach, cost = layout.breach(best), layout.cost(best)
+        timing, own = self.timing, answer.visits
+        best = self.given if own is None else min(self.given, own, key=timing.rank)
+        breach, cost = timing.breach(best), timing.cost(best)
         least_breach = max(answer.least_breach, self.floor.breach)
         least_cost = self.floor.cost
         if breach <= answer.within and not is_charged(self.problem):
             least_cost = max(least_cost, self._rounded(answer.least_cost, cost))
-        missed = Status.NOT_FOUND if own is None or layout.breach(own) else None
+        missed = Status.NOT_FOUND if own is None or timing.breach(own) else None
         return Result(
-            routes=layout.routes(best),
+            routes=timing.routes(best),
             iterations=answer.iterations,
             seconds=time.monotonic() - self._began,
             bound=self.problem.total(least_cost),
             optimal=breach <= least_breach and cost <= least_cost + _SOLVER_NOISE,
             failure=Status.INFEASIBLE if least_breach else missed,
-            own_total=None if own is None else self.problem.total(layout.cost(own)),
+            own_total=None if own is None else self.problem.total(timing.cost(own)),
         )
 
     def _rounded(self, least_cost: float, cost: float) -> float:

@@ -7,10 +7,10 @@ from itertools import accumulate, pairwise
 
 import numpy as np
 
-from models.campaigns.insertion import teams_of
+from models.campaigns.insertion import same_vessel_groups
 from models.campaigns.problem import ProblemWell
-from models.campaigns.timing import Layout, Visits
-from models.kind import Leg
+from models.campaigns.timing import Timing, Visits
+from models.kind import RouteEntry
 from workers.campaigns.kernels import tables as t
 from workers.campaigns.kernels.build_graph import load
 
@@ -18,11 +18,11 @@ Link = tuple[int, int, bool]  # node, lag, from its start
 
 
 class Encoding:
-    def __init__(self, layout: Layout) -> None:
-        self.problem = problem = layout.problem
-        self._layout = layout
-        self._numbers = {name: number for number, name in enumerate(layout.activities)}
-        self._vessels = {name: number for number, name in enumerate(layout.vessels)}
+    def __init__(self, timing: Timing) -> None:
+        self.problem = problem = timing.problem
+        self._timing = timing
+        self._numbers = {name: number for number, name in enumerate(timing.activities)}
+        self._vessels = {name: number for number, name in enumerate(timing.vessels)}
         self._links: list[list[Link]] = [
             [(self._numbers[link.activity], link.lag, link.from_start) for link in activity.after]
             for activity in problem.activities
@@ -42,11 +42,11 @@ class Encoding:
         rows = [(self._vessels[visits[a].vessel], visits[a].start) for a in self._numbers]
         return np.array(rows, t.BEST)
 
-    def routes(self, schedule: t.Table) -> dict[str, list[Leg]]:
-        routes: dict[str, list[Leg]] = {vessel: [] for vessel in self._vessels}
+    def routes(self, schedule: t.Table) -> dict[str, list[RouteEntry]]:
+        routes: dict[str, list[RouteEntry]] = {vessel: [] for vessel in self._vessels}
         own = list(routes.values())
         for (vessel, start), name in sorted(zip(schedule.tolist(), self._numbers, strict=True)):
-            own[vessel].append(Leg((name,), start))
+            own[vessel].append(RouteEntry((name,), start))
         return routes
 
     def sheet(self, schedule: t.Table) -> t.Sheet:
@@ -166,7 +166,7 @@ class Encoding:
         problem = self.problem
         wells: dict[str | None, int] = {}
         listed: dict[int, list[tuple[int, int]]] = defaultdict(list)
-        for (one, other), days in self._layout.travel.table.items():
+        for (one, other), days in self._timing.travel.table.items():
             here, there = (wells.setdefault(well, len(wells)) for well in (one, other))
             listed[here].append((there, days))
         trips = [sorted(listed[well]) for well in range(len(wells))]
@@ -191,7 +191,7 @@ class Encoding:
         for ring in _sharing(place.position or place.well for place in places):
             sites["place"][ring], sites["neighbour"][ring] = ring[0], ring[1:] + ring[:1]
         for ring in _sharing(
-            team[0] for team in map(teams_of(self._layout).__getitem__, self._numbers)
+            team[0] for team in map(same_vessel_groups(self._timing).__getitem__, self._numbers)
         ):
             sites["teammate"][ring] = ring[1:] + ring[:1]
         return sites, _flat(trips, t.TRIP)

@@ -5,7 +5,7 @@ from collections import Counter
 from typing import NamedTuple
 
 from models.campaigns.problem import CampaignProblem, ProblemActivity
-from models.campaigns.timing import Layout, Visits
+from models.campaigns.timing import Timing, Visits
 from workers.campaigns.bounds.quick import earliest_visits
 
 
@@ -16,15 +16,15 @@ class Window(NamedTuple):
     last_end: int
 
 
-def windows_of(layout: Layout, known: Visits | None, breach: int = 0) -> dict[str, Window]:
+def windows_of(timing: Timing, known: Visits | None, breach: int = 0) -> dict[str, Window]:
     """For the schedules with at most this breach. One that is `known` may narrow them."""
-    alone = earliest_visits(layout)
-    horizon = horizon_of(layout.problem)
-    slack = _slack(layout, known, alone) if known and not layout.breach(known) else {}
+    alone = earliest_visits(timing)
+    horizon = horizon_of(timing.problem)
+    slack = _slack(timing, known, alone) if known and not timing.breach(known) else {}
     windows = {}
     last_ends = {name: min(horizon, slack.get(name, horizon)) for name in alone}
     last_starts = dict(last_ends)
-    for name, activity in reversed(layout.activities.items()):
+    for name, activity in reversed(timing.activities.items()):
         start, end = _limited(activity, last_starts[name], last_ends[name], breach)
         windows[name] = Window(alone[name].start, alone[name].end, start, end)
         for link in activity.after:
@@ -73,11 +73,11 @@ def _limited(activity: ProblemActivity, start: int, end: int, breach: int) -> tu
     return min([start, end - min(activity.days.values()), *limits]), end
 
 
-def _slack(layout: Layout, known: Visits, alone: Visits) -> dict[str, int]:
+def _slack(timing: Timing, known: Visits, alone: Visits) -> dict[str, int]:
     """The ends past which a schedule would cost more than the known one."""
-    problem = layout.problem
-    moved = layout.rank(known).moved
-    cost = math.floor(layout.cost(known) + problem.move_cost * moved)
+    problem = timing.problem
+    moved = timing.rank(known).moved
+    cost = math.floor(timing.cost(known) + problem.move_cost * moved)
     if problem.objective in ("makespan", "vessel_days"):
         before = sum(min(0, vessel.last_end) for vessel in problem.vessels)
         return dict.fromkeys(alone, cost - before)

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from models.campaigns.problem import CampaignProblem
-from models.campaigns.timing import Layout
+from models.campaigns.timing import Timing
 from models.campaigns.travel import Place, Travel
 
 Whole = NDArray[np.int64]
@@ -14,11 +14,11 @@ _ROUNDING = 1e-9
 _MOST_DETOURS = 300_000_000
 
 
-def trip_days(layout: Layout, vessel: str, before: str | None, name: str) -> int:
+def trip_days(timing: Timing, vessel: str, before: str | None, name: str) -> int:
     """From one activity, or from where the vessel lies, to the next."""
-    own = layout.vessels[vessel]
-    here = own.place if before is None else layout.activities[before].place
-    return layout.travel.days(here, layout.activities[name].place, own.speed)
+    own = timing.vessels[vessel]
+    here = own.place if before is None else timing.activities[before].place
+    return timing.travel.days(here, timing.activities[name].place, own.speed)
 
 
 class Trips:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from models.kind import BrokenResultError, Leg, Routes
+from models.kind import BrokenResultError, RouteEntry, Routes
 from models.voyages.problem import ProblemActivity, ProblemVessel
 from workers.voyages.bound import overrun_if_unused
 from workers.voyages.instance import Facts
@@ -22,7 +22,7 @@ _MEASURING = t.Prices.of()._replace(shift=1.0)
 class Scored(NamedTuple):
     """One vessel's route, with its share of the score."""
 
-    legs: Sequence[Leg]
+    legs: Sequence[RouteEntry]
     breach: int
     overrun: int
     idle: int
@@ -83,7 +83,7 @@ class Crew:
             best=best,
         )
 
-    def routes(self, sheet: t.Sheet) -> dict[str, list[Leg]]:
+    def routes(self, sheet: t.Sheet) -> dict[str, list[RouteEntry]]:
         """The sheet's best routes."""
         rows = zip(self.vessels, sheet.best.tolist(), strict=True)
         return {vessel.id: self._legs(vessel, stops) for vessel, stops in rows}
@@ -104,7 +104,7 @@ class Crew:
             )
         return scored
 
-    def _legs(self, vessel: ProblemVessel, stops: list[int]) -> list[Leg]:
+    def _legs(self, vessel: ProblemVessel, stops: list[int]) -> list[RouteEntry]:
         facts = self._facts
         voyages = [
             [name for stop in voyage for name in facts.companions(self._work[stop].id)]

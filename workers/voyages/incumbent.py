@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from models.kind import Leg
+from models.kind import RouteEntry
 from workers.search import Result
 from workers.voyages.bound import least, least_total
 from workers.voyages.encoding import Scored, score
@@ -69,7 +69,7 @@ class Incumbent:
         least_breach = sum(own.breach for own in self.least)
         return self.standing.breach == least_breach and self.total <= self.bound
 
-    def routes(self, families: Iterable[int] | None = None) -> dict[str, list[Leg]]:
+    def routes(self, families: Iterable[int] | None = None) -> dict[str, list[RouteEntry]]:
         options = self.chosen if families is None else [self.chosen[n] for n in families]
         return {vessel: list(own.legs) for o in options for vessel, own in o.routes.items()}
 

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from models.kind import Leg
+from models.kind import RouteEntry
 from models.voyages.plan import SetupDays, Weights
 from models.voyages.problem import ProblemActivity, ProblemVessel, VoyageProblem
 from workers.voyages.workdays import Workdays
@@ -94,13 +94,13 @@ class Facts:
                 return at_least
         return min(ends)
 
-    def legs(self, vessel: str, voyages: Iterable[Sequence[str]]) -> list[Leg]:
+    def legs(self, vessel: str, voyages: Iterable[Sequence[str]]) -> list[RouteEntry]:
         """Give each voyage of a route its earliest start."""
         workdays, legs, free = self.workdays[vessel], [], 0
         for cargo in voyages:
             work = [self.activities[name] for name in cargo]
             start = max(free, workdays.before(max(activity.ready for activity in work)))
-            legs.append(Leg(tuple(cargo), workdays.start(start)))
+            legs.append(RouteEntry(tuple(cargo), workdays.start(start)))
             free = start + self.setup(cargo) + sum(a.days for a in work) + self.return_days(work[0])
         return legs
 

@@ -15,7 +15,7 @@ from models.errors import InputError
 from models.files.disk import STANDARD_STREAM, write_bytes
 from models.files.export import Export
 from models.files.inputs import read_plan
-from models.files.read_options import Reading
+from models.files.read_options import ReadOptions
 from models.registry import kind_named, kind_of
 
 _OUT = ".json, .xlsx, .csv, or a folder for CSV files."
@@ -25,7 +25,7 @@ _OUT = ".json, .xlsx, .csv, or a folder for CSV files."
 def convert(
     settings: Settings,
     out: Output,
-    reading: Reading,
+    reading: ReadOptions,
     source: Annotated[Path, typer.Argument(metavar="IN", help="A plan in any format.")],
     target: Annotated[Path, typer.Argument(metavar="OUT", help=_OUT)],
     as_of: AsOf = None,

@@ -14,7 +14,7 @@ from daemon.cli.views import reports
 from daemon.settings import Settings
 from models.events.batch import Outcome
 from models.explain.chains import Chain
-from models.files.read_options import Reading
+from models.files.read_options import ReadOptions
 
 _LINES_SHOWN = 25
 _ALL_CLEAR = "No well is late, no vessel overruns, and no limit is passed."
@@ -56,7 +56,7 @@ def _show_chains(out: Output, chains: Sequence[Chain], most: int | None = None) 
 def what_if(
     settings: Settings,
     out: Output,
-    reading: Reading,
+    reading: ReadOptions,
     name: PlanName,
     path: Annotated[
         Path, typer.Argument(metavar="EVENTS", help="A file of events; - is standard input.")

@@ -7,7 +7,7 @@ from daemon.cli.output import Output
 from daemon.settings import Settings
 from models.fields import Json
 from workers.method import Method
-from workers.methods import DEFAULT, REPAIR, TOOLBOXES, Toolbox
+from workers.methods import DEFAULT, METHODS_BY_KIND, REPAIR, KindMethods
 
 _NO_SEARCH = Method("", "no search: keeps each activity's vessel and order")
 
@@ -15,9 +15,9 @@ _NO_SEARCH = Method("", "no search: keeps each activity's vessel and order")
 def methods(settings: Settings, out: Output) -> None:
     """List the search methods, with the objectives and rules that each covers."""
     if out.as_json:
-        out.json([row for kind in TOOLBOXES for row in _rows(kind)])
+        out.json([row for kind in METHODS_BY_KIND for row in _rows(kind)])
         return
-    for kind, toolbox in TOOLBOXES.items():
+    for kind, toolbox in METHODS_BY_KIND.items():
         out.heading(f"Methods for {kind} plans")
         out.table(
             ["method", "what", "objectives", "rules covered"],
@@ -36,7 +36,7 @@ def methods(settings: Settings, out: Output) -> None:
 
 
 def _rows(kind: str) -> list[Json]:
-    toolbox = TOOLBOXES[kind]
+    toolbox = METHODS_BY_KIND[kind]
     return [
         {
             "kind": kind,
@@ -50,7 +50,7 @@ def _rows(kind: str) -> list[Json]:
     ]
 
 
-def _objectives(toolbox: Toolbox) -> tuple[str, ...]:
+def _objectives(toolbox: KindMethods) -> tuple[str, ...]:
     """Empty for a kind that has no choice of objective."""
     field = toolbox.problem.model_fields.get("objective")
     return get_args(field.annotation) if field else ()

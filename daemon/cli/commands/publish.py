@@ -17,14 +17,14 @@ from models.events.envelope import Event, parse_event
 from models.fields import Json
 from models.files.disk import about
 from models.files.inputs import read_events
-from models.files.read_options import Reading
+from models.files.read_options import ReadOptions
 
 
 @reads_files
 def publish(
     settings: Settings,
     out: Output,
-    reading: Reading,
+    reading: ReadOptions,
     path: Annotated[
         Path,
         typer.Argument(

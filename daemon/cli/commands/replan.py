@@ -22,12 +22,12 @@ from models.events.batch import Outcome, Verdict
 from models.events.data import data_of
 from models.events.envelope import Event
 from models.explain.diff import diff
-from models.explain.evidence import Told
+from models.explain.evidence import AppliedEvent
 from models.fields import Json
 from models.files.disk import STANDARD_STREAM, about
 from models.files.export import Export
 from models.files.inputs import read_events, read_plan
-from models.files.read_options import Reading
+from models.files.read_options import ReadOptions
 from models.plan import Plan
 from models.registry import kind_of, parse_plan
 from models.replanning.prepare import Replan, Scope, prepare
@@ -44,7 +44,7 @@ _CAUSES_SHOWN = 3
 
 def _open(
     settings: Settings,
-    reading: Reading,
+    reading: ReadOptions,
     path: Path,
     as_of: str | None,
     days: int | None,
@@ -66,7 +66,7 @@ def _open(
 def check(
     settings: Settings,
     out: Output,
-    reading: Reading,
+    reading: ReadOptions,
     path: PlanFile,
     as_of: AsOf = None,
     days: HorizonDays = None,
@@ -91,7 +91,7 @@ def check(
 def replan(
     settings: Settings,
     out: Output,
-    reading: Reading,
+    reading: ReadOptions,
     path: PlanFile,
     as_of: AsOf = None,
     days: HorizonDays = None,
@@ -171,7 +171,7 @@ def _export(result: Plan, work: Replan, events: Sequence[Event], previous: Expor
     applied = [event for event, verdict in pairs if verdict.outcome is Outcome.APPLIED]
     causes = [f"{data_of(event).words()} (event {event.id})" for event in applied[:_CAUSES_SHOWN]]
     more = [f"and {len(applied) - len(causes)} more"] * (len(applied) > len(causes))
-    told = tuple(Told(event.id, event.type, event.data) for event in applied)
+    told = tuple(AppliedEvent(event.id, event.type, event.data) for event in applied)
     return Export(result, work.horizon, None, previous, "; ".join(causes + more) or None, told)
 
 
@@ -214,7 +214,7 @@ def _cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def read_valid_events(path: Path, reading: Reading, plan: str) -> list[Event]:
+def read_valid_events(path: Path, reading: ReadOptions, plan: str) -> list[Event]:
     """The events in a file. Rows of a spreadsheet that name no plan are for this one."""
     documents, now = read_events(path, replace(reading, name=plan)), datetime.now(UTC)
     with about(path):

@@ -73,7 +73,9 @@ def warm(settings: Settings, out: Output) -> None:
     from workers import worker
 
     with out.progress("Compiling the searches"):
-        worker.warm(name for toolbox in methods.TOOLBOXES.values() for name in toolbox.methods)
+        worker.warm(
+            name for toolbox in methods.METHODS_BY_KIND.values() for name in toolbox.methods
+        )
     out.result({"ready": True}, "The searches are compiled.")
 
 

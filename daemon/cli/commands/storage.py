@@ -12,7 +12,7 @@ from daemon.cli.write_formats import writer_for
 from daemon.settings import Settings
 from models.files.disk import STANDARD_STREAM, about
 from models.files.inputs import read_plan
-from models.files.read_options import Reading
+from models.files.read_options import ReadOptions
 from models.registry import kind_of
 
 _LINES_SHOWN = 25
@@ -22,7 +22,7 @@ _LINES_SHOWN = 25
 def load(
     settings: Settings,
     out: Output,
-    reading: Reading,
+    reading: ReadOptions,
     path: PlanFile,
     force: Annotated[
         bool, typer.Option("--force", help="Load an export though newer versions exist.")

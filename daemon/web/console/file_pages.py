@@ -18,7 +18,7 @@ from models import limits
 from models.errors import InputError
 from models.files.inputs import plan_in
 from models.files.json_files import document_text
-from models.files.read_options import Reading
+from models.files.read_options import ReadOptions
 from models.store import actions
 from models.store.exports import OldExportError, export_of
 from models.store.inbox import storable
@@ -99,7 +99,7 @@ def _load(service: Backend, sent: Upload, notes: list[str]) -> Version:
         return [line for line in sent.fields.get(key, "").splitlines() if line.strip()]
 
     choices = {key: sent.fields.get(key, "").strip() for key in _CHOICES}
-    reading = Reading.of_flags(
+    reading = ReadOptions.of_flags(
         service.settings.zone, notes.append, column=lines("column"), sheet=lines("sheet"), **choices
     )
     plan = plan_in(sent.data, sent.file_name, reading)

@@ -2,7 +2,7 @@
 
 import pytest
 
-from models.kind import BrokenResultError, Leg, Origin
+from models.kind import BrokenResultError, Origin, RouteEntry
 from tests.support.campaigns import CAMPAIGNS, FROM_START, small_campaign, visits
 from tests.support.plans import day, entry
 
@@ -18,7 +18,7 @@ def draft(changes=(), *, schedule=SCHEDULE, south=(), origins=None, **keys):
 
 
 def legs(*names):
-    return [Leg((name,), index) for index, name in enumerate(names)]
+    return [RouteEntry((name,), index) for index, name in enumerate(names)]
 
 
 @pytest.mark.parametrize(
@@ -63,7 +63,7 @@ def test_other_groups_set_a_floor_under_the_makespan_unless_they_are_searched_to
 
 
 def test_routes_are_timed_afresh_in_their_order():
-    routes = {"N1": [Leg(("A",), 70)], "N2": [Leg(("B",), 5)]}
+    routes = {"N1": [RouteEntry(("A",), 70)], "N2": [RouteEntry(("B",), 5)]}
 
     assert visits(draft().adopt(routes).plan)["B"] == ("N2", 0, 10)
     assert draft().rank(routes, 2) == (0, 30 + 2, 10 + 10 + 30, 1, 10)
@@ -88,7 +88,7 @@ def test_more_production_ranks_first():
         ({}, {"X": []}, "unknown vessel"),
         ({}, {"N1": legs("A")}, "loses, adds or repeats"),
         ({}, {"N2": legs("A")}, "loses, adds or repeats"),
-        ({}, {"N1": [Leg(("A", "B"), 0)]}, "exactly one activity"),
+        ({}, {"N1": [RouteEntry(("A", "B"), 0)]}, "exactly one activity"),
         ({}, {"N1": legs("A"), "S1": legs("B", "C")}, "B may not go to S1"),
         ({"B": {"days": 1, "after": ["A"]}}, {"N1": legs("B", "A")}, "against a link"),
         (

@@ -5,7 +5,7 @@ from datetime import timedelta
 import pytest
 from hypothesis import given, settings
 
-from models.campaigns.timing import Layout
+from models.campaigns.timing import Timing
 from models.days import Horizon
 from models.registry import parse_plan
 from tests.support.campaigns import CAMPAIGNS, campaign_cases, whole_problem
@@ -61,10 +61,10 @@ def test_each_groups_problem_gives_the_whole_plans_total(case):
 
     for problem in [whole, *(draft.problem([group], move_cost=0) for group in draft.groups)]:
         sent = type(problem).model_validate_json(problem.model_dump_json())
-        layout = Layout(sent)
-        given_visits = layout.given()
-        assert sent.total(layout.cost(given_visits)) == pytest.approx(draft.repaired.score.total)
-        assert draft.adopt(layout.routes(given_visits)) == draft.repaired
+        timing = Timing(sent)
+        given_visits = timing.given()
+        assert sent.total(timing.cost(given_visits)) == pytest.approx(draft.repaired.score.total)
+        assert draft.adopt(timing.routes(given_visits)) == draft.repaired
 
 
 @seeded

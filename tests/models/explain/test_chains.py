@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from models.days import Horizon
 from models.errors import InputError
 from models.explain.chains import Explainer
-from models.explain.evidence import Evidence, Told
+from models.explain.evidence import AppliedEvent, Evidence
 from models.registry import kind_of, parse_plan
 from tests.support.campaigns import campaign_cases, small_campaign
 from tests.support.events import after, event
@@ -17,7 +17,7 @@ WELL = [{"id": "W1", "due": day(10)}]
 
 def explainer(plan, *events, days=90):
     plan = after(plan, *events, days=days)
-    evidence = Evidence(Told(one["id"], one["type"], one["data"]) for one in events)
+    evidence = Evidence(AppliedEvent(one["id"], one["type"], one["data"]) for one in events)
     return Explainer(plan, kind_of(plan).timeline(plan, Horizon(TODAY, days)), evidence)
 
 

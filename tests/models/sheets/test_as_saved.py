@@ -6,7 +6,7 @@ from datetime import date, datetime
 import pytest
 
 from models.files.inputs import plan_in, read_plan
-from models.files.read_options import Reading
+from models.files.read_options import ReadOptions
 from models.files.sheets.schema import synonyms
 from models.files.sheets.schema.columns import ROLES, columns_of
 from models.files.sheets.schema.vocabulary import Vocabulary
@@ -296,7 +296,7 @@ def test_loads_that_look_like_fractions_are_pointed_out():
 
 def test_the_two_sample_sheets_are_one_schedule():
     english, portuguese = (
-        read_plan(FIXTURES / "spreadsheets" / name, Reading(name="sample"))
+        read_plan(FIXTURES / "spreadsheets" / name, ReadOptions(name="sample"))
         for name in ("schedule.csv", "cronograma.xlsx")
     )
     assert len(english.activities) == 12

@@ -5,7 +5,7 @@ import pytest
 
 from models.errors import InputError
 from models.files.inputs import events_in
-from models.files.read_options import Reading
+from models.files.read_options import ReadOptions
 from tests.support.sheets import xlsx
 
 DELAY = "delayed,A1,2\n"
@@ -14,7 +14,7 @@ DELAYS = "event,activity,days\n" + DELAY
 
 def events(text, **reading):
     data = text.encode() if isinstance(text, str) else text
-    return events_in(data, "events.csv", Reading(**{"name": "example"} | reading))
+    return events_in(data, "events.csv", ReadOptions(**{"name": "example"} | reading))
 
 
 def ids(text, **reading):

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from models import limits
 from models.errors import InputError
 from models.files.inputs import events_in, plan_in
-from models.files.read_options import Reading
+from models.files.read_options import ReadOptions
 from models.files.sheets.schema import synonyms
 from tests.support.sheets import ods, problems, read, xlsx, zipped
 
@@ -188,7 +188,7 @@ odd_sheets = st.lists(st.sampled_from([*synonyms.HEADERS, "x y", "days: a"]), ma
 )
 def test_no_sheet_crashes_a_reader(sheets, rigs):
     data = xlsx(sheets)
-    reading = Reading(name="p", kind="campaign" if rigs else None)
+    reading = ReadOptions(name="p", kind="campaign" if rigs else None)
     for reader in (plan_in, events_in):
         try:
             assert reader(data, "odd.xlsx", reading)

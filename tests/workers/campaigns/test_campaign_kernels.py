@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 
-from models.campaigns.timing import Layout
+from models.campaigns.timing import Timing
 from tests.support.campaigns import campaign_cases, small_campaign, whole_problem
 from workers.campaigns.encoding import Encoding
 from workers.campaigns.kernels import moves
@@ -42,9 +42,9 @@ def attempt(tables, sheet, judge, prices, kinds, activity, limit, chance):
 
 class Bench:
     def __init__(self, plan):
-        self.layout = Layout(whole_problem(plan, move_cost=0.5)[1])
-        self.code = Encoding(self.layout)
-        self.sheet = self.code.sheet(self.code.encode(self.layout.given()))
+        self.timing = Timing(whole_problem(plan, move_cost=0.5)[1])
+        self.code = Encoding(self.timing)
+        self.sheet = self.code.sheet(self.code.encode(self.timing.given()))
 
     def attempt(self, kinds, activity=0, seed=0, limit=math.inf, sheet=None):
         kinds = np.array([getattr(moves, kind) for kind in kinds], np.int64)
@@ -59,7 +59,7 @@ class Bench:
         return sheet
 
     def visits(self):
-        return self.layout.read(self.code.routes(self.sheet.best))
+        return self.timing.read(self.code.routes(self.sheet.best))
 
 
 @pytest.mark.parametrize(
@@ -72,9 +72,9 @@ def test_a_moves_predicted_change_is_the_recomputed_one_and_its_rank_the_plain_o
     @given(campaign_cases())
     def check(case):
         bench = Bench(case[0])
-        offset = bench.layout.rank(bench.layout.given()).cost - bench.attempt([])[1][1]
-        for step in range(25 if bench.layout.activities else 0):
-            activity = step % len(bench.layout.activities)
+        offset = bench.timing.rank(bench.timing.given()).cost - bench.attempt([])[1][1]
+        for step in range(25 if bench.timing.activities else 0):
+            activity = step % len(bench.timing.activities)
             bench.attempt(["SEND"], activity, seed=-step)
             before = bench.fresh().nodes["energy"].sum()
 
@@ -82,7 +82,7 @@ def test_a_moves_predicted_change_is_the_recomputed_one_and_its_rank_the_plain_o
 
             visits = bench.visits()
             assert bench.sheet.best.tolist() == bench.code.encode(visits).tolist()
-            assert (breach, cost + offset, *ties) == pytest.approx(bench.layout.rank(visits))
+            assert (breach, cost + offset, *ties) == pytest.approx(bench.timing.rank(visits))
             recomputed = bench.fresh().nodes["energy"].sum() - before
             assert recomputed == pytest.approx(0 if math.isinf(change) else change, abs=1e-6)
             changed.append(bool(recomputed))
@@ -95,8 +95,8 @@ def test_a_moves_predicted_change_is_the_recomputed_one_and_its_rank_the_plain_o
 @given(campaign_cases())
 def test_timing_gives_up_only_on_moves_that_pass_the_limit(case):
     bench = Bench(case[0])
-    for step in range(30 if bench.layout.activities else 0):
-        activity, kinds = step % len(bench.layout.activities), [MOVES[step % len(MOVES)]]
+    for step in range(30 if bench.timing.activities else 0):
+        activity, kinds = step % len(bench.timing.activities), [MOVES[step % len(MOVES)]]
         limited, _ = bench.attempt(kinds, activity, step, limit=1.0, sheet=bench.fresh())
 
         change, _ = bench.attempt(kinds, activity, step, sheet=bench.fresh())

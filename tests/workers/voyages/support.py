@@ -7,7 +7,7 @@ from hypothesis import HealthCheck, settings
 from hypothesis import strategies as st
 
 from models.days import Horizon
-from models.kind import BrokenResultError, Leg
+from models.kind import BrokenResultError, RouteEntry
 from models.registry import kind_of, parse_plan
 from tests.support.plans import TODAY, fixture, voyage_cases
 from workers.search import Effort
@@ -78,7 +78,7 @@ def insertions(route, name):
 
 def rank_of(draft, routes, move_cost=0):
     """The rank of lists of cargoes, or None if they break a rule."""
-    legs = {vessel: [Leg(cargo, 0) for cargo in route] for vessel, route in routes.items()}
+    legs = {vessel: [RouteEntry(cargo, 0) for cargo in route] for vessel, route in routes.items()}
     try:
         return draft.rank(legs, move_cost)
     except BrokenResultError:

@@ -19,11 +19,11 @@ from tests.workers.voyages.support import (
     seeded,
     whole,
 )
-from workers.methods import TOOLBOXES, load
+from workers.methods import METHODS_BY_KIND, load
 from workers.search import Effort
 
 
-@pytest.fixture(scope="module", params=TOOLBOXES["voyages"].methods)
+@pytest.fixture(scope="module", params=METHODS_BY_KIND["voyages"].methods)
 def solve(request):
     return load("voyages", request.param)
 

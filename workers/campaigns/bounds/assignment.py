@@ -10,7 +10,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from models.campaigns.timing import Layout, Visits
+from models.campaigns.timing import Timing, Visits
 from workers.campaigns.travel_matrix import Trips
 
 Reals = NDArray[np.float64]
@@ -21,28 +21,28 @@ _MOST_WORK = 1_000_000  # pairs of an activity and a vessel, over all rounds
 _MOST_TRIPS = 600_000
 
 
-def least_makespan(layout: Layout, alone: Visits) -> int:
-    problem = layout.problem
+def least_makespan(timing: Timing, alone: Visits) -> int:
+    problem = timing.problem
     if not 0 < len(problem.activities) * len(problem.vessels) <= _MOST_WORK / 10:
         return 0
-    return math.ceil(_best_priced(*loads_of(layout, alone)) - 1e-6)
+    return math.ceil(_best_priced(*loads_of(timing, alone)) - 1e-6)
 
 
-def loads_of(layout: Layout, alone: Visits) -> tuple[Reals, Reals]:
+def loads_of(timing: Timing, alone: Visits) -> tuple[Reals, Reals]:
     """The days that each activity takes each vessel, infinite if barred, and each first day."""
-    problem = layout.problem
-    days = np.array([[a.days.get(v, np.inf) for v in layout.vessels] for a in problem.activities])
+    problem = timing.problem
+    days = np.array([[a.days.get(v, np.inf) for v in timing.vessels] for a in problem.activities])
     frees = np.array([vessel.free for vessel in problem.vessels], float)
     head = min(visit.start for visit in alone.values())
-    approaches = _approaches(layout)
+    approaches = _approaches(timing)
     # A vessel may sail before any work is released.
     longest = np.where(np.isfinite(days), approaches, 0).max(axis=0)
     return days + approaches, np.maximum(frees, head - longest)
 
 
-def _approaches(layout: Layout) -> Reals:
+def _approaches(timing: Timing) -> Reals:
     """By activity and vessel: the shortest trip from other work, or from where the vessel lies."""
-    problem, trips = layout.problem, Trips(layout.problem)
+    problem, trips = timing.problem, Trips(timing.problem)
     approaches = np.zeros((len(problem.activities), len(problem.vessels)))
     if len(trips.speeds) * len(trips.places) ** 2 > _MOST_TRIPS:
         return approaches

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from models.campaigns.problem import ProblemWell
-from models.campaigns.timing import Layout, Visits
+from models.campaigns.timing import Timing, Visits
 from workers.campaigns.bounds.pools import pools_of
 from workers.campaigns.travel_matrix import Whole
 
@@ -20,14 +20,14 @@ _MOST_POOLS = 8
 _CAUTION = 1 - 1e-9  # against rounding
 
 
-def work_to_open(layout: Layout, well: ProblemWell) -> dict[str, int]:
+def work_to_open(timing: Timing, well: ProblemWell) -> dict[str, int]:
     """The well's own activities that end before it opens, each with the days that must follow."""
     tails = dict.fromkeys(well.opened_by, 0)
     waiting = list(tails)
     while waiting:
-        activity = layout.activities[waiting.pop()]
+        activity = timing.activities[waiting.pop()]
         for link in activity.after:
-            own = layout.activities[link.activity].place.well == well.id
+            own = timing.activities[link.activity].place.well == well.id
             if own and link.activity not in tails:
                 # Even a link from the start puts it first, since a well hosts one at a time.
                 tails[link.activity] = tails[activity.id] + min(activity.days.values())
@@ -43,28 +43,28 @@ class _Demand(NamedTuple):
     frees: Whole  # by vessel: the first day on which it can do any of that work
 
 
-def least_well_cost(layout: Layout, alone: Visits) -> float:
-    wells = layout.problem.wells
+def least_well_cost(timing: Timing, alone: Visits) -> float:
+    wells = timing.problem.wells
     earliest = np.array([max(w.floor, *(alone[name].end for name in w.opened_by)) for w in wells])
-    demands = list(_demands(layout, alone))
-    costs = [layout.cost(alone) + _kept_shut(wells, earliest, demands) * _CAUTION]
+    demands = list(_demands(timing, alone))
+    costs = [timing.cost(alone) + _kept_shut(wells, earliest, demands) * _CAUTION]
     if all(well.counts_until is None for well in wells):
         costs += [_queued(wells, earliest, demand) * _CAUTION for demand in demands]
     return max(costs)
 
 
-def _demands(layout: Layout, alone: Visits) -> Iterator[_Demand]:
-    needs = [work_to_open(layout, well) for well in layout.problem.wells]
-    pools = sorted(pools_of(layout.problem), key=lambda pool: -len(pool.activities))
+def _demands(timing: Timing, alone: Visits) -> Iterator[_Demand]:
+    needs = [work_to_open(timing, well) for well in timing.problem.wells]
+    pools = sorted(pools_of(timing.problem), key=lambda pool: -len(pool.activities))
     for vessels, names in pools[:_MOST_POOLS]:
-        days = {name: min(layout.activities[name].days.values()) for name in names}
+        days = {name: min(timing.activities[name].days.values()) for name in names}
         shares = [{name: own[name] for name in own if name in days} for own in needs]
         if any(shares):
             head = min(alone[name].start for share in shares for name in share)
             yield _Demand(
                 work=np.array([sum(days[name] for name in share) for share in shares]),
                 tails=np.array([min(share.values(), default=0) for share in shares]),
-                frees=np.array([max(head, layout.vessels[vessel].free) for vessel in vessels]),
+                frees=np.array([max(head, timing.vessels[vessel].free) for vessel in vessels]),
             )
 
 

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from models.campaigns.problem import CampaignProblem
-from models.campaigns.union_find import Sets
+from models.campaigns.union_find import UnionFind
 
 
 class Pool(NamedTuple):
@@ -12,7 +12,7 @@ class Pool(NamedTuple):
 
 
 def pools_of(problem: CampaignProblem) -> list[Pool]:
-    sets = Sets()
+    sets = UnionFind()
     for vessels in dict.fromkeys(tuple(activity.days) for activity in problem.activities):
         sets.join(*vessels)
     work: dict[str, list[str]] = {}

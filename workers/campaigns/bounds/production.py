@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from models.campaigns.problem import ProblemWell
-from models.campaigns.timing import Layout
+from models.campaigns.timing import Timing
 from workers.campaigns.bounds.capacity import work_to_open
 from workers.campaigns.bounds.pools import pools_of
 from workers.campaigns.bounds.quick import earliest_visits
@@ -37,45 +37,45 @@ class _Field(NamedTuple):
     all_lost: float  # the cost if no well opens
 
 
-def upper0(layout: Layout) -> float:
+def upper0(timing: Timing) -> float:
     """As many vessels as there is work."""
-    return layout.cost(earliest_visits(layout))
+    return timing.cost(earliest_visits(timing))
 
 
-def upper2(layout: Layout) -> float:
+def upper2(timing: Timing) -> float:
     """Each well is one unbroken job, rounded down to periods, on vessels that are all alike."""
-    if not (field := _field(layout)):
-        return upper0(layout)
-    work = np.array([_days(layout, work_to_open(layout, well)) for well in field.wells])
+    if not (field := _field(timing)):
+        return upper0(timing)
+    work = np.array([_days(timing, work_to_open(timing, well)) for well in field.wells])
     length = work // field.period
     matrix = Matrix()
     well, end = _ends(field, length)
     x = matrix.variables(-field.rates[well] * (field.until - field.zero - field.period * end), 1)
     matrix.put(matrix.rows(len(field.wells), upper=1)[well], x)
     # Jobs under way, as a running sum: each adds one as it starts and takes one away as it ends.
-    under_way = _running_sum(matrix, np.full(field.last + 1, len(layout.vessels)))
+    under_way = _running_sum(matrix, np.full(field.last + 1, len(timing.vessels)))
     lasting = length[well] > 0
     matrix.put(under_way[(end - length[well])[lasting]], x[lasting])
     matrix.put(under_way[end[lasting]], x[lasting], -1)
     return _solve(field, matrix, milp.Engine.INTERIOR)  # much the faster here
 
 
-def upper3(layout: Layout) -> float:
+def upper3(timing: Timing) -> float:
     """Each well is a rig, a boat and a rig stage, which may be broken off and shared out.
 
     A stage that ends in period `t` ends after day `period * (t - 1)`, and by day `period * t`.
     """
-    if not (field := _field(layout)):
-        return upper0(layout)
-    pools = sorted(pools_of(layout.problem), key=lambda pool: -_days(layout, pool.activities))
+    if not (field := _field(timing)):
+        return upper0(timing)
+    pools = sorted(pools_of(timing.problem), key=lambda pool: -_days(timing, pool.activities))
     rigs = set(pools[0].activities)
-    stages = [_stages(layout, well, rigs) for well in field.wells]
-    days = np.array([[_days(layout, names) for names in own.work] for own in stages])
+    stages = [_stages(timing, well, rigs) for well in field.wells]
+    days = np.array([[_days(timing, names) for names in own.work] for own in stages])
     lags = np.array([own.lags for own in stages]) // field.period
     count, matrix = len(field.wells), Matrix()
     capacities = []
     for vessels, names in pools:
-        frees = np.array([max(layout.vessels[v].free, field.zero) for v in vessels]) - field.zero
+        frees = np.array([max(timing.vessels[v].free, field.zero) for v in vessels]) - field.zero
         supply = np.maximum(field.period * np.arange(field.last + 1)[:, None] - frees, 0)
         capacities.append((_running_sum(matrix, supply.sum(axis=1)), set(names)))
     once = matrix.rows(count, upper=1)
@@ -87,7 +87,7 @@ def upper3(layout: Layout) -> float:
         gain = field.rates[well] * np.maximum(field.until - opening, 0)
         x = matrix.variables(-gain * (stage == 2), 1)
         for done, pooled in capacities:
-            work = np.array([_days(layout, own.work[stage] & pooled) for own in stages])
+            work = np.array([_days(timing, own.work[stage] & pooled) for own in stages])
             matrix.put(done[end], x, work[well])
         if stage < 2:
             matrix.put(alike[stage, well], x)
@@ -105,25 +105,25 @@ class _Stages(NamedTuple):
     lags: tuple[int, int]  # the least days between the ends of one stage and the next
 
 
-def _stages(layout: Layout, well: ProblemWell, rigs: set[str]) -> _Stages:
+def _stages(timing: Timing, well: ProblemWell, rigs: set[str]) -> _Stages:
     """Rig work that need not precede the boats' belongs to the last stage."""
-    needed = set(work_to_open(layout, well))
+    needed = set(work_to_open(timing, well))
     boats = needed - rigs
     before = {
-        name: set(work_to_open(layout, well.model_copy(update={"opened_by": [name]})))
+        name: set(work_to_open(timing, well.model_copy(update={"opened_by": [name]})))
         for name in needed
     }
     first = (needed & rigs).intersection(*(before[name] for name in boats))
     last = needed - boats - first
     after_boats = {name for name in last if boats <= before[name]}
-    return _Stages((first, boats, last), (_days(layout, boats), _days(layout, after_boats)))
+    return _Stages((first, boats, last), (_days(timing, boats), _days(timing, after_boats)))
 
 
-def _field(layout: Layout) -> _Field | None:
-    problem = layout.problem
+def _field(timing: Timing) -> _Field | None:
+    problem = timing.problem
     if not problem.wells or (until := problem.wells[0].counts_until) is None:
         return None
-    zero = min(visit.start for visit in earliest_visits(layout).values())
+    zero = min(visit.start for visit in earliest_visits(timing).values())
     if until <= zero:
         return None
     periods = max(1, min(_PERIODS, _MOST_ENDS // len(problem.wells)))
@@ -133,8 +133,8 @@ def _field(layout: Layout) -> _Field | None:
     return _Field(problem.wells, rates, zero, until, period, last, until * float(rates.sum()))
 
 
-def _days(layout: Layout, names: Iterable[str]) -> int:
-    return sum(min(layout.activities[name].days.values()) for name in names)
+def _days(timing: Timing, names: Iterable[str]) -> int:
+    return sum(min(timing.activities[name].days.values()) for name in names)
 
 
 def _ends(field: _Field, firsts: Whole) -> tuple[Whole, Whole]:

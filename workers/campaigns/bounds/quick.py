@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from models.campaigns.facts import Visit
 from models.campaigns.problem import CampaignProblem
-from models.campaigns.timing import Layout, lateness
+from models.campaigns.timing import Timing, lateness
 from workers.campaigns.bounds.relaxations import least_cost
 
 
@@ -20,62 +20,62 @@ class Least(NamedTuple):
 
 def bound(problem: CampaignProblem) -> float:
     """No schedule has a better total, whatever its breach. For production it is an upper bound."""
-    return problem.total(least(Layout(problem)).cost)
+    return problem.total(least(Timing(problem)).cost)
 
 
-def least(layout: Layout) -> Least:
-    problem = layout.problem
-    alone = earliest_visits(layout)
+def least(timing: Timing) -> Least:
+    problem = timing.problem
+    alone = earliest_visits(timing)
     days = {a.id: min(a.days.values()) for a in problem.activities}
-    ends = max(sum(visit.end for visit in alone.values()), _shortest_first(layout, alone, days))
+    ends = max(sum(visit.end for visit in alone.values()), _shortest_first(timing, alone, days))
     if problem.objective == "makespan":
-        cost: float = _makespan(layout, alone, days)
+        cost: float = _makespan(timing, alone, days)
     elif problem.objective == "vessel_days":
         cost = sum(vessel.last_end for vessel in problem.vessels) + sum(days.values())
     else:
-        cost = ends if problem.objective == "completion" else layout.cost(alone)
+        cost = ends if problem.objective == "completion" else timing.cost(alone)
     return Least(
-        breach=sum(lateness(layout.activities[name], visit) for name, visit in alone.items()),
-        cost=max(cost, least_cost(layout, alone)),
+        breach=sum(lateness(timing.activities[name], visit) for name, visit in alone.items()),
+        cost=max(cost, least_cost(timing, alone)),
         ends=ends,
         moved=sum(a.origin is not None and a.origin not in a.days for a in problem.activities),
     )
 
 
-def earliest_visits(layout: Layout) -> dict[str, Visit]:
+def earliest_visits(timing: Timing) -> dict[str, Visit]:
     """Each activity's earliest start and earliest end, with no travel and no rival for a vessel."""
     visits: dict[str, Visit] = {}
-    for name, activity in layout.activities.items():
+    for name, activity in timing.activities.items():
         ready = activity.ready
         for link in activity.after:
             before = visits[link.activity]
             ready = max(ready, (before.start if link.from_start else before.end) + link.lag)
         spans = [
-            layout.calendars[vessel].fit(max(ready, layout.vessels[vessel].free), days)
+            timing.calendars[vessel].fit(max(ready, timing.vessels[vessel].free), days)
             for vessel, days in activity.days.items()
         ]
         visits[name] = Visit("", min(spans)[0], min(end for _, end in spans))
     return visits
 
 
-def _makespan(layout: Layout, alone: dict[str, Visit], days: dict[str, int]) -> int:
+def _makespan(timing: Timing, alone: dict[str, Visit], days: dict[str, int]) -> int:
     """Work that only some vessels may do must fit on those, between its head and its tail."""
     tails = dict.fromkeys(days, 0)  # the days that must follow an activity's end
-    for name, activity in reversed(layout.activities.items()):
+    for name, activity in reversed(timing.activities.items()):
         for link in activity.after:
             if not link.from_start:
                 tails[link.activity] = max(
                     tails[link.activity], link.lag + days[name] + tails[name]
                 )
     shares: dict[tuple[str, ...], list[str]] = {}
-    for name, activity in layout.activities.items():
+    for name, activity in timing.activities.items():
         shares.setdefault(tuple(activity.days), []).append(name)
     if days:
-        shares[tuple(layout.vessels)] = list(days)
-    last = max([layout.problem.makespan_floor, *(visit.end for visit in alone.values())])
+        shares[tuple(timing.vessels)] = list(days)
+    last = max([timing.problem.makespan_floor, *(visit.end for visit in alone.values())])
     for vessels, names in shares.items():
         head = min(alone[name].start for name in names)
-        frees = sorted(max(head, layout.vessels[vessel].free) for vessel in vessels)
+        frees = sorted(max(head, timing.vessels[vessel].free) for vessel in vessels)
         filled = _fill(frees, sum(days[name] for name in names))
         last = max(last, filled + min(tails[name] for name in names))
     return last
@@ -90,10 +90,10 @@ def _fill(frees: list[int], work: int) -> int:
     return min(levels)
 
 
-def _shortest_first(layout: Layout, alone: dict[str, Visit], days: dict[str, int]) -> int:
+def _shortest_first(timing: Timing, alone: dict[str, Visit], days: dict[str, int]) -> int:
     """The least sum of ends if any vessel could do anything at its best, from the first release."""
     head = min((visit.start for visit in alone.values()), default=0)
-    frees = sorted(max(head, vessel.free) for vessel in layout.problem.vessels)
+    frees = sorted(max(head, vessel.free) for vessel in timing.problem.vessels)
     ends = 0
     for length in sorted(days.values()):
         ends += heapq.heapreplace(frees, frees[0] + length) + length

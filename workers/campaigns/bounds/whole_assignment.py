@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from models.campaigns.timing import Layout
+from models.campaigns.timing import Timing
 from workers.campaigns.bounds.assignment import loads_of
 from workers.campaigns.bounds.quick import earliest_visits
 from workers.campaigns.linear import milp
@@ -10,9 +10,9 @@ from workers.campaigns.linear.matrix import Matrix
 from workers.search import Effort
 
 
-def least_whole_makespan(layout: Layout, effort: Effort) -> float:
+def least_whole_makespan(timing: Timing, effort: Effort) -> float:
     """Activities that take each vessel alike are counted, not placed one by one."""
-    days, frees = loads_of(layout, earliest_visits(layout))
+    days, frees = loads_of(timing, earliest_visits(timing))
     sorts, counts = np.unique(days, axis=0, return_counts=True)
     sort, vessel = np.nonzero(np.isfinite(sorts))
     matrix = Matrix()

@@ -30,17 +30,17 @@ def bounded(problem: CampaignProblem, effort: Effort) -> Attempt:
 
 
 def _raise_floor(attempt: Attempt, seconds: float) -> None:
-    layout, problem = attempt.layout, attempt.problem
+    timing, problem = attempt.timing, attempt.problem
     fits = _BYTES_AN_OPTION * len(problem.activities) * len(problem.vessels) < memory()
 
     def costs() -> Iterator[float]:
         if problem.objective == "makespan":
             effort = attempt.effort.model_copy(update={"seconds": seconds * 0.9})
-            yield least_whole_makespan(layout, effort)
+            yield least_whole_makespan(timing, effort)
         else:
-            yield (quick := upper2(layout))
-            yield max(quick, upper3(layout))
+            yield (quick := upper2(timing))
+            yield max(quick, upper3(timing))
 
-    unproven = layout.cost(attempt.given) > attempt.floor.cost
+    unproven = timing.cost(attempt.given) > attempt.floor.cost
     if problem.objective in ("makespan", "production") and unproven and fits:
         attempt.raise_floor(last_in_time(costs, seconds, 0.0))

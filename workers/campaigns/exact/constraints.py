@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from ortools.sat.python import cp_model
 
 from models.campaigns.problem import ProblemActivity, ProblemVessel
-from models.campaigns.timing import Layout, Visits
+from models.campaigns.timing import Timing, Visits
 from workers.campaigns.bounds.pools import pools_of
 from workers.campaigns.rule_coverage import has_shortcuts, has_travel, unordered_wells
 from workers.campaigns.time_windows import Window
@@ -35,8 +35,8 @@ class Clocked(NamedTuple):
 
 
 class Constraints:
-    def __init__(self, layout: Layout, windows: dict[str, Window]) -> None:
-        self.layout, self.problem, self.windows = layout, layout.problem, windows
+    def __init__(self, timing: Timing, windows: dict[str, Window]) -> None:
+        self.timing, self.problem, self.windows = timing, timing.problem, windows
         self.model = cp_model.CpModel()
         self.tasks: dict[str, Task] = {}
         self.busy_until: dict[str, Expression] = {}  # no vessel's last end is sooner; 0 if unused
@@ -74,7 +74,7 @@ class Constraints:
         end = model.new_int_var(window.first_end, window.last_end, "")
         on = {vessel: model.new_bool_var("") for vessel in days}
         model.add_exactly_one(on.values())
-        paused = max(sum(up - down for down, up in self.layout.vessels[v].pauses) for v in days)
+        paused = max(sum(up - down for down, up in self.timing.vessels[v].pauses) for v in days)
         length = model.new_int_var(min(days.values()), max(days.values()) + paused, "")
         if not paused and len(set(days.values())) > 1:
             model.add(length == sum(days[vessel] * on[vessel] for vessel in days))
@@ -98,7 +98,7 @@ class Constraints:
         model = self.model
         clocked, intervals, load = {}, [], []
         for name in self._work[vessel.id]:
-            task, days = self.tasks[name], self.layout.activities[name].days[vessel.id]
+            task, days = self.tasks[name], self.timing.activities[name].days[vessel.id]
             on = task.on[vessel.id]
             start, end = clocked[name] = self._on_clock(vessel, task)
             model.add(task.start >= vessel.free).only_enforce_if(on)
@@ -142,10 +142,10 @@ class Constraints:
         model = self.model
         on = {name: self.tasks[name].on[vessel.id] for name in clocked}
         for name, (start, _) in clocked.items():
-            first_trip = trip_days(self.layout, vessel.id, None, name)
+            first_trip = trip_days(self.timing, vessel.id, None, name)
             model.add(start >= vessel.free + first_trip).only_enforce_if(on[name])
         for one, other in combinations(clocked, 2):
-            if trip := trip_days(self.layout, vessel.id, one, other):
+            if trip := trip_days(self.timing, vessel.id, one, other):
                 in_order = self._orders[one, other]
                 for before, after, holds in ((one, other, in_order), (other, one, ~in_order)):
                     apart = model.add(clocked[after].start >= clocked[before].end + trip)
@@ -164,7 +164,7 @@ class Constraints:
             arcs.append((node, node, ~self.tasks[name].on[vessel.id]))
             arcs.append((node, 0, model.new_bool_var("")))
             for before in nodes:
-                trip = trip_days(self.layout, vessel.id, before, name)
+                trip = trip_days(self.timing, vessel.id, before, name)
                 first = vessel.free if before is None else self.windows[before].first_end
                 if before == name or first + trip > self.windows[name].last_start:
                     continue

@@ -54,22 +54,22 @@ def _search_locally(attempt: Attempt) -> Visits:
         enough = len(attempt.problem.activities) ** 2 / _PAIRS_A_SECOND
         effort = effort.model_copy(update={"seconds": min(attempt.seconds_left / 2, enough)})
     ils = resolve_name("workers.campaigns.ils.solve:solve")  # the cold variant needs no Numba
-    return attempt.layout.read(ils(attempt.problem, effort).routes)
+    return attempt.timing.read(ils(attempt.problem, effort).routes)
 
 
 class _Stages:
     """Each stage minimises one term, and then holds it there."""
 
     def __init__(self, attempt: Attempt, start: Visits | None) -> None:
-        self._attempt, self._layout = attempt, attempt.layout
+        self._attempt, self._timing = attempt, attempt.timing
         self._best = start
         self._conflicts = 0
 
     def answers(self) -> Iterator[Answer]:
-        attempt, layout = self._attempt, self._layout
+        attempt, timing = self._attempt, self._timing
         known = self._best or attempt.given
-        within, least_breach = layout.breach(known), attempt.floor.breach
-        self._constraints = Constraints(layout, windows_of(layout, known, within))
+        within, least_breach = timing.breach(known), attempt.floor.breach
+        self._constraints = Constraints(timing, windows_of(timing, known, within))
         self._model = self._constraints.model
         goals = Goals(self._constraints)
         breach, cost = goals.breach(), goals.cost()
@@ -78,7 +78,7 @@ class _Stages:
             self._start_from(self._best)
         if within > least_breach:
             least_breach = max(least_breach, round(self._minimise(breach, share=0.5)))
-            within = min(within, layout.breach(self._best or known))
+            within = min(within, timing.breach(self._best or known))
             yield Answer(self._best, least_breach=least_breach, iterations=self._conflicts)
         if attempt.has_whole_costs:
             self._model.add(cost >= math.floor(attempt.floor.cost) * goals.prices.scale)
@@ -114,7 +114,7 @@ class _Stages:
         tasks = self._constraints.tasks.items()
         homes = {a: next(v for v, on in t.on.items() if solver.value(on)) for a, t in tasks}
         found = self._attempt.schedule(homes, {a: solver.value(t.start) for a, t in tasks})
-        self._best = min(self._best or found, found, key=self._layout.rank)
+        self._best = min(self._best or found, found, key=self._timing.rank)
         self._hint(solver)
         self._model.add(goal <= solver.value(goal))
         return float(solver.best_objective_bound)

@@ -9,7 +9,7 @@ from functools import cache
 from itertools import count
 
 from models.campaigns.problem import CampaignProblem
-from models.campaigns.timing import Layout
+from models.campaigns.timing import Timing
 from workers.campaigns.bounds.quick import least
 from workers.campaigns.encoding import Encoding
 from workers.campaigns.ils.parameters import Styles
@@ -28,12 +28,12 @@ _ANY = 2**62  # in a goal, a tie-break that does not matter
 
 def solve(problem: CampaignProblem, effort: Effort) -> Result:
     began = now()
-    layout = Layout(problem)
-    visits, floor = layout.given(), least(layout)
-    code, styles = Encoding(layout), Styles(problem)
+    timing = Timing(problem)
+    visits, floor = timing.given(), least(timing)
+    code, styles = Encoding(timing), Styles(problem)
     given = appraise(code, code.encode(visits), styles.main)
     # The kernels leave out of the cost what no schedule changes.
-    unchanging = layout.cost(visits) + problem.move_cost * given.rank[3] - given.rank[1]
+    unchanging = timing.cost(visits) + problem.move_cost * given.rank[3] - given.rank[1]
     least_cost = float(floor.cost - unchanging)
     tie = floor.ends if problem.objective == "makespan" else 0
     ideal = floor.breach, least_cost + problem.move_cost * floor.moved, tie, floor.moved, 0

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ortools.sat.python.cp_model import FEASIBLE, OPTIMAL, CpModel, CpSolver, IntVar
 
-from models.kind import Leg, Routes
+from models.kind import RouteEntry, Routes
 from models.voyages.problem import ProblemActivity, ProblemVessel
 from workers.kernels.clock import now
 from workers.voyages.bound import least
@@ -62,7 +62,7 @@ class Model:
             hint.vars.extend(range(len(values)))
             hint.values.extend(values)
 
-    def routes(self, value: Value) -> dict[str, list[Leg]]:
+    def routes(self, value: Value) -> dict[str, list[RouteEntry]]:
         return {name: vessel.route(value) for name, vessel in self.vessels.items()}
 
     def _add_family(self, family: Family) -> None:

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 from ortools.sat.python.cp_model import CpModel, IntVar, LinearExpr
 
-from models.kind import Leg
+from models.kind import RouteEntry
 from models.voyages.facts import LOAD_TOLERANCE
 from models.voyages.problem import ProblemActivity, ProblemVessel
 from workers.voyages.bound import overrun_if_unused
@@ -57,14 +57,14 @@ class VesselModel:
         self._ends: dict[str, IntVar] = {}  # of the stops whose days matter
         self._sequence()
 
-    def hint(self, route: Sequence[Leg]) -> None:
+    def hint(self, route: Sequence[RouteEntry]) -> None:
         """Suggest which voyage holds what."""
         for number, slot in enumerate(self._slots):
             cargo = route[number].activities if number < len(route) else ()
             for name, holds in slot.holds.items():
                 self._model.add_hint(holds, name in cargo)
 
-    def route(self, value: Value) -> list[Leg]:
+    def route(self, value: Value) -> list[RouteEntry]:
         """Within a voyage, the activities whose days matter go first."""
         voyages = []
         for slot in self._slots:

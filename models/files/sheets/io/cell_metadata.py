@@ -26,7 +26,7 @@ _LITERAL = re.compile(r'"[^"]*"|[\\_*].')  # a % sign in these does not scale th
 
 
 @dataclass
-class Marks:
+class CellMetadata:
     percents: list[Spot] = field(default_factory=list)
     errors: dict[Spot, str] = field(default_factory=dict)  # what to read if the cell is empty
     merges: list[tuple[Spot, Spot]] = field(default_factory=list)
@@ -48,7 +48,7 @@ class XlsxMarks:
             _percent_styles(fromstring(archive.read("xl/styles.xml"))) if has_styles else set()
         )
 
-    def of(self, name: str) -> Marks:
+    def of(self, name: str) -> CellMetadata:
         scan = _XlsxScan(self._percent)
         with self._archive.open(self._parts[name]) as part:
             scan.parser.ParseFile(part)
@@ -72,7 +72,7 @@ def _column_of(name: str) -> int:
 
 class _XlsxScan:
     def __init__(self, percent: set[str]) -> None:
-        self.marks = Marks()
+        self.marks = CellMetadata()
         self.parser = expat.ParserCreate()
         self.parser.StartElementHandler = self._start
         self._percent = percent
@@ -118,21 +118,21 @@ class OdsMarks:
     """One part holds every sheet, and calamine loads them all at once."""
 
     def __init__(self, archive: ZipFile) -> None:
-        self._sheets: dict[str, Marks] = {}
-        self._name, self._marks = "", Marks()
+        self._sheets: dict[str, CellMetadata] = {}
+        self._name, self._marks = "", CellMetadata()
         self._row = self._rows = self._column = self._width = 0
         parser = expat.ParserCreate()
         parser.StartElementHandler = self._start
         with archive.open("content.xml") as part:
             parser.ParseFile(part)
 
-    def of(self, name: str) -> Marks:
+    def of(self, name: str) -> CellMetadata:
         return self._sheets[name]
 
     def _start(self, tag: str, attributes: Attributes) -> None:
         if tag == "table:table":
             self._name = attributes.get("table:name", "")
-            self._marks = self._sheets[self._name] = Marks()
+            self._marks = self._sheets[self._name] = CellMetadata()
             self._row = self._rows = self._width = 0
         elif tag == "table:table-row":
             self._row, self._column = self._row + self._rows, 0

@@ -14,7 +14,7 @@ from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, Shee
 
 from models import limits
 from models.errors import InputError, quote
-from models.files.sheets.io.cell_metadata import Marks, OdsMarks, XlsxMarks
+from models.files.sheets.io.cell_metadata import CellMetadata, OdsMarks, XlsxMarks
 from models.files.sheets.io.grid import Cell, Row, Sheet, filled_rows
 
 _DAMAGE = (
@@ -84,7 +84,7 @@ def _rows(book: CalamineWorkbook, all_marks: OdsMarks | XlsxMarks, name: str) ->
     return filled_rows(lines)
 
 
-def _show_as_seen(lines: list[list[Cell]], marks: Marks) -> None:
+def _show_as_seen(lines: list[list[Cell]], marks: CellMetadata) -> None:
     """Percentages and errors become text, and each row of a merged cell gets its value."""
 
     def at(row: int, column: int) -> Cell:

@@ -11,7 +11,7 @@ from models.files.sheets.read.load_units import check_loads
 from models.files.sheets.read.problems import Place, Problems
 from models.files.sheets.read.records import Table, listed, require_column
 from models.files.sheets.schema.columns import VOYAGES
-from models.files.sheets.schema.file_locale import Habits
+from models.files.sheets.schema.file_locale import FileLocale
 from models.files.sheets.schema.vocabulary import unaccented
 
 _ONE_FAMILY = "fleet"
@@ -19,7 +19,7 @@ _ONE_FAMILY = "fleet"
 
 class Assembly:
     def __init__(
-        self, tables: Mapping[str, Table], kind: str, habits: Habits, problems: Problems
+        self, tables: Mapping[str, Table], kind: str, habits: FileLocale, problems: Problems
     ) -> None:
         self._tables, self._kind, self._habits, self._problems = tables, kind, habits, problems
         records = {role: table.records(habits, problems) for role, table in tables.items()}

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from models.errors import InputError, quote, unknown
-from models.files.read_options import Reading
+from models.files.read_options import ReadOptions
 from models.files.sheets.io.grid import Sheet
 from models.files.sheets.read.headers import IGNORE, Headers
 from models.files.sheets.read.records import listed
@@ -19,7 +19,7 @@ _SIGNS = {
 }
 
 
-def told_roles(sheets: Sequence[Sheet], reading: Reading) -> dict[Sheet, str]:
+def told_roles(sheets: Sequence[Sheet], reading: ReadOptions) -> dict[Sheet, str]:
     """What --sheet says. It may be meant for the command's other file, so a name may be absent."""
     told = {}
     for theirs, ours in reading.sheets.items():
@@ -30,7 +30,9 @@ def told_roles(sheets: Sequence[Sheet], reading: Reading) -> dict[Sheet, str]:
     return {sheet: role for sheet in sheets if (role := told.get(fold(sheet.name)))}
 
 
-def plan_sheets(sheets: Sequence[Sheet], headers: Headers, reading: Reading) -> dict[str, Sheet]:
+def plan_sheets(
+    sheets: Sequence[Sheet], headers: Headers, reading: ReadOptions
+) -> dict[str, Sheet]:
     """By their names, and where those say nothing, by their headers."""
     told = told_roles(sheets, reading)
     if len(sheets) == 1 and not told:

@@ -8,11 +8,11 @@ from models.files.sheets.read.items import Item
 from models.files.sheets.read.problems import Problems
 from models.files.sheets.read.records import Record, listed
 from models.files.sheets.schema.columns import VOYAGES
-from models.files.sheets.schema.file_locale import Habits
+from models.files.sheets.schema.file_locale import FileLocale
 
 
 def schedule_entries(
-    records: Sequence[Record], kind: str, habits: Habits, problems: Problems
+    records: Sequence[Record], kind: str, habits: FileLocale, problems: Problems
 ) -> list[Item]:
     """From a sheet with a row for each entry, or for each activity of a voyage."""
     rows = [Item.of(record) for record in records]
@@ -23,7 +23,7 @@ def schedule_entries(
 
 
 def activity_entries(
-    records: Sequence[Record], kind: str, habits: Habits, problems: Problems
+    records: Sequence[Record], kind: str, habits: FileLocale, problems: Problems
 ) -> list[Item]:
     """From the single sheet, whose rows of activities give their vessel, voyage and start."""
     rows = [Item(record, record.of("entry"), "entry") for record in records]
@@ -40,7 +40,7 @@ def activity_entries(
     return _entries(placed, kind == VOYAGES, habits, problems)
 
 
-def _fill_vessels(rows: Sequence[Item], habits: Habits) -> bool:
+def _fill_vessels(rows: Sequence[Item], habits: FileLocale) -> bool:
     """A merged cell that is saved as CSV has its value in the first row alone."""
     above, filled = None, False
     for row in rows:
@@ -53,7 +53,7 @@ def _fill_vessels(rows: Sequence[Item], habits: Habits) -> bool:
     return filled
 
 
-def _fill_voyages(rows: Sequence[Item], habits: Habits) -> None:
+def _fill_voyages(rows: Sequence[Item], habits: FileLocale) -> None:
     """Where vessels were merged, voyages were too. Rows below the last voyage are unscheduled."""
     last = max(index for index, row in enumerate(rows) if row.data)
     for above, row in pairwise(rows[: last + 1]):
@@ -64,7 +64,7 @@ def _fill_voyages(rows: Sequence[Item], habits: Habits) -> None:
             habits.tell_once("join", f"{words}; so do others like it")
 
 
-def _take_days_from_dates(row: Item, habits: Habits, problems: Problems) -> None:
+def _take_days_from_dates(row: Item, habits: FileLocale, problems: Problems) -> None:
     """A rig's sheet often has first and last days, and no durations."""
     record, start, end = row.record, row.name("start"), row.name("end")
     if start and end and not record.table.field("days") and not habits.vessels_have_days:
@@ -78,7 +78,7 @@ def _take_days_from_dates(row: Item, habits: Habits, problems: Problems) -> None
         habits.tell_once("days", "with no column of days, work lasts from its start to its end")
 
 
-def _entries(rows: list[Item], shared: bool, habits: Habits, problems: Problems) -> list[Item]:
+def _entries(rows: list[Item], shared: bool, habits: FileLocale, problems: Problems) -> list[Item]:
     """A row with no voyage number joins the voyage that leaves on its day."""
     voyages: list[list[Item]] = []
     known: dict[tuple[str | None, ...], list[Item]] = {}
@@ -94,7 +94,7 @@ def _entries(rows: list[Item], shared: bool, habits: Habits, problems: Problems)
     return [_entry(own, habits, problems) for own in voyages]
 
 
-def _entry(rows: list[Item], habits: Habits, problems: Problems) -> Item:
+def _entry(rows: list[Item], habits: FileLocale, problems: Problems) -> Item:
     for key in ("start", "order"):
         values = [row.data.get(key) for row in rows]
         if all(isinstance(value, str if key == "start" else int | float) for value in values):
@@ -111,7 +111,7 @@ def _entry(rows: list[Item], habits: Habits, problems: Problems) -> Item:
     return entry
 
 
-def _settle_dates(rows: Sequence[Item], habits: Habits) -> None:
+def _settle_dates(rows: Sequence[Item], habits: FileLocale) -> None:
     """Dates that differ within a voyage are those of its activities."""
     starts, ends = ({row.name(key) for row in rows} - {None} for key in ("start", "end"))
     for row in rows:

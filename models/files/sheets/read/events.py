@@ -9,7 +9,7 @@ from models.errors import InputError, unknown
 from models.events.data import DATA_TYPES
 from models.events.envelope import TYPE_PREFIX, Event
 from models.fields import Json
-from models.files.read_options import Reading
+from models.files.read_options import ReadOptions
 from models.files.sheets.io.grid import Sheet
 from models.files.sheets.read.detect_sheets import told_roles
 from models.files.sheets.read.headers import Headers
@@ -21,7 +21,7 @@ from models.files.sheets.read.records import (
     table_of,
     tell_labels,
 )
-from models.files.sheets.schema.file_locale import Habits
+from models.files.sheets.schema.file_locale import FileLocale
 from models.files.sheets.schema.vocabulary import role_of
 from models.validation import validate
 
@@ -33,8 +33,8 @@ _NEW_OBJECTS = {
 }
 
 
-def events_from_sheets(sheets: Sequence[Sheet], reading: Reading) -> list[Json]:
-    headers, habits, problems = Headers(reading), Habits(reading, reading.start), Problems()
+def events_from_sheets(sheets: Sequence[Sheet], reading: ReadOptions) -> list[Json]:
+    headers, habits, problems = Headers(reading), FileLocale(reading, reading.start), Problems()
     sheet = _event_sheet(sheets, headers, reading)
     table = table_of(sheet, "events", None, headers, habits, problems)
     if not table.rows and not problems:
@@ -54,7 +54,7 @@ def events_from_sheets(sheets: Sequence[Sheet], reading: Reading) -> list[Json]:
     return events
 
 
-def _event_sheet(sheets: Sequence[Sheet], headers: Headers, reading: Reading) -> Sheet:
+def _event_sheet(sheets: Sequence[Sheet], headers: Headers, reading: ReadOptions) -> Sheet:
     told = told_roles(sheets, reading)
     rest = [sheet for sheet in sheets if sheet not in told and not sheet.hidden]
     found = (
@@ -68,7 +68,7 @@ def _event_sheet(sheets: Sequence[Sheet], headers: Headers, reading: Reading) ->
     return found[0]
 
 
-def _event(record: Record, reading: Reading, habits: Habits) -> Json:
+def _event(record: Record, reading: ReadOptions, habits: FileLocale) -> Json:
     row = record.data
     plan = row.get("subject", reading.name)
     # Two plans' logs may well both number their rows from 1.
@@ -78,7 +78,7 @@ def _event(record: Record, reading: Reading, habits: Habits) -> Json:
     return event
 
 
-def _data(kind: str, cells: Json, record: Record, habits: Habits) -> Json:
+def _data(kind: str, cells: Json, record: Record, habits: FileLocale) -> Json:
     """One table serves all types, so a row may fill cells that its own type has no key for."""
     short = kind.removeprefix(TYPE_PREFIX)
     if "on" in cells and short in _DATE_KEYS and _DATE_KEYS[short] not in cells:

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from models.errors import InputError, quote, unknown
-from models.files.read_options import Reading
+from models.files.read_options import ReadOptions
 from models.files.sheets.io.grid import Cell, Row, Sheet, letters
 from models.files.sheets.read.problems import Place, Problems
 from models.files.sheets.schema import cell_types, synonyms
 from models.files.sheets.schema.columns import CAMPAIGN, Column, columns_of
-from models.files.sheets.schema.file_locale import Habits
+from models.files.sheets.schema.file_locale import FileLocale
 from models.files.sheets.schema.vocabulary import Vocabulary, fold, word_of
 
 LABEL, IGNORE = "label", "ignore"
@@ -37,7 +37,7 @@ class Field:
 
 
 class Headers:
-    def __init__(self, reading: Reading) -> None:
+    def __init__(self, reading: ReadOptions) -> None:
         self._told = {fold(theirs): _ours(ours) for theirs, ours in reading.columns.items()}
 
     def word(self, cell: Cell) -> str | None:
@@ -113,9 +113,9 @@ def _extra(title: str, role: str, kind: str | None, word: str | None) -> Column:
     has_days = kind == CAMPAIGN and role in ("vessels", "activities")
     keyed = _KEYED.fullmatch(word or "")
     if keyed and keyed[1] == "label":
-        return label_column(str(cell_types.TEXT.read(keyed[2], Habits())), title, role)
+        return label_column(str(cell_types.TEXT.read(keyed[2], FileLocale())), title, role)
     if keyed and has_days:
-        return days_column(str(cell_types.TEXT.read(keyed[2], Habits())), title)
+        return days_column(str(cell_types.TEXT.read(keyed[2], FileLocale())), title)
     if has_days and role == "vessels" and word != LABEL and (work := type_with_days(title)):
         return days_column(work, title)
     return label_column(title, title, role)

@@ -8,11 +8,11 @@ from models.files.sheets.read.items import Item
 from models.files.sheets.read.problems import Problems
 from models.files.sheets.read.records import Table
 from models.files.sheets.schema.cell_types import is_percent
-from models.files.sheets.schema.file_locale import Habits, shown
+from models.files.sheets.schema.file_locale import FileLocale, shown
 
 
 def check_loads(
-    tables: Mapping[str, Table], vessels: Sequence[Item], habits: Habits, problems: Problems
+    tables: Mapping[str, Table], vessels: Sequence[Item], habits: FileLocale, problems: Problems
 ) -> None:
     work = tables["activities"]
     if not (field := work.field("load")):
@@ -32,7 +32,7 @@ def check_loads(
         habits.reading.tell("no load is above 1, of a capacity of 100; if 0.5 is half, write 50%")
 
 
-def _number(cell: Cell, habits: Habits) -> float:
+def _number(cell: Cell, habits: FileLocale) -> float:
     with suppress(ValueError):
         return habits.number(cell)
     return 0

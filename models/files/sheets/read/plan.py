@@ -7,7 +7,7 @@ from datetime import date
 from models.errors import InputError, quote, unknown
 from models.fields import Json
 from models.files.json_files import renamed
-from models.files.read_options import Reading
+from models.files.read_options import ReadOptions
 from models.files.sheets.io.grid import Sheet
 from models.files.sheets.read.assembly import Assembly
 from models.files.sheets.read.detect_sheets import kind_shown, plan_sheets
@@ -17,14 +17,14 @@ from models.files.sheets.read.problems import Problems
 from models.files.sheets.read.records import Table, learn_habits, table_of, tell_labels
 from models.files.sheets.schema import cell_types
 from models.files.sheets.schema.columns import CAMPAIGN
-from models.files.sheets.schema.file_locale import Habits
+from models.files.sheets.schema.file_locale import FileLocale
 from models.plan import Plan
 from models.registry import KINDS, parse_plan
 
 
-def plan_from_sheets(sheets: Sequence[Sheet], name: str, reading: Reading) -> Plan:
+def plan_from_sheets(sheets: Sequence[Sheet], name: str, reading: ReadOptions) -> Plan:
     """`name` is the file's, which the plan takes if nothing else names it."""
-    headers, habits, problems = Headers(reading), Habits(reading), Problems()
+    headers, habits, problems = Headers(reading), FileLocale(reading), Problems()
     roles = plan_sheets(sheets, headers, reading)
     if not roles["activities"].rows and len(roles) == 1:
         raise InputError("it is empty; it must have a header, and a row for each activity")
@@ -50,7 +50,7 @@ def plan_from_sheets(sheets: Sequence[Sheet], name: str, reading: Reading) -> Pl
     return plan
 
 
-def _setting(tables: Mapping[str, Table], key: str, habits: Habits) -> str | None:
+def _setting(tables: Mapping[str, Table], key: str, habits: FileLocale) -> str | None:
     """A rule that the reading itself depends on. A bad one is reported with the others."""
     if (rules := tables.get("rules")) and (field := rules.field(key)):
         with suppress(ValueError):
@@ -59,7 +59,7 @@ def _setting(tables: Mapping[str, Table], key: str, habits: Habits) -> str | Non
     return None
 
 
-def _survey(tables: Mapping[str, Table], habits: Habits) -> None:
+def _survey(tables: Mapping[str, Table], habits: FileLocale) -> None:
     learn_habits(list(tables.values()), habits)
     with suppress(ValueError):
         habits.start = habits.reading.start or date.fromisoformat(
@@ -73,7 +73,7 @@ def _survey(tables: Mapping[str, Table], habits: Habits) -> None:
     habits.vessels_have_days = "vessels" in tables and bool(tables["vessels"].field("days"))
 
 
-def _settle_start(document: Json, habits: Habits, problems: Problems) -> None:
+def _settle_start(document: Json, habits: FileLocale, problems: Problems) -> None:
     if document["kind"] != CAMPAIGN:
         document.pop("start", None)
     elif habits.start:
@@ -109,7 +109,7 @@ def _parse(document: Json, assembly: Assembly, problems: Problems) -> Plan:
     return plan
 
 
-def _tell_recomputed(plan: Plan, assembly: Assembly, reading: Reading) -> None:
+def _tell_recomputed(plan: Plan, assembly: Assembly, reading: ReadOptions) -> None:
     stale = [
         str(item.record.row.number)
         for (item, shown), entry in zip(assembly.computed, plan.schedule, strict=False)

@@ -11,7 +11,7 @@ from models.files.sheets.read.headers import Field, Headers
 from models.files.sheets.read.problems import Place, Problems
 from models.files.sheets.schema import cell_types
 from models.files.sheets.schema.columns import columns_of
-from models.files.sheets.schema.file_locale import Habits, shown
+from models.files.sheets.schema.file_locale import FileLocale, shown
 from models.files.sheets.schema.vocabulary import word_of
 
 Path = tuple[str, ...]
@@ -51,13 +51,13 @@ class Table:
         titles = (one.column.title for one in labels if self.cells(one))
         return [title for title in titles if not title.startswith("label: ")]
 
-    def records(self, habits: Habits, problems: Problems) -> list["Record"]:
+    def records(self, habits: FileLocale, problems: Problems) -> list["Record"]:
         # Other keys come first, so that the columns add to them.
         fields = sorted(self.fields, key=lambda one: one.column.form is not cell_types.OBJECT)
         return [self._record(row, fields, habits, problems) for row in self.rows]
 
     def _record(
-        self, row: Row, fields: list[Field], habits: Habits, problems: Problems
+        self, row: Row, fields: list[Field], habits: FileLocale, problems: Problems
     ) -> "Record":
         record = Record(self, row)
         for one in fields:
@@ -117,7 +117,12 @@ def _put(data: Any, path: Path, value: object, cell: Cell) -> None:
 
 
 def table_of(
-    sheet: Sheet, role: str, kind: str | None, headers: Headers, habits: Habits, problems: Problems
+    sheet: Sheet,
+    role: str,
+    kind: str | None,
+    headers: Headers,
+    habits: FileLocale,
+    problems: Problems,
 ) -> Table:
     if role == "rules":
         return _turned(sheet, headers, problems)
@@ -196,7 +201,7 @@ def listed(names: Sequence[str], most: int = 20) -> str:
     return ", ".join(map(quote, names[:most])) + more
 
 
-def learn_habits(tables: Sequence[Table], habits: Habits) -> None:
+def learn_habits(tables: Sequence[Table], habits: FileLocale) -> None:
     """One cell that can be read only one way settles the others."""
     habits.point_by_default = all(table.sheet.delimiter == "," for table in tables)
     for table in tables:
@@ -206,6 +211,6 @@ def learn_habits(tables: Sequence[Table], habits: Habits) -> None:
             habits.warn_of_swaps(table.cells(one), str(one.place._replace(row=None)))
 
 
-def tell_labels(tables: Sequence[Table], habits: Habits) -> None:
+def tell_labels(tables: Sequence[Table], habits: FileLocale) -> None:
     if titles := list(dict.fromkeys(title for table in tables for title in table.label_titles())):
         habits.reading.tell(f"kept as labels, with no effect on the plan: {listed(titles, 100)}")

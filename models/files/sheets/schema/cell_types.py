@@ -18,7 +18,7 @@ from models.files.json_text import parse_json
 from models.files.sheets.io.cell_metadata import UNCALCULATED
 from models.files.sheets.io.grid import Cell
 from models.files.sheets.schema import synonyms
-from models.files.sheets.schema.file_locale import Habits, shown
+from models.files.sheets.schema.file_locale import FileLocale, shown
 from models.files.sheets.schema.vocabulary import Vocabulary
 
 BLANKS = frozenset(("", "-", "\N{EN DASH}", "\N{EM DASH}"))
@@ -36,11 +36,11 @@ _flag_of = Vocabulary(synonyms.FLAGS)
 
 @dataclass(frozen=True)
 class Form:
-    parse: Callable[[Cell, Habits], Any]  # raises ValueError with the value and the fix
+    parse: Callable[[Cell, FileLocale], Any]  # raises ValueError with the value and the fix
     show: Callable[[Any], Cell] = lambda value: value
     holds: Literal["text", "number", "day"] = "text"
 
-    def read(self, cell: Cell, habits: Habits) -> Any:
+    def read(self, cell: Cell, habits: FileLocale) -> Any:
         if isinstance(cell, str) and cell[0] in '"[{#':
             if _ERROR.fullmatch(cell) and self is not LABEL:
                 raise ValueError(_error_words(cell))
@@ -48,7 +48,7 @@ class Form:
                 return parse_json(cell)
         return self.parse(cell, habits)
 
-    def write(self, value: Any, habits: Habits) -> Cell:
+    def write(self, value: Any, habits: FileLocale) -> Cell:
         cell = self.show(value)
         if not isinstance(cell, str):
             return cell
@@ -82,7 +82,7 @@ def _whole(number: float) -> float:
     return int(number) if abs(number) < 1e15 and number == int(number) else number
 
 
-def _id(cell: Cell, _: Habits) -> str:
+def _id(cell: Cell, _: FileLocale) -> str:
     if not isinstance(cell, str | float | int):
         raise ValueError(
             f"must be text, not the date {cell}; format the cell as text and retype it"
@@ -91,14 +91,14 @@ def _id(cell: Cell, _: Habits) -> str:
     return found[1] if (found := _POINT_ZERO.fullmatch(text)) else text
 
 
-def _ids(cell: Cell, habits: Habits) -> list[str]:
+def _ids(cell: Cell, habits: FileLocale) -> list[str]:
     if (whole := _id(cell, habits)) in habits.ids:
         return [whole]
     parts = re.split(r"[,;|\n]", text_of(cell))
     return [_id(part, habits) for part in parts if part.strip()]
 
 
-def _links(cell: Cell, habits: Habits) -> list[object]:
+def _links(cell: Cell, habits: FileLocale) -> list[object]:
     """Predecessor 0 is none, unless an activity is called that."""
     links: list[object] = []
     for text in _ids(cell, habits):
@@ -125,11 +125,11 @@ def _show_link(link: Any) -> str:
     return f"{link['activity']}{lag}{start}{same}"
 
 
-def _days(cell: Cell, habits: Habits) -> float:
+def _days(cell: Cell, habits: FileLocale) -> float:
     return _whole(habits.number(_DAYS.sub("", cell) if isinstance(cell, str) else cell))
 
 
-def _days_by_name(cell: Cell, habits: Habits) -> object:
+def _days_by_name(cell: Cell, habits: FileLocale) -> object:
     if not isinstance(cell, str) or ":" not in cell:
         return _days(cell, habits)
     pairs = [part.rpartition(":") for part in re.split(r"[,;\n]", cell)]
@@ -147,7 +147,7 @@ def is_percent(cell: Cell) -> bool:
 def _share(whole: float) -> Form:
     """A number, or a percentage of `whole`. No percentage has a mark for thousands."""
 
-    def parse(cell: Cell, habits: Habits) -> float:
+    def parse(cell: Cell, habits: FileLocale) -> float:
         if is_percent(cell) and re.fullmatch(r"\d+([.,]\d+)?\s?%", text := str(cell)):
             return float(text[:-1].replace(",", ".")) / (100 / whole)
         return habits.number(cell)
@@ -155,13 +155,13 @@ def _share(whole: float) -> Form:
     return Form(parse, _whole, "number")
 
 
-def _flag(cell: Cell, habits: Habits) -> bool:
+def _flag(cell: Cell, habits: FileLocale) -> bool:
     if not (word := _flag_of(cell if isinstance(cell, date) else _id(cell, habits))):
         raise ValueError(f"must be yes or no, not {shown(cell)}")
     return word == "yes"
 
 
-def _pin(cell: Cell, habits: Habits) -> object:
+def _pin(cell: Cell, habits: FileLocale) -> object:
     return _flag(cell, habits) if _flag_of(text_of(cell)) else str(habits.day(cell))
 
 
@@ -169,7 +169,7 @@ def _show_flag(value: bool) -> str:
     return "yes" if value else "no"
 
 
-def _moment(cell: Cell, habits: Habits) -> str:
+def _moment(cell: Cell, habits: FileLocale) -> str:
     moment = None
     with suppress(ValueError):
         moment = datetime.fromisoformat(str(cell).upper())
@@ -182,7 +182,7 @@ def _moment(cell: Cell, habits: Habits) -> str:
     return (moment if moment.tzinfo else moment.replace(tzinfo=habits.reading.zone)).isoformat()
 
 
-def _label(cell: Cell, _: Habits) -> object:
+def _label(cell: Cell, _: FileLocale) -> object:
     """CSV has no types, so text is a number where JSON would write that number just so."""
     if isinstance(cell, float | int):
         return cell if isinstance(cell, bool) else _whole(cell)
@@ -199,7 +199,7 @@ def _show_label(value: object) -> Cell:
     return value if isinstance(value, float) and abs(value) % 1 > 1e-4 else as_json(value)
 
 
-def _json_only(cell: Cell, _: Habits) -> object:
+def _json_only(cell: Cell, _: FileLocale) -> object:
     raise ValueError(f'must be a JSON object, such as {{"key": 1}}, not {shown(cell)}')
 
 

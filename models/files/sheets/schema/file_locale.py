@@ -10,7 +10,7 @@ from datetime import date, datetime, timedelta
 from models import limits
 from models.errors import quote
 from models.fields import parse_day
-from models.files.read_options import Reading
+from models.files.read_options import ReadOptions
 from models.files.sheets.io.grid import Cell
 from models.files.sheets.schema import synonyms
 from models.files.sheets.schema.vocabulary import Vocabulary, unaccented
@@ -43,8 +43,8 @@ def shown(cell: Cell) -> str:
 
 
 @dataclass
-class Habits:
-    reading: Reading = field(default_factory=Reading)
+class FileLocale:
+    reading: ReadOptions = field(default_factory=ReadOptions)
     start: date | None = None  # day 0
     ids: frozenset[str] = frozenset()  # of the activities
     vessels_have_days: bool = False

@@ -14,7 +14,7 @@ from models.files.sheets.read.headers import COMPUTED, days_column, label_column
 from models.files.sheets.schema import cell_types
 from models.files.sheets.schema.column_notes import note_on
 from models.files.sheets.schema.columns import CAMPAIGN, OTHER_KEYS, Column, columns_of
-from models.files.sheets.schema.file_locale import Habits
+from models.files.sheets.schema.file_locale import FileLocale
 from models.files.sheets.schema.vocabulary import word_of
 from models.plan import Plan
 from models.registry import kind_of, parse_plan
@@ -95,7 +95,7 @@ def _leave_out_derived(plan: Plan, document: Json) -> Plan:
 def document_pages(document: Json, plan: Plan, *, every_column: bool = False) -> list[Page]:
     """The sheet that planners edit most comes first."""
     rest = deepcopy(document)
-    habits = Habits(ids=frozenset(activity.id for activity in plan.activities))
+    habits = FileLocale(ids=frozenset(activity.id for activity in plan.activities))
     items = {role: rest.pop(role, []) for role in ("schedule", "activities", "wells", "vessels")}
     items["outages"] = [
         {"vessel": vessel["id"]} | outage
@@ -115,7 +115,7 @@ def document_pages(document: Json, plan: Plan, *, every_column: bool = False) ->
     return pages
 
 
-def _page(role: str, kind: str, items: list[Json], habits: Habits, every_column: bool) -> Page:
+def _page(role: str, kind: str, items: list[Json], habits: FileLocale, every_column: bool) -> Page:
     own = [
         replace(one, note=note_on(role, one.title, kind))
         for one in columns_of(role, kind)
@@ -134,7 +134,7 @@ def _page(role: str, kind: str, items: list[Json], habits: Habits, every_column:
     return Page(role.capitalize(), [one for one, _ in filled], rows)
 
 
-def _keyed_columns(role: str, items: list[Json], habits: Habits) -> Iterator[Column]:
+def _keyed_columns(role: str, items: list[Json], habits: FileLocale) -> Iterator[Column]:
     def keys(name: str) -> list[str]:
         found = dict.fromkeys(key for item in items for key in item.get(name, ()))
         return [key for key in found if len(key) <= _LONGEST_TITLE][:_MOST_KEYED]
@@ -145,7 +145,7 @@ def _keyed_columns(role: str, items: list[Json], habits: Habits) -> Iterator[Col
         yield label_column(key, _label_title(key, role, habits), role)
 
 
-def _label_title(key: str, role: str, habits: Habits) -> str:
+def _label_title(key: str, role: str, habits: FileLocale) -> str:
     """The planner's own header, unless we would read that as something else."""
     exact = key == " ".join(key.split()) == cell_types.TEXT.write(key, habits)
     means_more = word_of(key) or type_with_days(key) or ":" in key or key == SHEET_COLUMN
@@ -167,13 +167,13 @@ def _take(item: Json, path: tuple[str, ...]) -> Any:
     return value
 
 
-def _cell(one: Column, value: Any, habits: Habits) -> Cell:
+def _cell(one: Column, value: Any, habits: FileLocale) -> Cell:
     if value is _ABSENT or (one.form is cell_types.LINKS and not value):
         return ""
     return one.form.write(value, habits)
 
 
-def _rules_page(rest: Json, plan: Plan, habits: Habits) -> Page:
+def _rules_page(rest: Json, plan: Plan, habits: FileLocale) -> Page:
     del rest["format"]
     if not rest.get("rules"):
         rest.pop("rules", None)

@@ -5,7 +5,7 @@ from random import Random
 
 import pytest
 
-from models.campaigns.timing import Layout
+from models.campaigns.timing import Timing
 from models.days import Horizon
 from tests.support import theses as cases
 from tests.support.campaigns import every_rank, small_campaign, whole_problem
@@ -24,7 +24,7 @@ def apart(function):
 
 
 def uppers(problem):
-    return apart(lambda: [problem.total(upper(Layout(problem))) for upper in UPPERS])
+    return apart(lambda: [problem.total(upper(Timing(problem))) for upper in UPPERS])
 
 
 def test_upper3_allows_the_preemption_that_gives_19():
@@ -83,5 +83,5 @@ def test_no_assignment_bound_passes_a_published_optimum():
     for row in rows:
         plan = cases.drillships(row["case"])
         problem = whole_problem(plan, Horizon(plan.start))[1]
-        whole = apart(lambda p=problem: least_whole_makespan(Layout(p), cases.UNHURRIED))
+        whole = apart(lambda p=problem: least_whole_makespan(Timing(p), cases.UNHURRIED))
         assert max(bound(problem), round(whole)) <= int(row["makespan"])

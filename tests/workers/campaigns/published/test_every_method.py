@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from models.campaigns.timing import Layout
+from models.campaigns.timing import Timing
 from tests.support.campaigns import campaign_cases, every_rank, whole_problem
 from tests.support.theses import METHODS, UNHURRIED, cut_to, horizon_for, run, seeded, steps
 from workers.search import Effort, Status
@@ -21,13 +21,13 @@ def judged(method, plan, effort, move_cost=0):
     plan = cut_to(plan, method)
     _, problem = whole_problem(plan, horizon_for(plan), move_cost)
     result = run(method, plan, effort, move_cost)
-    layout = Layout(problem)
-    rank, best = layout.rank(layout.read(result.routes)), min(every_rank(problem))
+    timing = Timing(problem)
+    rank, best = timing.rank(timing.read(result.routes)), min(every_rank(problem))
     uncharged = min(every_rank(problem.model_copy(update={"move_cost": 0}))) if move_cost else best
     assert (-result.bound if problem.maximised else result.bound) <= uncharged.cost + 1e-6
     if result.optimal:
         assert rank.breach == best.breach
-        assert layout.rank(layout.read(result.routes), 0).cost == pytest.approx(uncharged.cost)
+        assert timing.rank(timing.read(result.routes), 0).cost == pytest.approx(uncharged.cost)
     if result.failure is Status.INFEASIBLE:
         assert best.breach
     return result, rank, best

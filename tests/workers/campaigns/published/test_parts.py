@@ -36,17 +36,17 @@ def test_the_table_of_trips_agrees_with_the_rules(case):
 def test_each_tabu_move_costs_what_the_rules_say(search, case):
     attempt = Attempt(whole_problem(cut_to(case[0], "tabu"))[1], steps(5))
     if start := dispatch(attempt):
-        walk, layout = Walk(attempt, Trips(attempt.problem), start), attempt.layout
+        walk, timing = Walk(attempt, Trips(attempt.problem), start), attempt.timing
         for walk.steps in range(5):
             search._step(walk)
             order = [(walk.names[n], walk.vessels[walk.home[n]]) for n in walk.order]
-            assert walk.cost == pytest.approx(layout.cost(layout.time(order)))
+            assert walk.cost == pytest.approx(timing.cost(timing.time(order)))
 
 
 def test_cp_retimes_the_thesis_s_neighbour_from_650_to_700():
     attempt = Attempt(whole_problem(cases.field_case_a())[1], steps(1))
-    problem, layout = attempt.problem, attempt.layout
-    start = layout.time([("2", "R2"), ("1", "R1"), ("3", "R2"), ("4", "R1"), ("5", "R1")])
+    problem, timing = attempt.problem, attempt.timing
+    start = timing.time([("2", "R2"), ("1", "R1"), ("3", "R2"), ("4", "R1"), ("5", "R1")])
     walk = Walk(attempt, Trips(problem), start)
     assert problem.total(walk.cost) == 650
     order = hybrid.retime(walk, walk.order, walk.home)

@@ -3,7 +3,7 @@
 from functools import cache, partial
 
 from models.campaigns.facts import Visit
-from models.campaigns.timing import Layout, lateness
+from models.campaigns.timing import Timing, lateness
 from models.days import NEVER
 from workers.campaigns.travel_matrix import trip_days
 
@@ -12,9 +12,9 @@ Timed = dict[str, Visit]
 
 
 class RouteTimer:
-    def __init__(self, layout: Layout) -> None:
-        self._layout = layout
-        self.trip = cache(partial(trip_days, layout))
+    def __init__(self, timing: Timing) -> None:
+        self._timing = timing
+        self.trip = cache(partial(trip_days, timing))
 
     def time(self, routes: Lists) -> Timed | None:
         """None for a breach, for a split `same_vessel` link, or for an order against a link."""
@@ -28,7 +28,7 @@ class RouteTimer:
                 for name in route[done[vessel] :]:
                     if (ready := self._ready(name, vessel, timed)) is None:
                         break
-                    free = timed[previous].end if previous else self._layout.vessels[vessel].free
+                    free = timed[previous].end if previous else self._timing.vessels[vessel].free
                     if not (visit := self._visit(name, vessel, previous, free, ready)):
                         return None
                     timed[name], previous = visit, name
@@ -39,16 +39,16 @@ class RouteTimer:
 
     def finish_alone(self, vessel: str, route: list[str]) -> int:
         """The route's last end if it had no links: 0 if it is empty, NEVER if it breaches."""
-        previous, free = None, self._layout.vessels[vessel].free
+        previous, free = None, self._timing.vessels[vessel].free
         for name in route:
-            ready = self._layout.activities[name].ready
+            ready = self._timing.activities[name].ready
             if not (visit := self._visit(name, vessel, previous, free, ready)):
                 return NEVER
             previous, free = name, visit.end
         return free if route else 0
 
     def _ready(self, name: str, vessel: str, timed: Timed) -> int | None:
-        activity = self._layout.activities[name]
+        activity = self._timing.activities[name]
         ready = activity.ready
         for link in activity.after:
             before = timed.get(link.activity)
@@ -60,11 +60,11 @@ class RouteTimer:
     def _visit(
         self, name: str, vessel: str, previous: str | None, free: int, ready: int
     ) -> Visit | None:
-        layout = self._layout
-        activity, calendar = layout.activities[name], layout.calendars[vessel]
+        timing = self._timing
+        activity, calendar = timing.activities[name], timing.calendars[vessel]
         trip = self.trip(vessel, previous, name)
         arrival = calendar.work(free, trip) if calendar.outages else free + trip
         visit = Visit(vessel, *calendar.fit(max(ready, arrival), activity.days[vessel]))
-        until = layout.vessels[vessel].until
+        until = timing.vessels[vessel].until
         overruns = until is not None and visit.end > until
         return None if overruns or lateness(activity, visit) else visit

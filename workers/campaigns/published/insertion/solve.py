@@ -37,9 +37,9 @@ def solve(problem: CampaignProblem, effort: Effort) -> Result:
 
 class _Heuristic:
     def __init__(self, attempt: Attempt) -> None:
-        self._attempt, self._layout = attempt, attempt.layout
-        self._activities = attempt.layout.activities
-        self._timer = RouteTimer(attempt.layout)
+        self._attempt, self._timing = attempt, attempt.timing
+        self._activities = attempt.timing.activities
+        self._timer = RouteTimer(attempt.timing)
 
     def visits(self, routes: Lists) -> Timed:
         timed = self._timer.time(routes)
@@ -47,7 +47,7 @@ class _Heuristic:
         return timed
 
     def construct(self, *, descending: bool) -> Lists | None:
-        routes: Lists = {vessel: [] for vessel in self._layout.vessels}
+        routes: Lists = {vessel: [] for vessel in self._timing.vessels}
         urgent = []
         for pair in self._pairs(descending=descending):
             if best := self._best_append(routes, pair):
@@ -91,7 +91,7 @@ class _Heuristic:
 
     def _pairs(self, *, descending: bool) -> list[list[str]]:
         """The links that stand alone. Longer chains are inserted one activity at a time."""
-        followers = self._layout.followers
+        followers = self._timing.followers
         pairs = [
             [first, second]
             for first, (second, *others) in followers.items()

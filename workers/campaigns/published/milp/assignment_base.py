@@ -21,14 +21,14 @@ class Assigned:
     """`on[a][v]` says that activity `a` runs on vessel `v`."""
 
     def __init__(self, attempt: Attempt, windows: dict[str, Window]) -> None:
-        self.attempt, self.layout, self.problem = attempt, attempt.layout, attempt.problem
+        self.attempt, self.timing, self.problem = attempt, attempt.timing, attempt.problem
         self.windows = windows
-        self.trip = cache(partial(trip_days, self.layout))
+        self.trip = cache(partial(trip_days, self.timing))
         self.model = mathopt.Model()
         self.on: dict[str, dict[str, Linear]] = {}
         self.start: dict[str, Linear] = {}
         self.end: dict[str, Linear] = {}
-        for name in self.layout.activities:
+        for name in self.timing.activities:
             self._place(name)
             self._link(name)
 
@@ -44,7 +44,7 @@ class Assigned:
         self.require(self.start[name] >= self.end[before] + trip - big * unless)
 
     def share_vessel(self, one: str, other: str) -> None:
-        for vessel in self.layout.vessels:
+        for vessel in self.timing.vessels:
             if vessel in self.on[one] or vessel in self.on[other]:
                 self.require(self.on[one].get(vessel, 0) == self.on[other].get(vessel, 0))
 
@@ -70,12 +70,12 @@ class Assigned:
         return milp.answer(self.attempt, self.model.export_model(), self._decode, engine, share)
 
     def _place(self, name: str) -> None:
-        window, days = self.windows[name], self.layout.activities[name].days
+        window, days = self.windows[name], self.timing.activities[name].days
         on = self.on[name] = {vessel: self.binary() for vessel in days}
         start = self.model.add_variable(lb=window.first_start, ub=window.last_start)
         end = self.model.add_variable(lb=window.first_end, ub=window.last_end)
         self.start[name], self.end[name] = start, end
-        vessels = [self.layout.vessels[vessel] for vessel in days]
+        vessels = [self.timing.vessels[vessel] for vessel in days]
         untils = {
             v.id: window.last_end if v.until is None else min(v.until, window.last_end)
             for v in vessels
@@ -86,7 +86,7 @@ class Assigned:
         self.require(end <= mathopt.fast_sum(untils[v] * on[v] for v in on))
 
     def _link(self, name: str) -> None:
-        for link in self.layout.activities[name].after:
+        for link in self.timing.activities[name].after:
             mark = self.start if link.from_start else self.end
             self.require(self.start[name] >= mark[link.activity] + link.lag)
             if link.same_vessel:

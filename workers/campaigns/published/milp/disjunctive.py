@@ -28,17 +28,17 @@ def solve(problem: CampaignProblem, effort: Effort, *, big_m: bool = False) -> R
 
 
 def _answers(attempt: Attempt, *, big_m: bool) -> Iterator[Answer]:
-    windows = windows_of(attempt.layout, attempt.given)
+    windows = windows_of(attempt.timing, attempt.given)
     if any(map(is_empty, windows.values())):
         yield INFEASIBLE
         return
     m = Assigned(attempt, windows)
     for name, on in m.on.items():
-        arrivals = ((m.layout.vessels[v].free + m.trip(v, None, name)) * on[v] for v in on)
+        arrivals = ((m.timing.vessels[v].free + m.trip(v, None, name)) * on[v] for v in on)
         m.require(m.start[name] >= mathopt.fast_sum(arrivals))
     for i, j in combinations(m.on, 2):  # j never has to come before i
         if shared := [vessel for vessel in m.on[i] if vessel in m.on[j]]:
-            linked = any(link.activity == i for link in m.layout.activities[j].after)
+            linked = any(link.activity == i for link in m.timing.activities[j].after)
             (_big_m if big_m else _logical)(m, i, j, shared, linked=linked)
     yield m.minimise(m.cost() + m.charges())
 

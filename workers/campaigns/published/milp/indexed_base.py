@@ -57,13 +57,13 @@ def legal_starts(attempt: Attempt, *, narrow: bool) -> Starts:
     To `narrow` them is to drop the starts at which no schedule could match the given one.
     """
     problem = attempt.problem
-    windows = windows_of(attempt.layout, attempt.given if narrow else None)
+    windows = windows_of(attempt.timing, attempt.given if narrow else None)
     numbers = {vessel.id: number for number, vessel in enumerate(problem.vessels)}
     stretches = []
     for number, activity in enumerate(problem.activities):
         window = windows[activity.id]
         for vessel, days in activity.days.items():
-            for opens, closes in _availability(attempt.layout.vessels[vessel], window.last_end):
+            for opens, closes in _availability(attempt.timing.vessels[vessel], window.last_end):
                 first, last = max(opens, window.first_start), min(closes - days, window.last_start)
                 if first <= last:
                     stretches.append((number, numbers[vessel], days, first, last))

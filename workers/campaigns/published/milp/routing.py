@@ -37,7 +37,7 @@ def _answers(attempt: Attempt, *, ties: bool, one_rig: bool) -> Iterator[Answer]
     problem = attempt.problem
     links = [(link, a.id) for a in problem.activities for link in a.after]
     added = [(link.activity, name) for link, name in links if one_rig and not link.same_vessel]
-    windows = windows_of(attempt.layout, None if added else attempt.given)
+    windows = windows_of(attempt.timing, None if added else attempt.given)
     if any(map(is_empty, windows.values())):
         yield INFEASIBLE
         return
@@ -54,22 +54,22 @@ def _answers(attempt: Attempt, *, ties: bool, one_rig: bool) -> Iterator[Answer]
 
 def _minimise(m: Assigned, x: dict[str, Arcs], goal: Linear, *, ties: bool) -> Iterator[Answer]:
     """On these rows CP-SAT finds schedules far sooner, and HiGHS proves far more."""
-    layout = m.layout
+    timing = m.timing
     best = m.minimise(goal, Engine.SAT, share=0.4 if ties else 0.6)
     yield best
     if best is INFEASIBLE:
         return
-    cost = math.inf if best.visits is None else layout.rank(best.visits).cost - m.problem.total(0)
+    cost = math.inf if best.visits is None else timing.rank(best.visits).cost - m.problem.total(0)
     m.require(goal <= cost + 1e-6)
     if best.least_cost < cost - 1e-6:
         if m.problem.objective == "completion":
             _add_places(m, x)
-        best = best.joined(m.minimise(goal, share=0.5 if ties else 1), layout)
+        best = best.joined(m.minimise(goal, share=0.5 if ties else 1), timing)
         yield best
     if ties and best.visits:
-        m.require(goal <= layout.rank(best.visits).cost + 1e-6)
+        m.require(goal <= timing.rank(best.visits).cost + 1e-6)
         tied = m.minimise(mathopt.fast_sum(m.end.values()), Engine.SAT)
-        yield best.joined(Answer(tied.visits), layout)
+        yield best.joined(Answer(tied.visits), timing)
 
 
 def _cost(m: Assigned, x: dict[str, Arcs]) -> Linear:
@@ -98,11 +98,11 @@ def _route(m: Assigned, vessel: ProblemVessel) -> Arcs:
 
 
 def _may_follow(m: Assigned, vessel: ProblemVessel, j: str | None, k: str) -> bool:
-    if j is not None and (j == k or k in (link.activity for link in m.layout.activities[j].after)):
+    if j is not None and (j == k or k in (link.activity for link in m.timing.activities[j].after)):
         return False
     free = vessel.free
     if j is not None:
-        free = max(free, m.windows[j].first_start) + m.layout.activities[j].days[vessel.id]
+        free = max(free, m.windows[j].first_start) + m.timing.activities[j].days[vessel.id]
     return free + m.trip(vessel.id, j, k) <= m.windows[k].last_start
 
 
@@ -113,7 +113,7 @@ def _time(m: Assigned, x: dict[str, Arcs]) -> None:
         for pair, arc in arcs.items():
             pairs.setdefault(pair, {})[vessel] = arc
     for (j, k), arcs_by_vessel in pairs.items():
-        frees = {v: m.layout.vessels[v].free if j is None else 0 for v in arcs_by_vessel}
+        frees = {v: m.timing.vessels[v].free if j is None else 0 for v in arcs_by_vessel}
         trip = mathopt.fast_sum((frees[v] + m.trip(v, j, k)) * a for v, a in arcs_by_vessel.items())
         if j is None:
             m.require(m.start[k] >= trip)
@@ -123,7 +123,7 @@ def _time(m: Assigned, x: dict[str, Arcs]) -> None:
 
 def _busy_until(m: Assigned, vessel: ProblemVessel, x: Arcs) -> Linear:
     """(4.21): the vessel's last end if it never waited, and 0 if it has no work."""
-    days = {k: m.layout.activities[k].days[vessel.id] for _, k in x}
+    days = {k: m.timing.activities[k].days[vessel.id] for _, k in x}
     return mathopt.fast_sum(
         ((vessel.free if j is None else 0) + m.trip(vessel.id, j, k) + days[k]) * arc
         for (j, k), arc in x.items()
@@ -157,7 +157,7 @@ def _ends_by_place(m: Assigned, vessel: ProblemVessel, x: Arcs) -> list[Linear]:
     for j, k in x:
         trip = m.trip(vessel.id, j, k)
         approach[k] = min(trip, approach.get(k, trip))
-    days = {k: m.layout.activities[k].days[vessel.id] for k in approach}
+    days = {k: m.timing.activities[k].days[vessel.id] for k in approach}
     soonest = {k: max(m.windows[k].first_start, vessel.free + approach[k]) + days[k] for k in days}
     places = [{k: m.binary() for k in days} for _ in days]
     for k in days:

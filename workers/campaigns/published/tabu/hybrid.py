@@ -70,13 +70,13 @@ def _routes(walk: Walk) -> Routes:
 
 def retime(walk: Walk, order: Whole, home: Whole) -> Whole | None:
     """The best order that keeps every route. None if there is no choice, or none came in time."""
-    layout, problem = walk.attempt.layout, walk.attempt.problem
+    timing, problem = walk.attempt.timing, walk.attempt.problem
     wells = list(unordered_wells(problem))
     if not wells or not walk.attempt.seconds_left:
         return None
     model, horizon = cp_model.CpModel(), horizon_of(problem)
     homes = {walk.names[number]: walk.vessels[home[number]] for number in order.tolist()}
-    days = {name: layout.activities[name].days[vessel] for name, vessel in homes.items()}
+    days = {name: timing.activities[name].days[vessel] for name, vessel in homes.items()}
     start = {a.id: model.new_int_var(a.ready, horizon - days[a.id], "") for a in problem.activities}
     end = {name: start[name] + days[name] for name in start}
     for activity in problem.activities:
@@ -87,7 +87,7 @@ def retime(walk: Walk, order: Whole, home: Whole) -> Whole | None:
         route = [name for name, own in homes.items() if own == vessel.id]
         for before, name in zip([None, *route], route, strict=False):
             free = vessel.free if before is None else end[before]
-            model.add(start[name] >= free + trip_days(layout, vessel.id, before, name))
+            model.add(start[name] >= free + trip_days(timing, vessel.id, before, name))
     for names in wells:
         spans = [model.new_fixed_size_interval_var(start[name], days[name], "") for name in names]
         model.add_no_overlap(spans)

@@ -6,7 +6,7 @@ from datetime import date
 import numpy as np
 
 from models.campaigns.problem import CampaignProblem
-from models.campaigns.timing import Layout, Visits
+from models.campaigns.timing import Timing, Visits
 from models.days import Horizon
 from models.registry import kind_of, parse_plan
 from workers.campaigns.attempt import Answer, Attempt
@@ -43,10 +43,10 @@ def search(attempt: Attempt, step: Callable[["Walk"], bool]) -> Result:
 class Walk:
     def __init__(self, attempt: Attempt, trips: Trips, start: Visits) -> None:
         self.attempt = attempt
-        layout = attempt.layout
-        self.names, self.vessels = list(layout.activities), list(layout.vessels)
+        timing = attempt.timing
+        self.names, self.vessels = list(timing.activities), list(timing.vessels)
         numbers = {name: number for number, name in enumerate(self.names)}
-        self.field = _encode(layout, trips, numbers)
+        self.field = _encode(timing, trips, numbers)
         self.chance = seeded(attempt.effort.seed)
         self.steps = 0
         self.tabu_until = np.zeros((len(numbers), 2), np.int64)
@@ -73,7 +73,7 @@ class Walk:
 
     def best_visits(self) -> Visits:
         order, home = self._best
-        return self.attempt.layout.time((self.names[n], self.vessels[home[n]]) for n in order)
+        return self.attempt.timing.time((self.names[n], self.vessels[home[n]]) for n in order)
 
     def _priority(self) -> Whole:
         """First the wells that lose most oil between two of their starts."""
@@ -89,8 +89,8 @@ class Walk:
         return np.argsort(-((spread * rates)[wells] + followers), kind="stable")
 
 
-def _encode(layout: Layout, trips: Trips, numbers: dict[str, int]) -> f.Field:
-    problem = layout.problem
+def _encode(timing: Timing, trips: Trips, numbers: dict[str, int]) -> f.Field:
+    problem = timing.problem
     opens = {name: n for n, well in enumerate(problem.wells) for name in well.opened_by}
     wells: dict[object, int] = {}
     links: list[tuple[int, ...]] = []
@@ -99,7 +99,7 @@ def _encode(layout: Layout, trips: Trips, numbers: dict[str, int]) -> f.Field:
     for number, activity in enumerate(problem.activities):
         first_link, first_follower = len(links), len(followers)
         links += [(numbers[k.activity], k.lag, k.from_start) for k in activity.after]
-        followers += [numbers[name] for name in layout.followers.get(activity.id, ())]
+        followers += [numbers[name] for name in timing.followers.get(activity.id, ())]
         well = wells.setdefault(activity.place.well or number, len(wells))
         facts = activity.ready, trips.of_activity[number], well, opens.get(activity.id, f.NONE)
         activities.append((*facts, first_link, len(links), first_follower, len(followers), 0, 0))
@@ -117,7 +117,7 @@ def _encode(layout: Layout, trips: Trips, numbers: dict[str, int]) -> f.Field:
         followers=np.array(followers, np.int64),
         vessels=np.array(vessels, f.VESSEL),
         goals=np.array(goals, f.GOAL),
-        days=np.array([[a.days.get(v, 0) for v in layout.vessels] for a in problem.activities]),
+        days=np.array([[a.days.get(v, 0) for v in timing.vessels] for a in problem.activities]),
         trips=np.array([trips.days(speed) for speed in trips.speeds]),
         well_ends=np.zeros(len(wells), np.int64),
     )
