@@ -89,6 +89,9 @@ class Kind(Protocol):
     def parse(self, document: Json) -> Plan:
         """Validate a plan, and state its baseline and what its entries leave out."""
 
+    def problems(self, plan: Plan) -> list[str]:
+        """What makes a plan unusable although each of its objects is valid, in words."""
+
     def default_as_of(self, plan: Plan, today: date) -> date:
         """The as-of day of a file, if the user names none."""
 

@@ -159,7 +159,7 @@ class Plan(Model):
         entries = [entry for own in self.entries_by_vessel().values() for entry in own]
         return self.but(schedule=tuple(entries)).model_dump()
 
-    def problems(self) -> Iterator[str]:
+    def name_problems(self) -> Iterator[str]:
         """Repeated ids, and names that point at nothing."""
         for key in ("vessels", "wells", "activities"):
             counts = Counter(item.id for item in getattr(self, key))

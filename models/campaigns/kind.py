@@ -11,6 +11,7 @@ from models.campaigns.facts import PlanFacts, stated_days
 from models.campaigns.plan import CampaignActivity, CampaignPlan
 from models.campaigns.score import openings
 from models.campaigns.timeline import timeline
+from models.campaigns.validity import contradictions, unknown_names
 from models.days import Horizon
 from models.errors import InputError, refuse
 from models.fields import Json
@@ -27,12 +28,16 @@ class Campaigns:
 
     def parse(self, document: Json) -> CampaignPlan:
         plan = validate(CampaignPlan, document)
-        refuse(list(plan.problems()))
+        refuse(self.problems(plan))
         facts = PlanFacts(plan)
         return plan.but(
             schedule=tuple(_with_end(facts, entry) for entry in plan.schedule),
             baseline=tuple(_with_end(facts, entry) for entry in plan.agreed_entries()),
         )
+
+    def problems(self, plan: Plan) -> list[str]:
+        unknown = [*plan.name_problems(), *unknown_names(_own(plan))]
+        return unknown or list(contradictions(_own(plan)))
 
     def default_as_of(self, plan: Plan, today: date) -> date:
         return today if plan.schedule else _own(plan).start

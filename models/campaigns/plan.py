@@ -1,6 +1,5 @@
 """The format of a campaign plan."""
 
-from collections.abc import Iterator
 from functools import cache
 from typing import Annotated, Any, ClassVar, Literal, Self
 
@@ -126,13 +125,6 @@ class CampaignPlan(Plan):
     vessels: tuple[CampaignVessel, ...] = Field(min_length=1, max_length=limits.VESSELS)
     wells: tuple[CampaignWell, ...] = Field((), max_length=limits.ACTIVITIES)
     activities: tuple[CampaignActivity, ...] = Field(max_length=limits.ACTIVITIES)
-
-    def problems(self) -> Iterator[str]:
-        """Also cycles, work that no vessel can do, missing speeds and empty windows."""
-        from models.campaigns import validity  # which needs this module's types
-
-        unknown = [*super().problems(), *validity.unknown_names(self)]
-        yield from unknown or validity.contradictions(self)
 
     def without(self, name: str) -> Self:
         """Work that waited for the activity waits no longer."""

@@ -107,7 +107,7 @@ def add(state: PlanState, data: events.ActivityAdded) -> PlanState:
         state = state.with_plan(wells=put(plan.wells, well))
         activity = activity.but(well=activity.well or well.id)
     state = state.with_activity(activity)
-    refuse(list(state.plan.problems()))
+    refuse(kind_of(plan).problems(state.plan))
     return state
 
 

@@ -9,6 +9,7 @@ from models.errors import InputError, refuse
 from models.events import data as events
 from models.events.state import EarlyReturn, PlanState
 from models.plan import Outage, Vessel
+from models.registry import kind_of
 from models.validation import validate
 
 _OUTAGE_KEYS = ("from", "until", "reason", "notes", "labels")
@@ -117,5 +118,5 @@ def contract(state: PlanState, data: events.VesselContracted) -> PlanState:
     vessel = validate(plan.vessel_type, keys, "data.vessel")
     state = state.setting(*(("vessel", vessel.id, key) for key in data.vessel if key != "id"))
     state = state.with_vessel(vessel)
-    refuse(list(state.plan.problems()))
+    refuse(kind_of(plan).problems(state.plan))
     return state

@@ -25,12 +25,15 @@ class Voyages:
 
     def parse(self, document: Json) -> VoyagePlan:
         plan = validate(VoyagePlan, document)
-        refuse(list(plan.problems()))
+        refuse(self.problems(plan))
         facts = PlanFacts(plan)
         return plan.but(
             schedule=tuple(_with_setup(facts, _with_end(facts, e)) for e in plan.schedule),
             baseline=tuple(_with_end(facts, entry) for entry in plan.agreed_entries()),
         )
+
+    def problems(self, plan: Plan) -> list[str]:
+        return list(plan.name_problems())
 
     def default_as_of(self, plan: Plan, today: date) -> date:
         return today
