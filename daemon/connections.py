@@ -17,7 +17,7 @@ def open_database(settings: Settings) -> Database:
 
 
 def share_today(database: Database, today: date | None) -> None:
-    """Tell the commands that the daemon runs on a fixed day, or that it no longer does."""
+    """Store the daemon's fixed `today`, or remove it, so that commands use the same day."""
     with database.write() as session:
         if today:
             session.merge(SettingRow(name=_TODAY, value=today.isoformat()))
@@ -26,7 +26,7 @@ def share_today(database: Database, today: date | None) -> None:
 
 
 def current_horizon(database: Database, settings: Settings) -> Horizon:
-    """From today, as the daemon sees it: a rollback must agree with it on what is history."""
+    """The horizon from the daemon's today, so that commands agree with it on what is past."""
     with database.read() as session:
         shared = session.get(SettingRow, _TODAY)
     today = date.fromisoformat(shared.value) if shared and not settings.today else None

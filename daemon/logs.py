@@ -4,10 +4,10 @@ import logging
 import sys
 
 import structlog
-from redis import exceptions as redis_errors
 from structlog.typing import EventDict, Processor, WrappedLogger
 
 from models.redaction import redact
+from workers.rq_internals import is_reconnect_message
 
 
 def configure_logging(level: str) -> None:
@@ -24,7 +24,7 @@ def configure_logging(level: str) -> None:
         logger_factory=lambda: logging.getLogger("tieback"),
     )
     handler = logging.StreamHandler(sys.stderr)
-    handler.addFilter(_is_news)
+    handler.addFilter(lambda record: not is_reconnect_message(record))  # Tieback logs that once
     handler.setFormatter(
         structlog.stdlib.ProcessorFormatter(
             foreign_pre_chain=shared,
@@ -50,12 +50,3 @@ def _with_context(logger: WrappedLogger, method: str, line: EventDict) -> EventD
 
 def _redact(logger: WrappedLogger, method: str, line: EventDict) -> EventDict:
     return {key: redact(value) if isinstance(value, str) else value for key, value in line.items()}
-
-
-def _is_news(record: logging.LogRecord) -> bool:
-    """RQ reports a lost server at every retry. Tieback says so once."""
-    if not record.name.startswith("rq."):
-        return True
-    error = record.exc_info[1] if record.exc_info else None
-    away = isinstance(error, redis_errors.ConnectionError | redis_errors.TimeoutError)
-    return not away and "could not connect to Redis" not in str(record.msg)

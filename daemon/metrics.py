@@ -24,7 +24,7 @@ log = structlog.get_logger()
 
 
 class Metrics:
-    """Counters are this daemon's own. Gauges are read from the services at each scrape."""
+    """The Prometheus registry: this daemon's counters, and gauges read at each scrape."""
 
     def __init__(self, database: Database, transport: Transport) -> None:
         self.registry = registry = CollectorRegistry()
@@ -49,7 +49,7 @@ class Metrics:
         ProcessCollector(registry=registry)
         registry.register(_State(database, transport))
 
-    def settled(self, rows: Sequence[EventRow]) -> None:
+    def count_outcomes(self, rows: Sequence[EventRow]) -> None:
         """Count and log the events among these that have their outcome."""
         for row in rows:
             if row.outcome == Outcome.PENDING:

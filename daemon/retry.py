@@ -1,4 +1,4 @@
-"""Rides out a service's absence, and says so once."""
+"""Retries with back-off while Redis or the database is away."""
 
 import threading
 from collections.abc import Callable
@@ -14,23 +14,25 @@ _LONGEST_PAUSE_SECONDS = 2.0
 log = structlog.get_logger()
 
 
-class Health:
+class Retrier:
+    """Runs the daemon's tasks through failures, and logs each outage once."""
+
     def __init__(self) -> None:
         self._lock = threading.Lock()
-        self._stuck: dict[str, str] = {}  # what each task is waiting for
+        self._failing: dict[str, str] = {}  # what each task is waiting for
 
     def attempt(self, task: str, step: Callable[[], object]) -> bool:
         """Run a step, and return whether it worked. No error gets out."""
         try:
             step()
         except RedisError as error:
-            self._note(task, "redis", error)
+            self._log_change(task, "redis", error)
         except UnavailableError as error:
-            self._note(task, "database", error)
+            self._log_change(task, "database", error)
         except Exception as error:
-            self._note(task, f"the task {task}", error, unexpected=True)
+            self._log_change(task, f"the task {task}", error, unexpected=True)
         else:
-            self._note(task, None, None)
+            self._log_change(task, None, None)
             return True
         return False
 
@@ -44,15 +46,15 @@ class Health:
                 stop.wait(pause)
                 pause = min(2 * pause, _LONGEST_PAUSE_SECONDS)
 
-    def _note(
+    def _log_change(
         self, task: str, service: str | None, error: Exception | None, *, unexpected: bool = False
     ) -> None:
         with self._lock:
-            before = set(self._stuck.values())
-            self._stuck.pop(task, None)
+            before = set(self._failing.values())
+            self._failing.pop(task, None)
             if service:
-                self._stuck[task] = service
-            after = set(self._stuck.values())
+                self._failing[task] = service
+            after = set(self._failing.values())
         if after - before and unexpected:
             log.error("task failed", task=task, exc_info=error)
         elif after - before:

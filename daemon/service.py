@@ -19,7 +19,7 @@ from daemon.metrics import Metrics
 from daemon.replanning import weekly
 from daemon.replanning.dispatcher import Dispatcher
 from daemon.replanning.replanner import Replanner
-from daemon.retry import Health
+from daemon.retry import Retrier
 from daemon.settings import Settings
 from daemon.web.backend import Backend
 from daemon.web.listener import listen, url_of
@@ -39,6 +39,8 @@ log = structlog.get_logger()
 
 
 class Daemon:
+    """One daemon process: its background threads, the weekly timer and the HTTP server."""
+
     def __init__(self, settings: Settings, database: Database) -> None:
         self.settings, self.database = settings, database
         self.transport = Transport(connect(settings.redis), settings.prefix)
@@ -51,7 +53,7 @@ class Daemon:
         )
         self._streams = Streams(self.transport)
         self._dispatcher = Dispatcher(database, self.transport, self.replanner, self._wake)
-        self._health = Health()
+        self._retrier = Retrier()
         self._stopped = threading.Event()
         self._roster = self.transport.roster("daemons")
 
@@ -66,8 +68,8 @@ class Daemon:
         self._spawn("dispatch", self._dispatch, self._stop)
         self._spawn("trim", self._trim, self._stop)
         self._spawn("announce", self._announce, self._stopped)
-        self._spawn("heartbeat", self._beat, self._stopped)
-        self._timer = weekly.start_timer(self.settings, self._ring)
+        self._spawn("heartbeat", self._heartbeat, self._stopped)
+        self._timer = weekly.start_timer(self.settings, self._weekly_tick)
         log.info(
             "daemon ready",
             redis=self.settings.redis,
@@ -96,24 +98,26 @@ class Daemon:
             time.sleep(0.02)
         self._stopped.set()
         # A service that has gone silent must not hold up the exit.
-        farewell = threading.Thread(target=self._leave, daemon=True)
-        farewell.start()
-        farewell.join(0 if now() else 0.3)
+        cleanup = threading.Thread(target=self._deregister, daemon=True)
+        cleanup.start()
+        cleanup.join(0 if now() else 0.3)
         log.info("daemon stopped")
 
-    def _leave(self) -> None:
-        self._health.attempt("announce", lambda: relay.announce(self._streams, self.database))
+    def _deregister(self) -> None:
+        self._retrier.attempt("announce", lambda: relay.announce(self._streams, self.database))
         with suppress(RedisError):
             self._roster.leave(self._member())
 
     def _spawn(self, task: str, step: Callable[[], object], until: threading.Event) -> None:
         arguments = (task, step, until)
-        threading.Thread(target=self._health.repeat, args=arguments, name=task, daemon=True).start()
+        threading.Thread(
+            target=self._retrier.repeat, args=arguments, name=task, daemon=True
+        ).start()
 
     def _take_events(self) -> None:
         if rows := relay.record_arrivals(self._streams, self.database):
             self._wake.set()
-            self.metrics.settled(rows)
+            self.metrics.count_outcomes(rows)
 
     def _dispatch(self) -> None:
         self._wake.clear()
@@ -128,7 +132,7 @@ class Daemon:
         self._streams.trim()
         self._stop.wait(_TRIM_SECONDS)
 
-    def _beat(self) -> None:
+    def _heartbeat(self) -> None:
         self._dispatcher.renew_leases()
         self._roster.beat(self._member())
         self._stopped.wait(BEAT_SECONDS)
@@ -136,12 +140,12 @@ class Daemon:
     def _member(self) -> Json:
         return {"host": socket.gethostname(), "pid": os.getpid(), "http_url": self.http_url}
 
-    def _ring(self) -> None:
+    def _weekly_tick(self) -> None:
         def request() -> None:
             if weekly.request_due_replans(self.database, self.settings, datetime.now(UTC)):
                 self._wake.set()
 
-        self._health.attempt("weekly", request)
+        self._retrier.attempt("weekly", request)
 
 
 def run(settings: Settings) -> None:
@@ -154,14 +158,14 @@ def run(settings: Settings) -> None:
     daemon = Daemon(settings, database)
     daemon.start(listener)
     gc.freeze()  # or each full collection would pause a page or a replan to walk the libraries
-    while not stop.asked:
+    while not stop.requested:
         stop.sleep(1)
-    daemon.stop(now=lambda: stop.insisted)
+    daemon.stop(now=lambda: stop.forced)
 
 
 def _wait_for_database(settings: Settings, stop: StopSignals) -> Database | None:
     said = False
-    while not stop.asked:
+    while not stop.requested:
         try:
             return open_database(settings)
         except UnavailableError as error:

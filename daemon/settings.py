@@ -51,6 +51,8 @@ def _absolute(path: Path) -> Path:
 
 
 class Settings(BaseModel):
+    """Every setting, validated. docs/reference/commands.md says what each means."""
+
     model_config = ConfigDict(extra="forbid", frozen=True, validate_default=True)
 
     data: Annotated[Path, AfterValidator(_absolute)] = Field(default_factory=_default_data)

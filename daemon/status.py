@@ -1,4 +1,4 @@
-"""How the service stands."""
+"""The state of the service, for `tieback status`, `/readyz` and the console."""
 
 from contextlib import closing
 

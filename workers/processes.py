@@ -25,21 +25,21 @@ class StopSignals:
     def __init__(self) -> None:
         self._count = 0
         for number in (signal.SIGTERM, signal.SIGINT):
-            signal.signal(number, self._heard)
+            signal.signal(number, self._on_signal)
 
-    def _heard(self, number: int, frame: FrameType | None) -> None:
+    def _on_signal(self, number: int, frame: FrameType | None) -> None:
         self._count += 1
 
     @property
-    def asked(self) -> bool:
+    def requested(self) -> bool:
         return self._count > 0
 
     @property
-    def insisted(self) -> bool:
+    def forced(self) -> bool:
         return self._count > 1
 
     def sleep(self, seconds: float) -> None:
         """Sleep, unless or until a stop is asked for."""
         end = time.monotonic() + seconds
-        while not self.asked and (left := end - time.monotonic()) > 0:
+        while not self.requested and (left := end - time.monotonic()) > 0:
             time.sleep(min(left, 0.05))

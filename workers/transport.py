@@ -38,6 +38,8 @@ def connect(url: str) -> Redis:
 
 @dataclass(frozen=True)
 class Transport:
+    """A Redis client, with the names of one installation's keys and queues."""
+
     redis: Redis
     prefix: str = "tieback"
 
@@ -53,7 +55,10 @@ class Transport:
 
 @dataclass(frozen=True)
 class Roster:
-    """Who is alive, by the server's clock. RQ's own list takes minutes to notice a death."""
+    """The live daemons or workers: a sorted set of heartbeats, by the server's clock.
+
+    RQ's own list of workers takes minutes to notice a death.
+    """
 
     redis: Redis
     key: str

@@ -16,30 +16,17 @@ from uuid import uuid4
 
 import structlog
 from redis import RedisError
-from rq import Queue, Worker
-from rq.job import Job
 
 from models.fields import Json
 from workers import job as _job  # noqa: F401 (imported before the fork, so that no job pays for it)
 from workers import methods
 from workers.processes import StopSignals, die_with
+from workers.rq_internals import ForkingWorker
 from workers.transport import BEAT_SECONDS, Priority, Transport, connect
 
 _BACKGROUND_NICENESS = 6  # a fifth of a contested core: it yields to events, but never starves
 
 log = structlog.get_logger()
-
-
-class _ForkingWorker(Worker):
-    max_connection_wait_time = 1.0
-
-    def main_work_horse(self, job: Job, queue: Queue) -> None:
-        assert self.pid
-        die_with(self.pid)
-        super().main_work_horse(job, queue)
-
-    def subscribe(self) -> None:
-        """Tieback sends no commands, and RQ's listening thread can stall an exit for a minute."""
 
 
 class _Child:
@@ -66,7 +53,7 @@ class _Child:
         transport = Transport(connect(url), prefix)
         queues = [transport.queue(priority) for priority in priorities]
         with suppress(RedisError):  # the parent says so, and starts another once Redis is back
-            _ForkingWorker(
+            ForkingWorker(
                 queues,
                 name=self.name,
                 connection=transport.redis,
@@ -78,13 +65,13 @@ class _Child:
 
 def warm(wanted: Iterable[str] = ()) -> None:
     """Load, or on first use compile, every kind's default method and those that are wanted."""
-    for kind, toolbox in methods.METHODS_BY_KIND.items():
-        for method in {methods.DEFAULT, *wanted} & toolbox.methods.keys():
+    for kind, of_kind in methods.METHODS_BY_KIND.items():
+        for method in {methods.DEFAULT, *wanted} & of_kind.methods.keys():
             methods.load(kind, method)
 
 
-def run(url: str, prefix: str, patience: float) -> None:
-    """Serve jobs until asked to stop, and then give the jobs in hand `patience` seconds."""
+def run(url: str, prefix: str, timeout: float) -> None:
+    """Serve jobs until asked to stop, and then give the jobs in hand `timeout` seconds."""
     stop = StopSignals()
     roster = Transport(connect(url), prefix).roster("workers")
     gc.freeze()  # or each job's first collection would copy every page of the parent
@@ -93,7 +80,7 @@ def run(url: str, prefix: str, patience: float) -> None:
         _Child(url, prefix, [Priority.FULL], _BACKGROUND_NICENESS),
     ]
     member, reachable = _member(children), None
-    while not stop.asked:
+    while not stop.requested:
         try:
             if dead := [child for child in children if not child.process.is_alive()]:
                 roster.leave(member)
@@ -112,7 +99,7 @@ def run(url: str, prefix: str, patience: float) -> None:
     with suppress(RedisError):
         if reachable:
             roster.leave(member)
-    _stop(children, stop, time.monotonic() + patience)
+    _stop(children, stop, time.monotonic() + timeout)
     log.info("worker stopped")
 
 
@@ -125,7 +112,7 @@ def _stop(children: list[_Child], stop: StopSignals, deadline: float) -> None:
     for child in children:
         child.process.terminate()
     for child in children:
-        while child.process.is_alive() and not stop.insisted and time.monotonic() < deadline:
+        while child.process.is_alive() and not stop.forced and time.monotonic() < deadline:
             child.process.join(0.05)
         child.process.kill()
         child.process.join()

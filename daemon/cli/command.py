@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from daemon.cli.output import Output
+from daemon.cli.typer_internals import declare, option
 from daemon.settings import Settings, load_settings
 from models import limits
 from models.errors import InputError, UnavailableError, quote
@@ -24,6 +25,8 @@ if TYPE_CHECKING:
 
 
 class Exit(IntEnum):
+    """The exit codes of every command."""
+
     DONE = 0
     FINDINGS = 1  # a broken rule, a breach or a rejected event
     BAD_INPUT = 2
@@ -79,16 +82,9 @@ def _given(flags: dict[str, Any]) -> dict[str, Any]:
     return {name: value for name, value in flags.items() if value is not None}
 
 
-def _signature(own: list[inspect.Parameter]) -> inspect.Signature:
-    keyword = inspect.Parameter.KEYWORD_ONLY
-    context = inspect.Parameter("context", keyword, annotation=typer.Context)
-    shared = [inspect.Parameter(n, keyword, default=None, annotation=a) for n, a in SHARED.items()]
-    return inspect.Signature([context, *(p.replace(kind=keyword) for p in own), *shared])
-
-
 def _declare(function: Any, own: list[inspect.Parameter]) -> None:
-    function.__signature__ = signature = _signature(own)
-    function.__annotations__ = {name: p.annotation for name, p in signature.parameters.items()}
+    context = option("context", typer.Context, inspect.Parameter.empty)
+    declare(function, [context, *own, *(option(name, flag) for name, flag in SHARED.items())])
 
 
 def before_any_command(context: typer.Context, **flags: object) -> None:
@@ -106,17 +102,7 @@ def _show_release(wanted: bool) -> None:
 
 
 _RELEASE = typer.Option("--version", help="Print Tieback's version.", callback=_show_release)
-_declare(
-    before_any_command,
-    [
-        inspect.Parameter(
-            "release",
-            inspect.Parameter.KEYWORD_ONLY,
-            default=False,
-            annotation=Annotated[bool, _RELEASE],
-        )
-    ],
-)
+_declare(before_any_command, [option("release", Annotated[bool, _RELEASE], False)])
 
 
 def command(function: Callable[..., Exit | None]) -> Callable[..., None]:

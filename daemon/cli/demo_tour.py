@@ -138,7 +138,7 @@ class _Tour:
         started = time.monotonic()
         entries = publisher.send(self._settings, [event])
         with out.progress("Replanning"):
-            self._supervisor.wait_until(lambda: self._has_settled(entries, started))
+            self._supervisor.wait_until(lambda: self._is_handled(entries, started))
         if out.as_json:
             return
         words = data_of(Event.model_validate(event)).words()
@@ -150,7 +150,7 @@ class _Tour:
             show_comparison(out, self._database, name, number, None, _LINES_SHOWN)
             out.say(search_words(self._newest(name)[0]))
 
-    def _has_settled(self, entries: list[str], started: float) -> bool:
+    def _is_handled(self, entries: list[str], started: float) -> bool:
         if time.monotonic() > started + _PATIENCE_SECONDS:
             raise UnavailableError("the daemon gave no answer to the demo's event")
         if not publisher.outcomes(self._database, entries):

@@ -26,6 +26,8 @@ def plain(value: object) -> str:
 
 
 class Output:
+    """A command's standard output and error, as text or as JSON."""
+
     def __init__(self, *, as_json: bool = False) -> None:
         self.as_json = as_json
         self.console = Console(markup=False, highlight=False, emoji=False)

@@ -8,6 +8,7 @@ from typing import Annotated, Any, TypeVar
 import typer
 
 from daemon.cli.output import Output
+from daemon.cli.typer_internals import declare, option
 from daemon.settings import Settings
 from models.files.read_options import ReadOptions
 
@@ -15,8 +16,8 @@ R = TypeVar("R")
 
 
 def _flag(kind: Any, flag: str, metavar: str, words: str) -> Any:
-    option = typer.Option(flag, help=words, metavar=metavar, rich_help_panel="Reading spreadsheets")
-    return Annotated[kind | None, option]
+    info = typer.Option(flag, help=words, metavar=metavar, rich_help_panel="Reading spreadsheets")
+    return Annotated[kind | None, info]
 
 
 _FLAGS = {
@@ -42,11 +43,6 @@ def reads_files(function: Callable[..., R]) -> Callable[..., R]:
         )
         return function(settings, out, reading=reading, **arguments)
 
-    keyword = inspect.Parameter.KEYWORD_ONLY
     own = [p for p in inspect.signature(function).parameters.values() if p.name != "reading"]
-    own += [
-        inspect.Parameter(_PREFIX + name, keyword, default=None, annotation=annotation)
-        for name, annotation in _FLAGS.items()
-    ]
-    run.__signature__ = inspect.Signature(own)  # type: ignore[attr-defined]
+    declare(run, [*own, *(option(_PREFIX + name, flag) for name, flag in _FLAGS.items())])
     return run

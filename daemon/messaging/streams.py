@@ -17,6 +17,8 @@ _ANNOUNCEMENT_DAYS = 7  # subscribers that read without a group get this long to
 
 
 class Streams:
+    """Reads, writes and trims the stream of events and the stream of announcements."""
+
     def __init__(self, transport: Transport) -> None:
         self._redis: Any = transport.redis
         self.events = transport.key("events")

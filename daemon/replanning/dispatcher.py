@@ -23,9 +23,9 @@ log = structlog.get_logger()
 
 
 class Dispatcher:
-    """A plan has one replan in flight.
+    """Starts a replan for each plan that has work, and at most one a plan at a time.
 
-    A lease in Redis keeps two daemons from doing the same work. It is only a saving: what makes
+    A lease in Redis keeps two daemons from doing the same work. It only saves effort: what makes
     a single writer is the plan's revision, which the commit checks in SQL.
     """
 
@@ -38,12 +38,12 @@ class Dispatcher:
     ) -> None:
         self._database, self._transport, self._replanner = database, transport, replanner
         self._wake = wake
-        self._flights: dict[str, Lock] = {}
+        self._running: dict[str, Lock] = {}
         self._retries: dict[str, tuple[float, float]] = {}  # when, and the pause that led to it
 
     @property
     def busy(self) -> bool:
-        return bool(self._flights)
+        return bool(self._running)
 
     def launch_due(self) -> None:
         with self._database.read() as session:
@@ -52,13 +52,13 @@ class Dispatcher:
         if due and not self._has_workers():
             due = []
         for name in dict.fromkeys([*waiting, *due]):
-            if name not in self._flights and (lease := self._lease(name)):
-                self._flights[name] = lease
+            if name not in self._running and (lease := self._lease(name)):
+                self._running[name] = lease
                 arguments = (name, name not in waiting)
-                threading.Thread(target=self._fly, args=arguments, daemon=True).start()
+                threading.Thread(target=self._run_replan, args=arguments, daemon=True).start()
 
     def renew_leases(self) -> None:
-        for lease in list(self._flights.values()):
+        for lease in list(self._running.values()):
             with suppress(RedisError):
                 lease.reacquire()
 
@@ -75,7 +75,7 @@ class Dispatcher:
                 return None
         return lease
 
-    def _fly(self, name: str, is_owed_search: bool) -> None:
+    def _run_replan(self, name: str, is_owed_search: bool) -> None:
         try:
             if not self._replanner.run(name):
                 self._retries.pop(name, None)
@@ -92,6 +92,6 @@ class Dispatcher:
             time.sleep(_FAULT_PAUSE_SECONDS)
         finally:
             with suppress(RedisError):
-                self._flights[name].release()
-            del self._flights[name]
+                self._running[name].release()
+            del self._running[name]
             self._wake.set()

@@ -168,7 +168,7 @@ class Replanner:
             version = commit.add_version(session, row, new) if changed else None
             row.memory = proposal.replan.memory.model_dump(mode="json")
             row.owed = owed.model_dump_json() if owed else None
-            settled = commit.settle(session, row, rows, verdicts)
+            settled = commit.record_outcomes(session, row, rows, verdicts)
         self._report(settled, version)
         return owed is not None
 
@@ -180,14 +180,14 @@ class Replanner:
             reason = f"a fault in Tieback ({type(error).__name__}); the daemon's log has details"
         with self._database.write() as session:
             row = commit.advance(session, head.plan.name, head.revision)
-            settled = commit.settle(
+            settled = commit.record_outcomes(
                 session, row, rows, [Verdict(Outcome.REJECTED, reason)] * len(rows)
             )
         self._report(settled, None)
         return head.owed is not None
 
     def _report(self, rows: list[EventRow], version: Version | None) -> None:
-        self._metrics.settled(rows)
+        self._metrics.count_outcomes(rows)
         if version:
             self._metrics.versions.labels(degraded=str(version.degraded).lower()).inc()
             (log.warning if version.degraded else log.info)(

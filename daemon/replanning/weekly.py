@@ -1,4 +1,4 @@
-"""The weekly re-plan. APScheduler rings; the database says which slots are dealt with."""
+"""The weekly re-plan. APScheduler gives the ticks; the database records which slots are done."""
 
 from collections.abc import Callable
 from datetime import UTC, datetime
@@ -46,15 +46,15 @@ def request_due_replans(database: Database, settings: Settings, now: datetime) -
     return list(requested)
 
 
-def start_timer(settings: Settings, ring: Callable[[], object]) -> BackgroundScheduler:
+def start_timer(settings: Settings, tick: Callable[[], object]) -> BackgroundScheduler:
     scheduler = BackgroundScheduler(
         timezone=settings.zone, job_defaults={"coalesce": True, "misfire_grace_time": None}
     )
     if slot := parse_slot(settings.weekly):
         scheduler.add_job(
-            ring, "cron", day_of_week=slot.weekday, hour=slot.at.hour, minute=slot.at.minute
+            tick, "cron", day_of_week=slot.weekday, hour=slot.at.hour, minute=slot.at.minute
         )
         now = datetime.now(UTC)
-        scheduler.add_job(ring, "interval", seconds=_CATCH_UP_SECONDS, next_run_time=now)
+        scheduler.add_job(tick, "interval", seconds=_CATCH_UP_SECONDS, next_run_time=now)
     scheduler.start()
     return scheduler

@@ -24,7 +24,7 @@ from models.store import commit, inbox, links
 from models.store.causes import cause_of
 from models.store.commit import Head, NewVersion
 from models.store.database import Database
-from models.store.evidence import told_by
+from models.store.evidence import applied_events
 from workers.transport import Priority, Transport, connect
 
 
@@ -74,7 +74,7 @@ def try_events(
         raise InputError(f"a what-if takes 1 to {BATCH_EVENTS} events, not {len(events)}")
     with database.read() as session:
         head, dependants = commit.read_head(session, name), links.dependants(session, name)
-        told = told_by(session, head.version)
+        told = applied_events(session, head.version)
         sent = [inbox.first_arrival(session, e.source, e.id) is not None for e in events]
     now = datetime.now(UTC)
     fresh = [event.arrived(now) for event, known in zip(events, sent, strict=True) if not known]

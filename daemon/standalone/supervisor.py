@@ -26,7 +26,7 @@ _TICK_SECONDS = 0.05
 # A child that dies soon after its start is started again ever more slowly.
 _SHORT_LIFE_SECONDS = 2.0
 _LONGEST_PAUSE_SECONDS = 4.0
-_TIDY_SECONDS = 0.3  # for workers and server to exit, once the daemon has no more use for them
+_EXIT_SECONDS = 0.3  # for workers and server to exit, once the daemon has no more use for them
 _BAD_INPUT = 2
 
 log = structlog.get_logger()
@@ -48,7 +48,7 @@ class _Child:
     def start(self) -> None:
         self.process, self.started, self.restart_at = self.launch(), time.monotonic(), None
 
-    def revive(self) -> None:
+    def restart_if_dead(self) -> None:
         now = time.monotonic()
         if self.restart_at is None and self.process.poll() is not None:
             log.warning("child died", role=self.role, exit_code=self.process.returncode)
@@ -60,7 +60,10 @@ class _Child:
 
 
 class Supervisor:
-    """Use it from the main thread: its children die with the thread that starts them."""
+    """Starts the child processes of `tieback up`, restarts those that die, and stops them.
+
+    Use it from the main thread: its children die with the thread that starts them.
+    """
 
     def __init__(self, settings: Settings, lock: int, output: IO[bytes] | None) -> None:
         self._settings, self._lock, self._output = settings, lock, output
@@ -88,14 +91,14 @@ class Supervisor:
 
     def wait_until(self, done: Callable[[], object]) -> None:
         """Keep the children running meanwhile."""
-        while not self.signals.asked:
+        while not self.signals.requested:
             with suppress(RedisError):
                 if done():
                     return
             for child in self._children:
                 if not self._ready:
                     self._require_started(child)
-                child.revive()
+                child.restart_if_dead()
             time.sleep(_TICK_SECONDS)
         raise StoppedError
 
@@ -109,14 +112,14 @@ class Supervisor:
 
     def stop(self) -> None:
         budget = max(self._settings.event_seconds, self._settings.replan_seconds)
-        for role, patience in (("daemon", budget + 1.4), ("worker", _TIDY_SECONDS), ("server", 5)):
+        for role, timeout in (("daemon", budget + 1.4), ("worker", _EXIT_SECONDS), ("server", 5)):
             processes = [child.process for child in self._children if child.role == role]
             for process in processes:
                 process.send_signal(signal.SIGTERM)
-            deadline = time.monotonic() + patience
+            deadline = time.monotonic() + timeout
             for process in processes:
                 while process.poll() is None and time.monotonic() < deadline:
-                    if self.signals.insisted:
+                    if self.signals.forced:
                         break
                     time.sleep(0.01)
                 process.kill()

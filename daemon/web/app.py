@@ -11,7 +11,7 @@ from daemon.web import auth, errors, probes
 from daemon.web.api import openapi, routes
 from daemon.web.backend import Backend
 from daemon.web.console import file_pages, form_pages, list_pages, version_pages
-from daemon.web.middleware import Guard
+from daemon.web.middleware import AccessControl
 
 _CONSOLE = [
     list_pages.router,
@@ -39,7 +39,7 @@ def make_app(backend: Backend) -> FastAPI:
         app.include_router(router, include_in_schema=False)
     app.mount("/static", StaticFiles(directory=Path(__file__).parent / "console" / "static"))
     errors.install(app)
-    app.add_middleware(Guard, token=backend.settings.token)
+    app.add_middleware(AccessControl, token=backend.settings.token)
     generate = app.openapi
     app.openapi = cache(lambda: openapi.completed(generate()))  # type: ignore[method-assign]
     return app

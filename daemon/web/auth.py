@@ -29,7 +29,7 @@ def is_admitted(request: Request, token: str) -> bool:
 
 
 def _session(token: str, expires: str) -> str:
-    """It does not hold the token, and a new token ends it."""
+    """The cookie's value: its expiry, signed with the token. A new token invalidates it."""
     return f"{expires}.{hmac.digest(token.encode(), expires.encode(), 'sha256').hex()}"
 
 

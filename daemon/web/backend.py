@@ -25,15 +25,17 @@ _TRIALS_AT_ONCE = 4
 
 @dataclass(frozen=True)
 class Backend:
+    """The parts of the daemon that the routes use."""
+
     settings: Settings
     database: Database
     replanner: Replanner
     metrics: Metrics
     wake: Callable[[], None]
-    _seats: threading.Semaphore = field(
+    _what_if_slots: threading.Semaphore = field(
         default_factory=lambda: threading.Semaphore(_TRIALS_AT_ONCE)
     )
-    _turn: threading.Lock = field(default_factory=threading.Lock)
+    _what_if_lock: threading.Lock = field(default_factory=threading.Lock)
 
     def horizon(self) -> Horizon:
         return current_horizon(self.database, self.settings)
@@ -42,19 +44,19 @@ class Backend:
         """Events go straight into SQL, so they are safe even while Redis is away."""
         with self.database.write() as session:
             rows = inbox.record(session, [inbox.Arrival(body) for body in bodies])
-        self.metrics.settled(rows)
+        self.metrics.count_outcomes(rows)
         self.wake()
         return rows
 
     def what_if(self, name: str, events: Sequence[Event]) -> Trial:
-        if not self._seats.acquire(blocking=False):
+        if not self._what_if_slots.acquire(blocking=False):
             detail = "other what-ifs are waiting; try again in a few seconds"
             raise HTTPException(429, detail, {"Retry-After": "2"})
         try:
-            with self._turn:
+            with self._what_if_lock:
                 return try_events(self.database, self.replanner, name, events)
         finally:
-            self._seats.release()
+            self._what_if_slots.release()
 
 
 async def _backend(request: Request) -> Backend:
@@ -63,7 +65,7 @@ async def _backend(request: Request) -> Backend:
 
 
 async def _plan_name(name: Annotated[str, Path(description="A plan.", examples=["demo"])]) -> str:
-    """The guard leaves `/` and `%` encoded within a segment, so a name may hold them."""
+    """The middleware leaves `/` and `%` encoded within a segment, so a name may hold them."""
     return unquote(name)
 
 

@@ -4,6 +4,9 @@ from typing import Annotated
 from urllib.parse import parse_qsl
 
 from fastapi import Depends, HTTPException, Request
+from starlette.datastructures import FormData
+from starlette.exceptions import HTTPException as StarletteError
+from starlette.types import Message
 
 from models import limits
 from models.errors import InputError
@@ -24,6 +27,19 @@ async def read_body(request: Request, limit: int) -> bytes:
         if len(body) > limit:
             raise too_large("the body", limit)
     return bytes(body)
+
+
+async def read_multipart(request: Request, limit: int) -> FormData:
+    """A form with at most one file. The caller closes it."""
+    body = await read_body(request, limit)
+
+    async def receive() -> Message:
+        return {"type": "http.request", "body": body}
+
+    try:
+        return await Request(request.scope, receive).form(max_files=1, max_fields=20)
+    except StarletteError as error:
+        raise InputError(f"the form cannot be read: {error.detail}") from None
 
 
 def media_type(request: Request) -> str:

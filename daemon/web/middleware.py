@@ -1,4 +1,4 @@
-"""Stands before every route: it refuses other sites, and callers without the token."""
+"""Runs before every route: it refuses other sites, and callers without the token."""
 
 import re
 from urllib.parse import unquote
@@ -24,7 +24,9 @@ _HEADERS = {
 }
 
 
-class Guard:
+class AccessControl:
+    """ASGI middleware that checks Host, Origin and the token, and adds security headers."""
+
     def __init__(self, app: ASGIApp, token: str | None) -> None:
         self._app, self._token = app, token
 

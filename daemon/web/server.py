@@ -13,6 +13,8 @@ _STOP_SECONDS = 0.35
 
 
 class Server:
+    """Uvicorn on a thread, listening on a socket that is already open."""
+
     def __init__(self, backend: Backend, listener: socket.socket) -> None:
         compile_first_pages()
         config = uvicorn.Config(

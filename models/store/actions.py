@@ -35,7 +35,7 @@ def load(
         return add_version(session, row, new)
 
 
-def rolled_back(
+def preview_rollback(
     database: Database, name: str, number: int, horizon: Horizon
 ) -> tuple[Head, NewVersion]:
     """What a rollback would store, and the plan as it was found."""
@@ -51,7 +51,7 @@ def rolled_back(
 
 def rollback(database: Database, name: str, number: int, horizon: Horizon) -> Version:
     while True:
-        head, new = rolled_back(database, name, number, horizon)
+        head, new = preview_rollback(database, name, number, horizon)
         try:
             with database.write() as session:
                 row = advance(session, name, head.revision)

@@ -1,4 +1,4 @@
-"""Words the cause of a replanned version."""
+"""Describes the cause of a replanned version."""
 
 from collections.abc import Sequence
 

@@ -26,7 +26,7 @@ class ConflictError(Exception):
 
 @dataclass(frozen=True)
 class Head:
-    """A plan as a writer found it."""
+    """A plan's newest version and its mutable state, as read before a replan."""
 
     plan: Plan
     version: Version
@@ -37,6 +37,8 @@ class Head:
 
 @dataclass(frozen=True)
 class NewVersion:
+    """A version that is ready to be stored, and has no number yet."""
+
     plan: Plan
     horizon: Horizon
     cause: Cause
@@ -54,7 +56,7 @@ def read_head(session: Session, name: str) -> Head:
 
 
 def advance(session: Session, name: str, revision: int | None) -> PlanRow:
-    """Take a plan's next revision, if it is still at the one that was read. None takes any."""
+    """Increment a plan's revision, which must still be `revision` unless that is None."""
     row = session.get(PlanRow, name)
     if row is None:
         row = PlanRow(name=name, newest=0, revision=0, memory={}, weekly_slot=datetime.now(UTC))
@@ -93,11 +95,11 @@ def add_version(session: Session, row: PlanRow, new: NewVersion) -> Version:
     session.add(stored)
     session.add(DocumentRow(plan=row.name, number=row.newest, body=pack(new.plan)))
     session.add(OutboxRow(body=json.dumps(announcement)))
-    links.follow(session, new.plan, version)
+    links.update(session, new.plan, version)
     return version
 
 
-def settle(
+def record_outcomes(
     session: Session, row: PlanRow, events: Sequence[EventRow], verdicts: Sequence[Verdict]
 ) -> list[EventRow]:
     """Give events their outcomes. An applied one names the version in which it first holds."""

@@ -15,6 +15,8 @@ _MOST_CAUSES = 50
 
 @dataclass(frozen=True)
 class Comparison:
+    """Two versions of a plan, with their documents and the versions between them."""
+
     old: Version
     new: Version
     old_plan: Plan

@@ -20,7 +20,7 @@ _LOCK_SECONDS = 30
 
 
 class Database:
-    """Opening one brings its tables up to date."""
+    """A connection pool with read and write transactions. Opening one runs the migrations."""
 
     def __init__(self, url: str) -> None:
         self.name = redact(url)

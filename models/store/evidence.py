@@ -17,6 +17,8 @@ _MOST_EVENTS = 5_000  # older ones go unnamed, so that a long history costs no t
 
 
 class Explanation(NamedTuple):
+    """A version, and the chains of causes behind what is late in it."""
+
     version: Version
     chains: list[Chain]
 
@@ -27,14 +29,14 @@ class Explanation(NamedTuple):
 
 
 def explain(session: Session, name: str, number: int | None, well: str | None) -> Explanation:
-    """Of all that is late in a version, or else of one well."""
+    """Explain all that is late in a version, or else one well."""
     version = get_version(session, name, number)
-    plan, evidence = get_plan(session, version), Evidence(told_by(session, version))
+    plan, evidence = get_plan(session, version), Evidence(applied_events(session, version))
     explainer = Explainer(plan, kind_of(plan).timeline(plan, version.horizon), evidence)
     return Explanation(version, explainer.chains() if well is None else [explainer.well(well)])
 
 
-def told_by(session: Session, version: Version) -> list[AppliedEvent]:
+def applied_events(session: Session, version: Version) -> list[AppliedEvent]:
     """Applied events, oldest first, since the last load: that replaced every fact."""
     loads = select(func.max(VersionRow.number)).where(
         VersionRow.plan == version.plan,

@@ -1,4 +1,4 @@
-"""Versions on their way out, and the guard on their way back in."""
+"""Exports a version, and refuses to load an export that is out of date."""
 
 from sqlmodel import Session, col, func, select
 
@@ -7,7 +7,7 @@ from models.events.batch import Outcome
 from models.files.export import Export
 from models.plan import Plan
 from models.store import inbox
-from models.store.evidence import told_by
+from models.store.evidence import applied_events
 from models.store.tables import EventRow, PlanRow
 from models.store.versions import get_plan, get_version, list_versions
 
@@ -31,7 +31,7 @@ def export_of(session: Session, name: str, number: int | None = None) -> Export:
         parent = get_version(session, name, version.number - 1)
         previous = Export(get_plan(session, parent), parent.horizon, parent.number)
     plan = get_plan(session, version)
-    told = tuple(told_by(session, version))
+    told = tuple(applied_events(session, version))
     return Export(plan, version.horizon, version.number, previous, version.cause.summary, told)
 
 

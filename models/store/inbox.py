@@ -19,11 +19,13 @@ from models.store.tables import EventRow
 from models.store.versions import NotFoundError, plan_names
 
 _KEPT_OF_OVERSIZE = 4096
-_MOST_SKIMMED = 16 * limits.EVENT_BYTES
+_LARGEST_PARSED = 16 * limits.EVENT_BYTES
 _CHUNK = 500  # values in one IN list
 
 
 class Arrival(NamedTuple):
+    """The raw bytes of an event, from the stream, HTTP or Tieback itself."""
+
     body: bytes
     entry: str | None = None  # its id in the stream, if it came that way
     fault: str | None = None  # why it cannot be read at all
@@ -78,14 +80,14 @@ def _row(arrival: Arrival, plans: set[str]) -> EventRow:
     except InputError as error:
         row.outcome, row.reason = Outcome.REJECTED, storable(str(error))
         if row.identity is None:
-            row.plan, row.source, row.id, row.type = _skim(body)
+            row.plan, row.source, row.id, row.type = _readable_names(body)
     return row
 
 
-def _skim(body: bytes) -> list[str | None]:
+def _readable_names(body: bytes) -> list[str | None]:
     """Whatever names can be read from a broken event, so that its sender can find it."""
     document = None
-    if len(body) <= _MOST_SKIMMED:
+    if len(body) <= _LARGEST_PARSED:
         with suppress(ValueError, RecursionError):
             document = json.loads(body)
     keys = document if isinstance(document, dict) else {}

@@ -53,17 +53,17 @@ def lost_links(session: Session, name: str) -> list[str]:
     ]
 
 
-def follow(session: Session, plan: Plan, version: Version) -> None:
+def update(session: Session, plan: Plan, version: Version) -> None:
     """Bring the links from and to a plan up to date with its new version."""
     fresh = _register(session, plan, reloaded=version.cause.type == "load")
     for upstream in sorted({row.upstream for row in fresh}):
         rows = [row for row in fresh if row.upstream == upstream]
         if session.get(PlanRow, upstream):
             newest = get_version(session, upstream)
-            _send(session, rows, get_plan(session, newest), newest)
+            _send_moved(session, rows, get_plan(session, newest), newest)
     waiting = select(LinkRow).where(LinkRow.upstream == plan.name)
     if rows := list(session.exec(waiting.order_by(LinkRow.plan, LinkRow.activity))):
-        _send(session, rows, plan, version)
+        _send_moved(session, rows, plan, version)
 
 
 def _register(session: Session, plan: Plan, *, reloaded: bool) -> list[LinkRow]:
@@ -93,7 +93,7 @@ def _register(session: Session, plan: Plan, *, reloaded: bool) -> list[LinkRow]:
     return fresh
 
 
-def _send(session: Session, rows: list[LinkRow], upstream: Plan, version: Version) -> None:
+def _send_moved(session: Session, rows: list[LinkRow], upstream: Plan, version: Version) -> None:
     placements = kind_of(upstream).timeline(upstream, version.horizon).placements
     ends = {a.id: first_day(a.finished_on) + 1 for a in upstream.activities if a.finished_on}
     ends |= {name: at.span.end for name, at in placements.items()}

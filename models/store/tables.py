@@ -26,6 +26,8 @@ class PlanRow(SQLModel, table=True):
 
 
 class VersionRow(SQLModel, table=True):
+    """A version's cause, scores and search. Its plan is a `DocumentRow`."""
+
     __tablename__ = "version"
 
     plan: str = Field(primary_key=True, foreign_key="plan.name")

@@ -27,6 +27,8 @@ class _Record(BaseModel):
 
 
 class CauseEvent(_Record):
+    """An event that a version's cause names."""
+
     source: str
     id: str
     type: str

@@ -64,8 +64,8 @@ def worker(settings: Settings, out: Output) -> None:
     _begin(settings)
     structlog.get_logger().info("loading the searches; the first start compiles them")
     worker.warm([settings.event_method, settings.replan_method])
-    patience = max(settings.event_seconds, settings.replan_seconds) + 1
-    worker.run(settings.redis, settings.prefix, patience)
+    timeout = max(settings.event_seconds, settings.replan_seconds) + 1
+    worker.run(settings.redis, settings.prefix, timeout)
 
 
 def warm(settings: Settings, out: Output) -> None:
@@ -74,7 +74,7 @@ def warm(settings: Settings, out: Output) -> None:
 
     with out.progress("Compiling the searches"):
         worker.warm(
-            name for toolbox in methods.METHODS_BY_KIND.values() for name in toolbox.methods
+            name for of_kind in methods.METHODS_BY_KIND.values() for name in of_kind.methods
         )
     out.result({"ready": True}, "The searches are compiled.")
 

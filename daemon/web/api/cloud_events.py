@@ -24,8 +24,8 @@ _UNSTATED = ("", "application/x-www-form-urlencoded")
 
 
 @dataclass(frozen=True)
-class Posted:
-    """Parsing is left to the route, which has a thread of its own."""
+class PostedBody:
+    """The unparsed body of a request with events. The route parses it, off the event loop."""
 
     body: bytes
     media_type: str
@@ -43,8 +43,8 @@ class Posted:
         return documents
 
 
-def checked(number: int, document: object) -> tuple[bytes, Event]:
-    """An event as it is stored, and its envelope."""
+def validated_event(number: int, document: object) -> tuple[bytes, Event]:
+    """The bytes to store for a request's n-th event, and its parsed envelope."""
     if not isinstance(document, dict):
         raise InputError(f"event {number}: must be an object, not {quote(document)}")
     body = arrival_of(document).body
@@ -69,13 +69,13 @@ def _attributes(request: Request) -> Json:
     return found
 
 
-async def _posted(request: Request) -> Posted:
+async def _posted(request: Request) -> PostedBody:
     kind = media_type(request)
     if kind not in _UNSTATED and not kind.endswith(("/json", "+json")):
         raise HTTPException(415, f"send {STRUCTURED}, {BATCHED} or application/json")
     attributes = None if kind in (STRUCTURED, BATCHED) else _attributes(request) or None
     limit = limits.EVENT_BYTES if attributes or kind == STRUCTURED else BATCH_BYTES
-    return Posted(await read_body(request, limit), kind, attributes)
+    return PostedBody(await read_body(request, limit), kind, attributes)
 
 
-PostedEvents = Annotated[Posted, Depends(_posted)]
+PostedEvents = Annotated[PostedBody, Depends(_posted)]

@@ -23,6 +23,8 @@ _BINARY_HEADERS = ("specversion", "id", "source", "type", "subject", "time")
 
 
 class Rollback(BaseModel):
+    """The body of a request for a rollback."""
+
     model_config = ConfigDict(extra="forbid")
 
     version: Annotated[int, Field(strict=True, ge=1)]

@@ -22,7 +22,7 @@ class Problem(BaseModel):
 
 
 class Score(BaseModel):
-    """The other keys are the terms of the plan's kind."""
+    """A schedule's score. Its other keys are the terms of the plan's kind."""
 
     model_config = ConfigDict(extra="allow")
 
@@ -32,6 +32,8 @@ class Score(BaseModel):
 
 
 class EventOutcome(BaseModel):
+    """What became of an event, and why."""
+
     id: str | None
     source: str | None
     outcome: Outcome
@@ -39,15 +41,21 @@ class EventOutcome(BaseModel):
 
 
 class Received(EventOutcome):
+    """An event as it stands just after it was stored."""
+
     sequence: int
     plan: str | None
 
 
 class Receipt(BaseModel):
+    """The answer to a POST of events."""
+
     events: list[Received]
 
 
 class StoredEvent(Received):
+    """An event in the history, with its body."""
+
     type: str | None
     received_at: datetime
     version: int | None
@@ -56,6 +64,8 @@ class StoredEvent(Received):
 
 
 class PlanState(BaseModel):
+    """A plan's newest version, and the work that waits for it."""
+
     name: str
     kind: str
     version: int
@@ -82,6 +92,8 @@ class Version(Search):
 
 
 class Finding(BaseModel):
+    """A broken rule, a passed limit, or an oddity in history."""
+
     rule: str
     vessel: str
     date: date
@@ -91,6 +103,8 @@ class Finding(BaseModel):
 
 
 class LateWell(BaseModel):
+    """A well that is done after its due date."""
+
     well: str
     due: date
     done: date
@@ -99,6 +113,8 @@ class LateWell(BaseModel):
 
 
 class Outlook(BaseModel):
+    """How all unfinished work stands, within the horizon and beyond."""
+
     late_wells: list[LateWell]
     late_days: int
     passed_limits: list[Finding]
@@ -116,6 +132,8 @@ class WholeVersion(Version):
 
 
 class Chain(BaseModel):
+    """The causes of one late well, overrun or passed limit, back in time."""
+
     type: Literal["well", "overrun", "limit"]
     subject: str
     days: int
@@ -124,6 +142,8 @@ class Chain(BaseModel):
 
 
 class Explanation(BaseModel):
+    """Why a version is late where it is, and what its search saved."""
+
     plan: str
     version: int
     as_of: date
@@ -132,18 +152,24 @@ class Explanation(BaseModel):
 
 
 class Place(BaseModel):
+    """An activity's vessel and dates in one version."""
+
     vessel: str
     start: date
     end: date
 
 
 class Change(BaseModel):
+    """What the change of an activity and that of a well have in common."""
+
     days: int = Field(description="By how much it ends later.")
     correction: bool
     message: str
 
 
 class ActivityChange(Change):
+    """How an activity differs between two schedules."""
+
     activity: str
     well: str | None
     change: Literal["added", "removed", "moved", "shifted", "regrouped"]
@@ -152,6 +178,8 @@ class ActivityChange(Change):
 
 
 class WellChange(Change):
+    """How a well's completion differs between two schedules."""
+
     well: str
     due: date | None
     from_: date = Field(alias="from")
@@ -161,12 +189,16 @@ class WellChange(Change):
 
 
 class Scores(BaseModel):
+    """The score before, after the repair alone, and after the search."""
+
     from_: Score = Field(alias="from")
     repaired: Score
     to: Score
 
 
 class Diff(BaseModel):
+    """The differences between two schedules."""
+
     plan: str
     from_: int = Field(alias="from")
     score: Scores
@@ -177,15 +209,21 @@ class Diff(BaseModel):
 
 
 class VersionCause(Cause):
+    """Why one of the versions between two others was made."""
+
     version: int
 
 
 class Comparison(Diff):
+    """The differences between two stored versions, with their causes."""
+
     to: int
     causes: list[VersionCause]
 
 
 class Trial(Diff):
+    """What the events of a what-if would change."""
+
     as_of: date
     events: list[EventOutcome]
     savings: Savings | None

@@ -9,7 +9,7 @@ from fastapi.responses import JSONResponse
 
 from daemon.status import plan_states
 from daemon.web.api import openapi, responses
-from daemon.web.api.cloud_events import PostedEvents, checked
+from daemon.web.api.cloud_events import PostedEvents, validated_event
 from daemon.web.api.paging import LARGEST, Before, Limit, with_next_link
 from daemon.web.backend import PlanName, Service
 from daemon.web.bodies import SmallBody, json_of
@@ -34,7 +34,7 @@ def publish(service: Service, posted: PostedEvents) -> Response:
     If any envelope cannot be read, nothing is stored. An event with a sound envelope and bad data
     is kept as `rejected`.
     """
-    bodies = [checked(n, document)[0] for n, document in enumerate(posted.documents(), 1)]
+    bodies = [validated_event(n, document)[0] for n, document in enumerate(posted.documents(), 1)]
     keys = ("sequence", "id", "source", "plan", "outcome", "reason")
     receipts = [{key: getattr(row, key) for key in keys} for row in service.record(bodies)]
     return JSONResponse({"events": receipts}, 202)
@@ -134,7 +134,9 @@ def what_if(service: Service, name: PlanName, posted: PostedEvents) -> Response:
             documents = wrapped
     envelope = {"specversion": "1.0", "source": f"what-if/{uuid4()}", "subject": name}
     events = [
-        checked(n, {**envelope, "id": f"what-if-{n}", **one} if isinstance(one, dict) else one)[1]
+        validated_event(
+            n, {**envelope, "id": f"what-if-{n}", **one} if isinstance(one, dict) else one
+        )[1]
         for n, one in enumerate(documents, 1)
     ]
     return JSONResponse(service.what_if(name, events).to_json())

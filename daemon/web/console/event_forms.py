@@ -17,6 +17,8 @@ _WHOLE_NUMBER = re.compile(r"[+-]?[0-9]{1,18}")
 
 
 class Field(NamedTuple):
+    """One input of a form, and the key of the event's data that it fills."""
+
     key: str
     label: str
     type: Literal["vessel", "activity", "well", "date", "number", "text", "flag"]
@@ -25,7 +27,9 @@ class Field(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Report:
+class EventForm:
+    """The console's form for one type of event."""
+
     title: str
     hint: str
     fields: tuple[Field, ...]
@@ -34,8 +38,8 @@ class Report:
 _VESSEL = Field("vessel", "Vessel", "vessel")
 _ACTIVITY = Field("activity", "Activity", "activity")
 
-REPORTS = {
-    "vessel.down": Report(
+FORMS = {
+    "vessel.down": EventForm(
         "Vessel down",
         "A breakdown, weather or a late permit. Work pauses, and goes on afterwards.",
         (
@@ -48,46 +52,46 @@ REPORTS = {
             Field("abort", "Take work that has not begun off the voyage", "flag", required=False),
         ),
     ),
-    "vessel.restored": Report(
+    "vessel.restored": EventForm(
         "Vessel back",
         "Shortens or extends the vessel's last outage.",
         (_VESSEL, Field("on", "First day back at work", "date")),
     ),
-    "activity.delayed": Report(
+    "activity.delayed": EventForm(
         "Work takes longer",
         "Adds days to an activity. Each report adds to those before it.",
         (_ACTIVITY, Field("days", "Extra days", "number", "A negative number shortens it.")),
     ),
-    "release.shifted": Report(
+    "release.shifted": EventForm(
         "Material late",
         "Sets the day from which the work may be loaded or started.",
         (_ACTIVITY, Field("release", "New release day", "date")),
     ),
-    "due.changed": Report(
+    "due.changed": EventForm(
         "New due date",
         "Changes the commitment for a well.",
         (Field("well", "Well", "well"), Field("due", "Due on", "date")),
     ),
-    "voyage.started": Report(
+    "voyage.started": EventForm(
         "Work started",
         "Fixes the real start of the entry that carries this activity.",
         (_ACTIVITY, Field("on", "Started on", "date")),
     ),
-    "activity.finished": Report(
+    "activity.finished": EventForm(
         "Work finished",
         "Fixes the real last day of an activity.",
         (_ACTIVITY, Field("on", "Last day of work", "date")),
     ),
-    "activity.cancelled": Report(
+    "activity.cancelled": EventForm(
         "Work cancelled", "Removes work that has not begun.", (_ACTIVITY,)
     ),
-    "activity.pinned": Report(
+    "activity.pinned": EventForm(
         "Pin",
         "The entry that carries this activity keeps its vessel, its work and its start.",
         (_ACTIVITY,),
     ),
-    "activity.unpinned": Report("Unpin", "Lets a pinned entry move again.", (_ACTIVITY,)),
-    "replan.requested": Report(
+    "activity.unpinned": EventForm("Unpin", "Lets a pinned entry move again.", (_ACTIVITY,)),
+    "replan.requested": EventForm(
         "Full replan",
         "Searches every family for longer, with no charge for moving work.",
         (Field("rebaseline", "Make the result the new baseline", "flag", required=False),),
@@ -95,16 +99,16 @@ REPORTS = {
 }
 
 
-def report_of(kind: str) -> Report:
-    if kind not in REPORTS:
-        raise InputError(f"type: {unknown('report', kind, REPORTS)}")
-    return REPORTS[kind]
+def form_of(kind: str) -> EventForm:
+    if kind not in FORMS:
+        raise InputError(f"type: {unknown('report', kind, FORMS)}")
+    return FORMS[kind]
 
 
 def event_of(plan: str, form: Mapping[str, str]) -> Json:
     """Its id follows from the form's ticket and its values, so a second click is a duplicate."""
     kind = form.get("type", "")
-    data = {f.key: _value(f, form[f.key]) for f in report_of(kind).fields if form.get(f.key)}
+    data = {f.key: _value(f, form[f.key]) for f in form_of(kind).fields if form.get(f.key)}
     content = json.dumps([form.get("ticket"), plan, kind, data]).encode()
     id = hashlib.sha256(content).hexdigest()[:10] if form.get("ticket") else None
     return new_event(kind, plan, data, source=SOURCE, id=id)

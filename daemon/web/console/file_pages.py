@@ -2,17 +2,16 @@
 
 import re
 import threading
-from collections.abc import AsyncGenerator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Annotated, Literal
 from urllib.parse import quote
 
 from fastapi import APIRouter, Depends, Request, Response
 from starlette.datastructures import UploadFile
-from starlette.formparsers import MultiPartException, MultiPartParser
 
 from daemon.web.backend import Backend, PlanName, Service
-from daemon.web.bodies import media_type, read_body
+from daemon.web.bodies import media_type, read_multipart
 from daemon.web.console.responses import page
 from models import limits
 from models.errors import InputError
@@ -38,6 +37,8 @@ _turn = threading.Lock()
 
 @dataclass(frozen=True)
 class Upload:
+    """An uploaded file, and the other fields of its form."""
+
     file_name: str
     data: bytes
     fields: Mapping[str, str]
@@ -46,15 +47,7 @@ class Upload:
 async def _upload(request: Request) -> Upload:
     if media_type(request) != "multipart/form-data":
         raise InputError("send the file as multipart/form-data, in the field `file`")
-    body = await read_body(request, limits.FILE_BYTES)
-
-    async def whole() -> AsyncGenerator[bytes, None]:
-        yield body
-
-    try:
-        form = await MultiPartParser(request.headers, whole(), max_files=1, max_fields=20).parse()
-    except MultiPartException as error:
-        raise InputError(f"the form cannot be read: {error.message}") from None
+    form = await read_multipart(request, limits.FILE_BYTES)
     try:
         fields = {key: value for key, value in form.items() if isinstance(value, str)}
         if isinstance(file := form.get("file"), UploadFile) and file.filename:

@@ -6,14 +6,14 @@ from typing import Annotated
 
 from fastapi import APIRouter, Path, Request, Response
 
-from daemon.web.api.cloud_events import checked
+from daemon.web.api.cloud_events import validated_event
 from daemon.web.api.paging import LARGEST
 from daemon.web.backend import Backend, PlanName, Service
 from daemon.web.bodies import Form
 from daemon.web.console import event_forms
 from daemon.web.console.rendering import plan_url
 from daemon.web.console.responses import page, see_other
-from daemon.web.console.version_view import Briefing
+from daemon.web.console.version_view import VersionView
 from models.days import last_day, short_day, to_date
 from models.errors import InputError
 from models.events.batch import Outcome
@@ -23,7 +23,7 @@ from models.explain.evidence import Evidence
 from models.files.export import Export
 from models.registry import kind_of
 from models.store import actions, inbox
-from models.store.evidence import told_by
+from models.store.evidence import applied_events
 from models.store.versions import NotFoundError, get_plan, get_version
 
 router = APIRouter(prefix="/plans/{name}")
@@ -49,8 +49,8 @@ def _form(
         400 if error else 200,
         name=name,
         type=kind,
-        reports=event_forms.REPORTS,
-        report=event_forms.report_of(kind),
+        reports=event_forms.FORMS,
+        report=event_forms.form_of(kind),
         choices=_choices(service, name),
         given={
             "from": service.settings.current_day(),
@@ -83,7 +83,7 @@ def _choices(service: Backend, name: str) -> dict[str, dict[str, str]]:
 
 
 def _event(name: str, form: Mapping[str, str]) -> tuple[bytes, Event]:
-    body, event = checked(1, event_forms.event_of(name, form))
+    body, event = validated_event(1, event_forms.event_of(name, form))
     data_of(event)
     return body, event
 
@@ -134,22 +134,22 @@ def what_if(request: Request, service: Service, name: PlanName, form: Form) -> R
         return _form(request, service, name, form, verdict.reason)
     head, result = trial.head, trial.result
     shown = Export(result.plan, result.horizon, previous=Export(head.plan, head.version.horizon))
-    brief = Briefing(shown, trial.evidence, ghosts=True, today=result.horizon.as_of)
+    view = VersionView(shown, trial.evidence, ghosts=True, today=result.horizon.as_of)
     values = {"trial": trial, "form": form, "summary": data_of(event).words()}
-    return page(request, "what_if.html", name=name, brief=brief, **values)
+    return page(request, "what_if.html", name=name, view=view, **values)
 
 
 @router.get("/rollback/{number}")
 def rollback_page(request: Request, service: Service, name: PlanName, number: int) -> Response:
     """Shows what a rollback would do, before it is asked for."""
-    head, result = actions.rolled_back(service.database, name, number, service.horizon())
+    head, result = actions.preview_rollback(service.database, name, number, service.horizon())
     with service.database.read() as session:
-        evidence = Evidence(told_by(session, head.version))
+        evidence = Evidence(applied_events(session, head.version))
     shown = Export(result.plan, result.horizon, previous=Export(head.plan, head.version.horizon))
-    brief = Briefing(shown, evidence, ghosts=True, today=result.horizon.as_of)
+    view = VersionView(shown, evidence, ghosts=True, today=result.horizon.as_of)
     values = {"number": number, "newest": head.version, "result": result}
     values["overtaken"] = "overtaken" in request.query_params
-    return page(request, "rollback.html", name=name, brief=brief, **values)
+    return page(request, "rollback.html", name=name, view=view, **values)
 
 
 @router.post("/rollback/{number}")

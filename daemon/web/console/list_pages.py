@@ -22,7 +22,7 @@ router = APIRouter()
 
 @lru_cache(maxsize=256)
 def _outlook(database: Database, name: str, number: int) -> Outlook:
-    """A version never changes."""
+    """Cached, since a version never changes."""
     with database.read() as session:
         version = versions.get_version(session, name, number)
         plan = versions.get_plan(session, version)

@@ -50,7 +50,7 @@ def _moment(context: Context, moment: datetime) -> Markup:
 
 @pass_context
 def _sentence(context: Context, words: str) -> str:
-    """With dates as people say them. Only words of ours get a capital: an id keeps its case."""
+    """Shorten the dates in a sentence, and capitalise it unless it may begin with an id."""
 
     def spoken(match: re.Match[str]) -> str:
         with suppress(ValueError):
@@ -62,8 +62,8 @@ def _sentence(context: Context, words: str) -> str:
     return words[0].upper() + words[1:] if words.startswith(ours) else words
 
 
-def _happenings(cause: Cause) -> list[tuple[str, str]]:
-    """Headlines, each with its small print. Links that moved for one reason are told as one."""
+def _cause_lines(cause: Cause) -> list[tuple[str, str]]:
+    """A headline and a detail for each event. Links that moved for one reason share a line."""
     found: dict[str, list[str]] = {}
     for event in cause.events:
         moved, _, because = event.summary.partition(": ")
@@ -83,7 +83,7 @@ _TEMPLATES = Environment(
     auto_reload=False,
 )
 _TEMPLATES.globals.update(
-    plan_url=plan_url, static=_static, happenings=_happenings, chart_style=STYLE
+    plan_url=plan_url, static=_static, cause_lines=_cause_lines, chart_style=STYLE
 )
 _TEMPLATES.filters.update(
     number=_number, counted=_count, days=count_days, day=_day, moment=_moment, sentence=_sentence
@@ -91,7 +91,7 @@ _TEMPLATES.filters.update(
 
 
 def compile_first_pages() -> None:
-    """Or the first visitor, who may well be in a hurry, would wait for it."""
+    """Compile the commonest templates at start-up, so that the first request need not."""
     for template in ("base", "parts", "schedule", "plans", "version"):
         _TEMPLATES.get_template(f"{template}.html")
 

@@ -7,12 +7,12 @@ from fastapi import APIRouter, Query, Request, Response
 from daemon.chart.scale import Zoom
 from daemon.web.backend import PlanName, Service
 from daemon.web.console.responses import page
-from daemon.web.console.version_view import Briefing
+from daemon.web.console.version_view import VersionView
 from models.explain.evidence import Evidence
 from models.files.export import Export
 from models.store import inbox, links
 from models.store.comparison import compare
-from models.store.evidence import told_by
+from models.store.evidence import applied_events
 from models.store.exports import export_of
 from models.store.versions import get_version, plan_row
 
@@ -34,9 +34,9 @@ def version_page(
         export = export_of(session, name, version.number)
         lost = links.lost_links(session, name) if version.number == newest else []
         waiting = inbox.backlog(session).get(name, 0)
-    brief = Briefing(export, Evidence(export.told), zoom, today=service.settings.current_day())
+    view = VersionView(export, Evidence(export.told), zoom, today=service.settings.current_day())
     values = {"version": version, "newest": newest, "waiting": waiting, "reported": reported}
-    return page(request, "version.html", name=name, brief=brief, lost=lost, **values)
+    return page(request, "version.html", name=name, view=view, lost=lost, **values)
 
 
 @router.get("/diff")
@@ -50,11 +50,11 @@ def diff_page(
 ) -> Response:
     with service.database.read() as session:
         pair, newest = compare(session, name, first, second), plan_row(session, name).newest
-        evidence = Evidence(told_by(session, pair.new))
+        evidence = Evidence(applied_events(session, pair.new))
     old = Export(pair.old_plan, pair.old.horizon, pair.old.number)
     shown = Export(pair.new_plan, pair.new.horizon, pair.new.number, old)
-    brief = Briefing(shown, evidence, zoom, ghosts=True, today=service.settings.current_day())
-    return page(request, "diff.html", name=name, pair=pair, newest=newest, brief=brief)
+    view = VersionView(shown, evidence, zoom, ghosts=True, today=service.settings.current_day())
+    return page(request, "diff.html", name=name, pair=pair, newest=newest, view=view)
 
 
 @router.get("/news")

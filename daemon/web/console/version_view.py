@@ -18,7 +18,9 @@ from models.timeline import Timeline
 
 
 @dataclass(frozen=True)
-class WellStanding:
+class WellStatus:
+    """A well's completion against its due date, and against the previous schedule."""
+
     name: str
     critical: bool
     due: date
@@ -37,11 +39,13 @@ class WellStanding:
 
 
 @dataclass(frozen=True)
-class Briefing:
+class VersionView:
+    """What a page shows of one schedule, each part computed when a template asks for it."""
+
     shown: Export
     evidence: Evidence
     zoom: Zoom = "movable"
-    ghosts: bool = False
+    ghosts: bool = False  # whether the chart outlines where work was before
     today: date | None = None
 
     @cached_property
@@ -78,7 +82,7 @@ class Briefing:
         return draw(self.shown.plan, self.timeline, before=before, zoom=self.zoom, today=self.today)
 
     @cached_property
-    def wells(self) -> list[WellStanding]:
+    def wells(self) -> list[WellStatus]:
         """Unfinished wells with a due date: the critical first, and of those the latest."""
         old_ends = self.before.well_ends if self.before else {}
         old_dues = (
@@ -94,9 +98,7 @@ class Briefing:
                 )
                 change = end - (old_end or end)
                 found.append(
-                    WellStanding(
-                        well.id, well.is_critical, well.due, last_day(end), change, was_late
-                    )
+                    WellStatus(well.id, well.is_critical, well.due, last_day(end), change, was_late)
                 )
         return sorted(found, key=lambda well: (not well.critical, -well.late))
 

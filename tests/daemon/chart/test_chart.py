@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from daemon.chart.gantt import draw
 from daemon.web.console.rendering import render
-from daemon.web.console.version_view import Briefing
+from daemon.web.console.version_view import VersionView
 from models.days import Horizon
 from models.explain.evidence import Evidence
 from models.files.export import Export
@@ -68,8 +68,8 @@ def test_any_plan_is_drawn_within_its_frame_and_has_a_page(case, zoom):
         assert float(box.get("y")) + float(box.get("height")) <= chart.height
     if zoom == "all":
         assert all(bar(root, a) is not None for entry in plan.schedule for a in entry.activities)
-    brief = Briefing(Export(plan, horizon, previous=Export(old, horizon)), Evidence(), zoom)
-    assert "Which wells slip" in render("export.html", brief=brief, alone=True, today=TODAY)
+    view = VersionView(Export(plan, horizon, previous=Export(old, horizon)), Evidence(), zoom)
+    assert "Which wells slip" in render("export.html", view=view, alone=True, today=TODAY)
 
 
 def replan(plan, out, *flags):

@@ -6,8 +6,6 @@ import sys
 
 import pytest
 
-from daemon.replanning.search_jobs import share_budget
-from daemon.settings import load_settings
 from tests.support.cli import tieback
 from tests.support.plans import FIXTURES, day, entry, fixture, small_plan
 
@@ -177,19 +175,6 @@ def test_users_text_is_neither_markup_nor_a_terminal_command(stored, tmp_path):
     assert "[red]V1 is down from 2027-03-11 until 2027-03-12: \\x1b[2J[/bold]" in text
 
 
-def test_flags_beat_variables_which_beat_the_file(tmp_path, monkeypatch):
-    path = tmp_path / "tieback.toml"
-    path.write_text("seed = 1\nworkers = 1\nhorizon_days = 1\ntoday = 2027-03-10\n")
-    monkeypatch.setenv("TIEBACK_SEED", "2")
-    monkeypatch.setenv("TIEBACK_WORKERS", "2")
-
-    settings = load_settings({"seed": 3}, path)
-
-    assert (settings.seed, settings.workers, settings.horizon_days) == (3, 2, 1)
-    path.write_text("wokers = 1")
-    assert 'did you mean "workers"' in tieback("status", "--config", path).err
-
-
 def test_inspection_imports_no_solver_and_no_web_server(stored, tmp_path):
     command = [sys.executable, "-X", "importtime", "-m", "daemon", "show", "example"]
 
@@ -198,9 +183,3 @@ def test_inspection_imports_no_solver_and_no_web_server(stored, tmp_path):
     imported = {line.rpartition("|")[2].strip() for line in ran.stderr.splitlines()}
     assert "sqlmodel" in imported
     assert not imported & {"numba", "ortools", "alembic", "fastapi", "redis"}
-
-
-def test_jobs_share_the_budget_so_that_every_worker_ends_with_it():
-    shares = share_budget({"a": 6, "b": 4, "c": 1, "d": 1}, workers=2, budget=3)
-
-    assert list(shares.items()) == [("a", 3), ("b", 2), ("c", 0.5), ("d", 0.5)]
