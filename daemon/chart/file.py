@@ -28,12 +28,12 @@ def write_svg(export: Export, path: Path) -> None:
     title = f"{plan.name}{version}, as of {export.horizon.as_of}"
     wells = [well for well in outlook(plan, timeline).late_wells if well.critical]
     late = ", ".join(f"{well.well} by {count_days(well.days)}" for well in wells)
-    standing = f"Critical wells that are late: {late}." if late else "No critical well is late."
-    standing = f"{export.cause}. {standing}" if export.cause else standing
-    write_bytes(path, _document(chart, title, standing).encode())
+    summary = f"Critical wells that are late: {late}." if late else "No critical well is late."
+    summary = f"{export.cause}. {summary}" if export.cause else summary
+    write_bytes(path, _document(chart, title, summary).encode())
 
 
-def _document(chart: Chart, title: str, standing: str) -> str:
+def _document(chart: Chart, title: str, summary: str) -> str:
     legend = list(_legend(chart, _HEAD_HEIGHT + chart.height + 10))
     width = chart.width + 2 * _MARGIN
     height = max([_HEAD_HEIGHT + chart.height, *(y + _LEGEND_ROW for y, _ in legend)]) + _MARGIN
@@ -44,7 +44,7 @@ def _document(chart: Chart, title: str, standing: str) -> str:
         tag("style", "", STYLE),
         box("paper", 0, width, 0, height),
         tag("text", "heading", fitting(chart.width * 0.7, title), x=_MARGIN, y=26),
-        tag("text", "", fitting(chart.width, standing), x=_MARGIN, y=45),
+        tag("text", "", fitting(chart.width, summary), x=_MARGIN, y=45),
         _at(_MARGIN + chart.names_width, _HEAD_HEIGHT, chart.plot),
         _at(_MARGIN, _HEAD_HEIGHT, chart.names),
         *(entry for _, entry in legend),

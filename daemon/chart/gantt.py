@@ -7,7 +7,7 @@ from itertools import groupby
 
 from markupsafe import Markup
 
-from daemon.chart.lanes import Painter
+from daemon.chart.lanes import LanePainter
 from daemon.chart.markup import box, fitting, line, tag, width_of
 from daemon.chart.scale import AXIS_HEIGHT, Zoom, grid, markers, scale_of
 from daemon.chart.shapes import LEGEND, PATTERNS, swatch
@@ -21,14 +21,14 @@ _SWATCH_PIXELS = 30
 
 @dataclass(frozen=True)
 class Chart:
-    """The names and the plot are apart, so that a page can scroll one under the other."""
+    """A drawn chart. Names and plot are apart, so that a page can scroll the plot alone."""
 
     names: Markup
     plot: Markup
     names_width: int
     plot_width: int
     height: int
-    marks: tuple[str, ...]
+    symbols: tuple[str, ...]
 
     @property
     def width(self) -> int:
@@ -36,9 +36,9 @@ class Chart:
 
     def legend(self) -> Iterator[tuple[Markup, int]]:
         """Each entry, drawn at the origin, with its width."""
-        for mark in self.marks:
-            words = tag("text", "", LEGEND[mark], x=_SWATCH_PIXELS, y=15)
-            yield swatch(mark, 0, 1) + words, _SWATCH_PIXELS + int(width_of(LEGEND[mark])) + 4
+        for symbol in self.symbols:
+            words = tag("text", "", LEGEND[symbol], x=_SWATCH_PIXELS, y=15)
+            yield swatch(symbol, 0, 1) + words, _SWATCH_PIXELS + int(width_of(LEGEND[symbol])) + 4
 
 
 def draw(
@@ -49,9 +49,9 @@ def draw(
     zoom: Zoom = "movable",
     today: date | None = None,
 ) -> Chart:
-    """With `before`, work that was elsewhere leaves a ghost, and work that stayed is dimmed."""
+    """With `before`, moved work is outlined where it was, and unchanged work is dimmed."""
     scale = scale_of(timeline, zoom)
-    painter = Painter(plan, timeline, scale, before)
+    painter = LanePainter(plan, timeline, scale, before)
     margin = _margin(timeline)
     names, ground = [], []
     bars: list[Markup] = []
@@ -76,7 +76,7 @@ def draw(
         names_width=margin,
         plot_width=scale.width,
         height=y + 1,
-        marks=tuple(mark for mark in LEGEND if mark in painter.marks),
+        symbols=tuple(symbol for symbol in LEGEND if symbol in painter.symbols),
     )
 
 

@@ -28,8 +28,8 @@ _PARTS = {"frozen": "Frozen: it has left", "tail": "Beyond the horizon"}
 _NOTE_CHARACTERS = 300
 
 
-class Painter:
-    """`marks` collects what was drawn, for the legend."""
+class LanePainter:
+    """Draws the lanes of one chart. `symbols` collects what was drawn, for the legend."""
 
     def __init__(
         self, plan: Plan, timeline: Timeline, scale: Scale, before: Timeline | None
@@ -45,7 +45,7 @@ class Painter:
             if _differs(was, now) and scale.shows(was.span.start, was.span.end):
                 self._ghosts[was.vessel].append(was)
         self._compared = before is not None
-        self.marks: set[str] = set()
+        self.symbols: set[str] = set()
 
     def height(self, lane: Lane) -> int:
         ghosts = _GHOST_ROW * (lane.vessel.id in self._ghosts)
@@ -72,9 +72,9 @@ class Painter:
         for was in self._ghosts.get(vessel.id, ()):
             yield self._ghost(was, y + BAR_HEIGHT)
 
-    def _shape(self, mark: str, start: int, end: int, y: int) -> Markup:
-        self.marks.add(mark)
-        return shape(mark, self._scale.x(start), self._scale.x(end), y)
+    def _shape(self, symbol: str, start: int, end: int, y: int) -> Markup:
+        self.symbols.add(symbol)
+        return shape(symbol, self._scale.x(start), self._scale.x(end), y)
 
     def _days(self, start: int, end: int) -> str:
         as_of = self._timeline.horizon.as_of
@@ -92,25 +92,25 @@ class Painter:
     def _activity(self, at: Placement, y: int, outages: list[tuple[int, int]]) -> Markup:
         span, name = at.span, at.span.activity or ""
         well, was = self._activities[name].well, self._was.get(name)
-        mark: str = "maintenance" if span.phase == "maintenance" else at.slot.part
+        symbol: str = "maintenance" if span.phase == "maintenance" else at.slot.part
         late = self._late.get(well or "")
         if late and span.end > day_after(late.due):
-            mark = "late" if late.critical else "overdue"
-        signs = SIGNS.get(mark, "")
+            symbol = "late" if late.critical else "overdue"
+        signs = SIGNS.get(symbol, "")
         if was and was.vessel != at.vessel:
-            self.marks.add("moved")
+            self.symbols.add("moved")
             signs += SIGNS["moved"]
-        left, right = map(self._scale.x, self._clearest(span, outages))
+        left, right = map(self._scale.x, self._label_span(span, outages))
         label = _label(right - left - 6, signs, name, well)
-        text = tag("text", f"on-{mark}", label, x=left + 3.5, y=y + 14) if label else ""
+        text = tag("text", f"on-{symbol}", label, x=left + 3.5, y=y + 14) if label else ""
         same = self._compared and not _differs(was, at)
-        if same and mark == "movable":
-            self.marks.add("same")
-        drawn = self._shape(mark, span.start, span.end, y)
+        if same and symbol == "movable":
+            self.symbols.add("same")
+        drawn = self._shape(symbol, span.start, span.end, y)
         classes = "same " * same + "pinned" * bool(at.slot.entry.pinned)
         return _bar(list(self._details(at)), drawn, text, classes=classes, activity=name)
 
-    def _clearest(self, span: Span, outages: list[tuple[int, int]]) -> tuple[int, int]:
+    def _label_span(self, span: Span, outages: list[tuple[int, int]]) -> tuple[int, int]:
         """The longest stretch in view that no outage covers."""
         start, end = max(span.start, self._scale.start), min(span.end, self._scale.end)
         edges = [start, *(d for days in outages if days[0] < end and days[1] > start for d in days)]

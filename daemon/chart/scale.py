@@ -24,6 +24,8 @@ _DAYS_BEFORE, _DAYS_AFTER, _MONTH_DAYS = 7, 5, 35
 
 @dataclass(frozen=True)
 class Scale:
+    """The days in view, and their width in pixels."""
+
     start: int
     end: int
     width: int

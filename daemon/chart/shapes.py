@@ -1,4 +1,4 @@
-"""The marks of the chart. Each differs in shape or pattern, so none rests on colour alone."""
+"""The symbols of the chart. Each differs in shape or pattern, so none rests on colour alone."""
 
 from markupsafe import Markup
 
@@ -44,34 +44,34 @@ PATTERNS = Markup(
 )
 
 
-def shape(mark: str, left: float, right: float, y: float) -> Markup:
-    """A mark between two points, in a row of BAR_HEIGHT that begins at `y`."""
+def shape(symbol: str, left: float, right: float, y: float) -> Markup:
+    """A symbol between two points, in a row of BAR_HEIGHT that begins at `y`."""
     middle = y + BAR_HEIGHT / 2
-    match mark:
+    match symbol:
         case "setup":
-            return box(mark, left, right, middle - 4, 8)
+            return box(symbol, left, right, middle - 4, 8)
         case "return":
             return tag(
-                "path", mark, d=f"M{left:.1f} {y + 3}L{right:.1f} {middle}L{left:.1f} {y + 17}z"
+                "path", symbol, d=f"M{left:.1f} {y + 3}L{right:.1f} {middle}L{left:.1f} {y + 17}z"
             )
         case "travel":
-            return line(mark, left, middle, right, middle) + box("reach", left, right, y + 4, 12)
+            return line(symbol, left, middle, right, middle) + box("reach", left, right, y + 4, 12)
         case "pin":
-            return tag("path", mark, d=f"M{left:.1f} {y + 13}l-4 -10a4.5 4.5 0 1 1 8 0z")
+            return tag("path", symbol, d=f"M{left:.1f} {y + 13}l-4 -10a4.5 4.5 0 1 1 8 0z")
         case "overrun":
-            return tag("path", mark, d=f"M{left:.1f} {y + 5}v6H{right:.1f}v-6")
+            return tag("path", symbol, d=f"M{left:.1f} {y + 5}v6H{right:.1f}v-6")
         case "ghost":
-            return box(mark, left + 1, right - 1, y + 3, GHOST_HEIGHT)
-    return box(mark, left + 0.75, right - 0.75, y, BAR_HEIGHT)
+            return box(symbol, left + 1, right - 1, y + 3, GHOST_HEIGHT)
+    return box(symbol, left + 0.75, right - 0.75, y, BAR_HEIGHT)
 
 
-def swatch(mark: str, x: float, y: float) -> Markup:
-    """A mark as the legend shows it, 24 pixels wide."""
-    left, right = {"pin": (12, 12), "return": (8, 18)}.get(mark, (1, 23))
-    look = "movable" if mark == "moved" else mark
-    drawn = shape(look, x + left, x + right, y + 4 * (mark == "pin"))
-    if mark == "same":
+def swatch(symbol: str, x: float, y: float) -> Markup:
+    """A symbol as the legend shows it, 24 pixels wide."""
+    left, right = {"pin": (12, 12), "return": (8, 18)}.get(symbol, (1, 23))
+    look = "movable" if symbol == "moved" else symbol
+    drawn = shape(look, x + left, x + right, y + 4 * (symbol == "pin"))
+    if symbol == "same":
         return tag("g", "same", swatch("movable", x, y))
-    if mark in SIGNS:
-        drawn += tag("text", f"on-{look}", SIGNS[mark], x=x + 8.5, y=y + 14)
+    if symbol in SIGNS:
+        drawn += tag("text", f"on-{look}", SIGNS[symbol], x=x + 8.5, y=y + 14)
     return drawn

@@ -27,7 +27,7 @@ def trend(points: Sequence[Point]) -> Markup | None:
     def y(total: float) -> float:
         return _BOTTOM - (total - low) / (high - low) * (_BOTTOM - _TOP)
 
-    def marks() -> Iterator[Markup]:
+    def elements() -> Iterator[Markup]:
         for total, words in ticks.items():
             yield line("week", left - 6, y(total), _WIDTH, y(total))
             yield tag("text", "faint", words, x=left - 10, y=y(total) + 4, text_anchor="end")
@@ -46,7 +46,7 @@ def trend(points: Sequence[Point]) -> Markup | None:
 
     view = f"0 0 {_WIDTH} {_HEIGHT}"
     label = "The total of each version"
-    return tag("svg", "gantt trend", *marks(), viewBox=view, role="img", aria_label=label)
+    return tag("svg", "gantt trend", *elements(), viewBox=view, role="img", aria_label=label)
 
 
 def _figure(total: float) -> str:

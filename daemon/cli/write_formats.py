@@ -11,7 +11,7 @@ from models.files.export import Export
 from models.files.json_files import document_text
 
 if TYPE_CHECKING:
-    from models.files.sheets.write.layout import Page
+    from models.files.sheets.write.layout import OutputSheet
 
 Writer = Callable[[Export, Path], None]
 
@@ -46,7 +46,7 @@ def write_csv(export: Export, path: Path) -> None:
     write_csv_pages(export_pages(export), path)
 
 
-def write_csv_pages(pages: Sequence["Page"], path: Path) -> None:
+def write_csv_pages(pages: Sequence["OutputSheet"], path: Path) -> None:
     from models.files.sheets.io.csv_files import csv_bytes
     from models.files.sheets.write.layout import stacked
 

@@ -21,7 +21,7 @@ from models.plan import Plan
 if TYPE_CHECKING:
     from models.files.sheets.io.grid import Sheet
 
-_AS_IT_IS = ReadOptions()
+_NO_FLAGS = ReadOptions()
 _ZIP = b"PK\x03\x04"
 _COMPOUND_FILE = b"\xd0\xcf\x11\xe0"
 _CSV = (".csv", ".tsv")
@@ -29,42 +29,42 @@ _JSON = (".json", ".jsonl", ".ndjson")
 _WORKBOOKS = (".xlsx", ".xlsm", ".ods")
 
 
-def read_plan(path: Path, reading: ReadOptions = _AS_IT_IS) -> Plan:
+def read_plan(path: Path, options: ReadOptions = _NO_FLAGS) -> Plan:
     with about(path):
         if path != STANDARD_STREAM and path.is_dir():
-            return _plan_of(_folder_sheets(path, reading), path.resolve().name, reading)
-        return plan_in(read_bytes(path), "plan" if path == STANDARD_STREAM else path.name, reading)
+            return _plan_of(_folder_sheets(path, options), path.resolve().name, options)
+        return plan_in(read_bytes(path), "plan" if path == STANDARD_STREAM else path.name, options)
 
 
-def plan_in(data: bytes, file_name: str, reading: ReadOptions = _AS_IT_IS) -> Plan:
-    content = _content(data, Path(file_name), reading)
+def plan_in(data: bytes, file_name: str, options: ReadOptions = _NO_FLAGS) -> Plan:
+    content = _content(data, Path(file_name), options)
     if isinstance(content, str):
-        return plan_from_json(content, reading.name)
-    return _plan_of(content, Path(file_name).stem, reading)
+        return plan_from_json(content, options.name)
+    return _plan_of(content, Path(file_name).stem, options)
 
 
-def read_events(path: Path, reading: ReadOptions = _AS_IT_IS) -> list[Json]:
-    """Rows that name no plan are for the plan that `reading` names."""
+def read_events(path: Path, options: ReadOptions = _NO_FLAGS) -> list[Json]:
+    """Rows that name no plan are for the plan that `options` names."""
     with about(path):
-        return events_in(read_bytes(path), path.name, reading)
+        return events_in(read_bytes(path), path.name, options)
 
 
-def events_in(data: bytes, file_name: str, reading: ReadOptions = _AS_IT_IS) -> list[Json]:
-    content = _content(data, Path(file_name), reading)
+def events_in(data: bytes, file_name: str, options: ReadOptions = _NO_FLAGS) -> list[Json]:
+    content = _content(data, Path(file_name), options)
     if isinstance(content, str):
         return events_from_json(content)
     from models.files.sheets.read.events import events_from_sheets
 
-    return events_from_sheets(content, reading)
+    return events_from_sheets(content, options)
 
 
-def _plan_of(sheets: "list[Sheet]", name: str, reading: ReadOptions) -> Plan:
+def _plan_of(sheets: "list[Sheet]", name: str, options: ReadOptions) -> Plan:
     from models.files.sheets.read.plan import plan_from_sheets
 
-    return plan_from_sheets(sheets, name, reading)
+    return plan_from_sheets(sheets, name, options)
 
 
-def _content(data: bytes, name: Path, reading: ReadOptions) -> "str | list[Sheet]":
+def _content(data: bytes, name: Path, options: ReadOptions) -> "str | list[Sheet]":
     """Sheets, or the text of JSON."""
     suffix = name.suffix.lower()
     if data.startswith(_ZIP):
@@ -76,7 +76,7 @@ def _content(data: bytes, name: Path, reading: ReadOptions) -> "str | list[Sheet
     if suffix in _WORKBOOKS:
         what = "no workbook, in spite of its name" if data else "empty"
         raise InputError(f"it is {what}; save it again as .xlsx")
-    text = decode_file(data, reading.tell)
+    text = decode_file(data, options.note)
     is_table = re.match(r"\s*[^\s\[{]", text) and re.search(r"[,;\t]", text[:10_000])
     if suffix in _JSON or not (is_table or suffix in _CSV):
         return text
@@ -85,7 +85,7 @@ def _content(data: bytes, name: Path, reading: ReadOptions) -> "str | list[Sheet
     return csv_sheets(text, name.stem)
 
 
-def _folder_sheets(folder: Path, reading: ReadOptions) -> "list[Sheet]":
+def _folder_sheets(folder: Path, options: ReadOptions) -> "list[Sheet]":
     from models.files.sheets.io.csv_files import csv_sheets
 
     paths = sorted(
@@ -103,6 +103,6 @@ def _folder_sheets(folder: Path, reading: ReadOptions) -> "list[Sheet]":
     sheets = []
     for path in paths:
         with about(Path(path.name)):
-            text = decode_file(read_bytes(path), reading.tell)
+            text = decode_file(read_bytes(path), options.note)
             sheets += csv_sheets(text, path.stem.removeprefix(prefix), path.name)
     return sheets

@@ -24,7 +24,7 @@ def decode(data: bytes) -> str:
         raise InputError(f"line {line}: the text is not UTF-8; save it as UTF-8") from None
 
 
-def decode_file(data: bytes, tell: Callable[[str], None]) -> str:
+def decode_file(data: bytes, note: Callable[[str], None]) -> str:
     """Also read Windows-1252, in which Excel and Notepad save a user's files."""
     try:
         return decode(data)
@@ -36,7 +36,7 @@ def decode_file(data: bytes, tell: Callable[[str], None]) -> str:
             text = data.decode("cp1252")
         except UnicodeDecodeError:
             raise error from None
-    tell("the text is not UTF-8, and is read as Windows-1252")
+    note("the text is not UTF-8, and is read as Windows-1252")
     return text
 
 

@@ -14,6 +14,8 @@ DECIMAL_MARKS = ("point", "comma")
 
 @dataclass(frozen=True)
 class ReadOptions:
+    """The flags that say how to read a file, and where the reader sends its notes."""
+
     name: str | None = None  # of the plan
     kind: str | None = None
     start: date | None = None  # day 0
@@ -22,13 +24,13 @@ class ReadOptions:
     columns: Mapping[str, str] = field(default_factory=dict)  # their header, and ours
     sheets: Mapping[str, str] = field(default_factory=dict)
     zone: tzinfo = UTC  # of a time that names none
-    tell: Callable[[str], None] = lambda _: None  # hears each assumption that the reader makes
+    note: Callable[[str], None] = lambda _: None  # hears each assumption that the reader makes
 
     @classmethod
     def of_flags(
         cls,
         zone: tzinfo,
-        tell: Callable[[str], None],
+        note: Callable[[str], None],
         *,
         name: str | None = None,
         kind: str | None = None,
@@ -52,7 +54,7 @@ class ReadOptions:
             columns=_pairs("--column", column or ()),
             sheets=_pairs("--sheet", sheet or ()),
             zone=zone,
-            tell=tell,
+            note=note,
         )
 
 

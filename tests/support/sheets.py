@@ -71,15 +71,15 @@ def ods(rows):
     )
 
 
-def read(content, notes=None, **reading):
+def read(content, notes=None, **options):
     """A plan from the text of a CSV file, or from any file's bytes."""
     data = content.encode() if isinstance(content, str) else content
     name = "plan.xlsx" if data.startswith(b"PK") else "plan.csv"
-    tell = ([] if notes is None else notes).append
-    return plan_in(data, name, ReadOptions(tell=tell, **reading))
+    note = ([] if notes is None else notes).append
+    return plan_in(data, name, ReadOptions(note=note, **options))
 
 
-def problems(content, **reading):
+def problems(content, **options):
     with pytest.raises(InputError) as caught:
-        read(content, **reading)
+        read(content, **options)
     return list(caught.value.problems)

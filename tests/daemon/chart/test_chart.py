@@ -51,7 +51,7 @@ def test_each_state_of_work_has_its_own_mark():
     chart, root = drawn(plan, Horizon(TODAY, 28))
     marks = {name: bar(root, name)[1].get("class") for name in ("old", "late", "stop", "far")}
     assert marks == {"old": "frozen", "late": "late", "stop": "maintenance", "far": "tail"}
-    assert {"setup", "return", "outage", "pin", "overrun", "off"} < set(chart.marks)
+    assert {"setup", "return", "outage", "pin", "overrun", "off"} < set(chart.symbols)
     assert "Well W1, due 30 Mar: 19 days late" in bar(root, "late").find("title").text
     texts = {text.text for text in root.iter("text")}
     assert {"!late W1", "overrun 5 days", "horizon ends", "as of 10 Mar"} < texts

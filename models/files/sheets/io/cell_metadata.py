@@ -18,7 +18,7 @@ from models.files.sheets.io.grid import require_size
 
 UNCALCULATED = "#UNCALCULATED!"  # a formula that was saved without its result
 
-Spot = tuple[int, int]  # row and column, from 0
+Position = tuple[int, int]  # row and column, from 0
 Attributes = dict[str, str]
 
 _BUILT_IN_PERCENT = {"9", "10"}
@@ -27,12 +27,16 @@ _LITERAL = re.compile(r'"[^"]*"|[\\_*].')  # a % sign in these does not scale th
 
 @dataclass
 class CellMetadata:
-    percents: list[Spot] = field(default_factory=list)
-    errors: dict[Spot, str] = field(default_factory=dict)  # what to read if the cell is empty
-    merges: list[tuple[Spot, Spot]] = field(default_factory=list)
+    """One sheet's percentages, errors and merged cells."""
+
+    percents: list[Position] = field(default_factory=list)
+    errors: dict[Position, str] = field(default_factory=dict)  # what to read if the cell is empty
+    merges: list[tuple[Position, Position]] = field(default_factory=list)
 
 
-class XlsxMarks:
+class XlsxMetadata:
+    """Reads the metadata of an .xlsx file, a sheet at a time."""
+
     def __init__(self, archive: ZipFile) -> None:
         self._archive = archive
         links = fromstring(archive.read("xl/_rels/workbook.xml.rels"))
@@ -52,7 +56,7 @@ class XlsxMarks:
         scan = _XlsxScan(self._percent)
         with self._archive.open(self._parts[name]) as part:
             scan.parser.ParseFile(part)
-        return scan.marks
+        return scan.metadata
 
 
 def _percent_styles(styles: Element) -> set[str]:
@@ -72,7 +76,7 @@ def _column_of(name: str) -> int:
 
 class _XlsxScan:
     def __init__(self, percent: set[str]) -> None:
-        self.marks = CellMetadata()
+        self.metadata = CellMetadata()
         self.parser = expat.ParserCreate()
         self.parser.StartElementHandler = self._start
         self._percent = percent
@@ -85,41 +89,41 @@ class _XlsxScan:
         if tag == "c":
             self._cell, self.parser.CharacterDataHandler = attributes, None
             self._column += 1
-            if spot := attributes.get("r"):
-                name = spot.rstrip("0123456789")
-                self._row, self._column = int(spot[len(name) :]) - 1, _column_of(name[:8])
+            if position := attributes.get("r"):
+                name = position.rstrip("0123456789")
+                self._row, self._column = int(position[len(name) :]) - 1, _column_of(name[:8])
         elif tag in ("v", "is"):
             self._value((self._row, self._column))
         elif tag == "row":
             self._row, self._column = int(attributes.get("r", self._row + 2)) - 1, -1
         elif tag == "f" and self._cell.get("t") != "str":
             self._value((self._row, self._column))
-            self.marks.errors[self._row, self._column] = UNCALCULATED
+            self.metadata.errors[self._row, self._column] = UNCALCULATED
 
-    def _value(self, spot: Spot) -> None:
+    def _value(self, position: Position) -> None:
         if self._row >= self._height or self._column >= self._width:
             self._height = max(self._height, self._row + 1)
             self._width = max(self._width, self._column + 1)
             require_size(self._height, self._width)
         if self._cell.get("t") == "e":
-            self.parser.CharacterDataHandler = self._keeping(spot)
+            self.parser.CharacterDataHandler = self._keeping(position)
         elif self._cell.get("s") in self._percent:
-            self.marks.percents.append(spot)
+            self.metadata.percents.append(position)
 
-    def _keeping(self, spot: Spot) -> Callable[[str], None]:
+    def _keeping(self, position: Position) -> Callable[[str], None]:
         def keep(text: str) -> None:
             if text.startswith("#"):
-                self.marks.errors[spot] = text
+                self.metadata.errors[position] = text
 
         return keep
 
 
-class OdsMarks:
-    """One part holds every sheet, and calamine loads them all at once."""
+class OdsMetadata:
+    """Reads the metadata of an .ods file. All its sheets are in one part, so it reads all."""
 
     def __init__(self, archive: ZipFile) -> None:
         self._sheets: dict[str, CellMetadata] = {}
-        self._name, self._marks = "", CellMetadata()
+        self._name, self._metadata = "", CellMetadata()
         self._row = self._rows = self._column = self._width = 0
         parser = expat.ParserCreate()
         parser.StartElementHandler = self._start
@@ -132,7 +136,7 @@ class OdsMarks:
     def _start(self, tag: str, attributes: Attributes) -> None:
         if tag == "table:table":
             self._name = attributes.get("table:name", "")
-            self._marks = self._sheets[self._name] = CellMetadata()
+            self._metadata = self._sheets[self._name] = CellMetadata()
             self._row = self._rows = self._width = 0
         elif tag == "table:table-row":
             self._row, self._column = self._row + self._rows, 0
@@ -150,10 +154,10 @@ class OdsMarks:
             require_size(top + self._rows, self._width)
         except InputError as error:
             raise error.within(f"sheet {quote(self._name)}") from None
-        spots = ((top + r, left + c) for r in range(self._rows) for c in range(columns))
+        positions = ((top + r, left + c) for r in range(self._rows) for c in range(columns))
         if attributes["office:value-type"] == "percentage":
-            self._marks.percents += spots
+            self._metadata.percents += positions
         elif attributes.get("calcext:value-type") == "error":
-            self._marks.errors |= dict.fromkeys(spots, "#ERROR!")
+            self._metadata.errors |= dict.fromkeys(positions, "#ERROR!")
         if (rows := int(attributes.get("table:number-rows-spanned", 1))) > 1:
-            self._marks.merges.append(((top, left), (top + rows - 1, left)))
+            self._metadata.merges.append(((top, left), (top + rows - 1, left)))

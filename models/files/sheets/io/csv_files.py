@@ -11,7 +11,7 @@ from itertools import islice
 from models import limits
 from models.errors import InputError
 from models.files.sheets.io.grid import Cell, Row, Sheet, filled_rows, require_size
-from models.files.sheets.schema.vocabulary import word_of
+from models.files.sheets.schema.columns import word_of
 
 SHEET_COLUMN = "tieback sheet"  # in a file that holds several sheets, it says whose each row is
 
@@ -26,7 +26,7 @@ def csv_sheets(text: str, name: str, where: str = "") -> list[Sheet]:
     csv.field_size_limit(limits.FILE_BYTES)
     stated = _STATED_DELIMITER.match(text)
     text = text[stated.end() :] if stated else text
-    delimiter = stated[1] if stated else max(_DELIMITERS, key=partial(_fit, text))
+    delimiter = stated[1] if stated else max(_DELIMITERS, key=partial(_delimiter_score, text))
     rows = filled_rows(_lines(text, delimiter))
     if rows and rows[0].cells[0] == SHEET_COLUMN:
         return _unstacked(rows[0], rows[1:], delimiter)
@@ -39,8 +39,8 @@ def _reader(text: str, delimiter: str) -> Iterator[list[str]]:
     )
 
 
-def _fit(text: str, delimiter: str) -> tuple[int, int]:
-    """Titles, lists and decimal commas mislead a count of marks, but the headers do not."""
+def _delimiter_score(text: str, delimiter: str) -> tuple[int, int]:
+    """Score a delimiter by the headers that it reveals; counting it would be misled by lists."""
     lines: list[list[str]] = []
     with suppress(csv.Error):
         lines += islice(_reader(text[:200_000], delimiter), _LINES_SNIFFED)

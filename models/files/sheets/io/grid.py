@@ -13,6 +13,8 @@ Cell = str | float | bool | date | time | timedelta  # an empty cell is ""
 
 
 class Row(NamedTuple):
+    """One row of a sheet."""
+
     number: int  # as a spreadsheet shows it
     cells: list[Cell]
 
@@ -22,7 +24,7 @@ class Row(NamedTuple):
 
 @dataclass(eq=False)
 class Sheet:
-    """Its rows are loaded when they are first asked for, as many sheets are never read."""
+    """A worksheet or a CSV file. Its rows are loaded on first use, as many are never read."""
 
     name: str
     where: str  # how a message names it; empty if the file has no other
@@ -35,7 +37,7 @@ class Sheet:
         """Those that are not empty."""
         return self.load()
 
-    def place(self, row: int | None = None, column: str | None = None) -> str:
+    def ref(self, row: int | None = None, column: str | None = None) -> str:
         parts = (self.where, row and f"row {row}", column and f"column {column}")
         return ", ".join(part for part in parts if part) or "the sheet"
 

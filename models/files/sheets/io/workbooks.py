@@ -14,7 +14,7 @@ from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, Shee
 
 from models import limits
 from models.errors import InputError, quote
-from models.files.sheets.io.cell_metadata import CellMetadata, OdsMarks, XlsxMarks
+from models.files.sheets.io.cell_metadata import CellMetadata, OdsMetadata, XlsxMetadata
 from models.files.sheets.io.grid import Cell, Row, Sheet, filled_rows
 
 _DAMAGE = (
@@ -25,18 +25,20 @@ _CHUNK = 1 << 20
 
 
 def workbook_sheets(data: bytes) -> list[Sheet]:
-    with _sound():
+    with _refusing_damage():
         archive = ZipFile(BytesIO(data))
         _require_small(archive)
         if not {"content.xml", "xl/workbook.xml"} & set(archive.namelist()):
             raise InputError("this is no .xlsx, .xlsm or .ods workbook; save it as one of these")
-        marks = OdsMarks(archive) if "content.xml" in archive.namelist() else XlsxMarks(archive)
+        metadata = (
+            OdsMetadata(archive) if "content.xml" in archive.namelist() else XlsxMetadata(archive)
+        )
         book = CalamineWorkbook.from_filelike(BytesIO(data))
     return [
         Sheet(
             sheet.name,
             f"sheet {quote(sheet.name)}",
-            partial(_rows, book, marks, sheet.name),
+            partial(_rows, book, metadata, sheet.name),
             hidden=sheet.visible != SheetVisibleEnum.Visible,
         )
         for sheet in book.sheets_metadata
@@ -45,7 +47,7 @@ def workbook_sheets(data: bytes) -> list[Sheet]:
 
 
 @contextmanager
-def _sound() -> Iterator[None]:
+def _refusing_damage() -> Iterator[None]:
     try:
         yield
     except _DAMAGE as error:
@@ -72,33 +74,33 @@ def _require_small(archive: ZipFile) -> None:
     )
 
 
-def _rows(book: CalamineWorkbook, all_marks: OdsMarks | XlsxMarks, name: str) -> list[Row]:
+def _rows(book: CalamineWorkbook, all_metadata: OdsMetadata | XlsxMetadata, name: str) -> list[Row]:
     try:
-        with _sound():
-            marks, sheet = all_marks.of(name), book.get_sheet_by_name(name)
+        with _refusing_damage():
+            metadata, sheet = all_metadata.of(name), book.get_sheet_by_name(name)
             lines: list[list[Cell]] = list(map(list, sheet.to_python(skip_empty_area=False)))
-            marks.merges += sheet.merged_cell_ranges or ()
+            metadata.merges += sheet.merged_cell_ranges or ()
     except InputError as error:
         raise error.within(f"sheet {quote(name)}") from None
-    _show_as_seen(lines, marks)
+    _show_as_seen(lines, metadata)
     return filled_rows(lines)
 
 
-def _show_as_seen(lines: list[list[Cell]], marks: CellMetadata) -> None:
+def _show_as_seen(lines: list[list[Cell]], metadata: CellMetadata) -> None:
     """Percentages and errors become text, and each row of a merged cell gets its value."""
 
     def at(row: int, column: int) -> Cell:
         return lines[row][column] if row < len(lines) and column < len(lines[row]) else ""
 
-    for row, column in marks.percents:
+    for row, column in metadata.percents:
         if isinstance(share := at(row, column), float | int):
             lines[row][column] = f"{share * 100:.15g}%"
-    for (row, column), error in marks.errors.items():
+    for (row, column), error in metadata.errors.items():
         if at(row, column) == "":
             lines += ([] for _ in range(row + 1 - len(lines)))
             lines[row] += [""] * (column + 1 - len(lines[row]))
             lines[row][column] = error
-    for (top, left), (bottom, _) in marks.merges:
+    for (top, left), (bottom, _) in metadata.merges:
         if (value := at(top, left)) != "":
             for line in lines[top + 1 : bottom + 1]:
                 line[left : left + 1] = [value]

@@ -8,9 +8,9 @@ from models.fields import Json
 from models.files.sheets.read.entries import activity_entries, schedule_entries
 from models.files.sheets.read.items import Item, names_in
 from models.files.sheets.read.load_units import check_loads
-from models.files.sheets.read.problems import Place, Problems
+from models.files.sheets.read.problems import CellRef, Problems
 from models.files.sheets.read.records import Table, listed, require_column
-from models.files.sheets.schema.columns import VOYAGES
+from models.files.sheets.schema.column import VOYAGES
 from models.files.sheets.schema.file_locale import FileLocale
 from models.files.sheets.schema.vocabulary import unaccented
 
@@ -18,18 +18,20 @@ _ONE_FAMILY = "fleet"
 
 
 class Assembly:
+    """The vessels, wells, activities and entries that a file's tables describe."""
+
     def __init__(
-        self, tables: Mapping[str, Table], kind: str, habits: FileLocale, problems: Problems
+        self, tables: Mapping[str, Table], kind: str, locale: FileLocale, problems: Problems
     ) -> None:
-        self._tables, self._kind, self._habits, self._problems = tables, kind, habits, problems
-        records = {role: table.records(habits, problems) for role, table in tables.items()}
+        self._tables, self._kind, self._habits, self._problems = tables, kind, locale, problems
+        records = {role: table.records(locale, problems) for role, table in tables.items()}
         self.rules = Item.of(records["rules"][0]) if "rules" in records else None
         self.items = {
             role: [Item.of(record) for record in records.get(role, ())]
             for role in ("vessels", "wells", "activities", "outages", "travel")
         }
         for role in ("schedule", "baseline"):
-            self.items[role] = schedule_entries(records.get(role, ()), kind, habits, problems)
+            self.items[role] = schedule_entries(records.get(role, ()), kind, locale, problems)
         self.computed = [(e, e.data.pop("computed", {})) for e in self.items["schedule"]]
         for entry in self.items["baseline"]:
             entry.data.pop("computed", None)
@@ -39,7 +41,7 @@ class Assembly:
             self.outages.setdefault(outage.name("vessel"), []).append(outage)
         if kind == VOYAGES:
             self._default_family()
-            check_loads(tables, self.items["vessels"], habits, problems)
+            check_loads(tables, self.items["vessels"], locale, problems)
         else:
             self._match_types()
 
@@ -76,16 +78,16 @@ class Assembly:
         for row, host in zip(rows, hosts, strict=True):
             vessel = vessels.get(host.name("vessel"))
             if vessel and families and "family" in row.data:
-                vessel.give("family", row.data.pop("family"), row.place("family"), self._problems)
+                vessel.give("family", row.data.pop("family"), row.ref("family"), self._problems)
             self._pass_on(row, "vessel", vessel)
             self._pass_on(row, "well", wells.get(row.name("well")))
 
     def _schedule_rows(self, rows: list[Item]) -> None:
         scheduled = {name for _, name in names_in(self.items["schedule"], "activities")}
         if twice := [row for row in rows if row.name() in scheduled and row.record.of("entry")]:
-            self._habits.reading.tell(
+            self._habits.options.note(
                 f"the schedule has a sheet of its own, which holds over the vessel and start at "
-                f"{twice[0].place()} and in rows like it"
+                f"{twice[0].ref()} and in rows like it"
             )
         records = [row.record for row in rows if row.name() not in scheduled]
         entries = activity_entries(records, self._kind, self._habits, self._problems)
@@ -93,67 +95,67 @@ class Assembly:
         table = self._tables["activities"]
         for key in ("vessel", "start"):
             if entries and not table.field(key, owner="entry"):
-                require_column(table, key, table.fields[0].place.row or 1, self._problems)
+                require_column(table, key, table.fields[0].ref.row or 1, self._problems)
 
     def _refuse_footnotes(self, hosts: list[Item]) -> None:
         """A line below the table must not become a vessel that is given work."""
         for host in takewhile(lambda one: not one.record.data, reversed(hosts)):
             if not self.items["vessels"] and (name := host.name("vessel")):
                 self._problems.add(
-                    host.place("vessel"),
+                    host.ref("vessel"),
                     f"{quote(name)} stands alone below the table; delete it, or if it is a vessel "
                     "with no work, move it up or give it a family",
                 )
 
     def _pass_on(self, row: Item, owner: str, item: Item | None) -> None:
         for key, value in row.record.of(owner).items():
-            place = row.record.place(key, owner=owner)
+            ref = row.record.ref(key, owner=owner)
             if item:
-                item.give(key, value, place, self._problems)
+                item.give(key, value, ref, self._problems)
             elif owner == "well" and key == "due" and row.record.is_empty("well"):
                 self._problems.add(
-                    place,
+                    ref,
                     f"{quote(value)} is a well's due day, and the row names no well; name one, "
-                    f"or give --column '{place.title}=deadline'",
+                    f"or give --column '{ref.title}=deadline'",
                 )
             elif isinstance(labels := row.data.setdefault("labels", {}), dict):
-                labels[place.title] = value
-                words = f"{place} is about a {owner}, and the row names none"
-                self._habits.tell_once(f"{owner} {key}", f"{words}: kept as a label, as are others")
+                labels[ref.title] = value
+                words = f"{ref} is about a {owner}, and the row names none"
+                self._habits.note_once(f"{owner} {key}", f"{words}: kept as a label, as are others")
 
     def _known(self, role: str, users: list[Item], key: str) -> dict[str | None, Item]:
         """By id. With no sheet of their own, they are those that other rows name."""
         if not self.items[role]:
             self.items[role] = list(self._named_in(users, key))
             if role == "vessels" and (names := [item.data["id"] for item in self.items[role]]):
-                self._habits.reading.tell(f"the vessels are those in the rows: {listed(names)}")
+                self._habits.options.note(f"the vessels are those in the rows: {listed(names)}")
         return {item.name(): item for item in self.items[role] if item.name()}
 
     def _named_in(self, users: list[Item], key: str) -> Iterator[Item]:
-        spellings: dict[str, tuple[str, Place]] = {}
+        spellings: dict[str, tuple[str, CellRef]] = {}
         seen = set()
         for user in users:
             if (name := user.name(key)) and name not in seen:
                 seen.add(name)
-                first, place = spellings.setdefault(
-                    unaccented(name).rstrip("."), (name, user.place(key))
+                first, ref = spellings.setdefault(
+                    unaccented(name).rstrip("."), (name, user.ref(key))
                 )
                 if first != name:
-                    words = f"{quote(name)} is spelled {quote(first)} at {place}; use one spelling"
-                    self._problems.add(user.place(key), words)
+                    words = f"{quote(name)} is spelled {quote(first)} at {ref}; use one spelling"
+                    self._problems.add(user.ref(key), words)
                 item = Item(user.record, {}, key)
-                item.give("id", name, user.place(key), self._problems)
+                item.give("id", name, user.ref(key), self._problems)
                 yield item
 
     def _default_family(self) -> None:
         vessels = self.items["vessels"]
         if vessels and not any("family" in vessel.data for vessel in vessels):
-            self._habits.reading.tell("no vessel has a family, so work may move between them all")
+            self._habits.options.note("no vessel has a family, so work may move between them all")
             for vessel in vessels:
                 vessel.data["family"] = _ONE_FAMILY
         for vessel in (vessel for vessel in vessels if "family" not in vessel.data):
             words = f"is missing; give {quote(vessel.name())} a family, as other vessels have"
-            self._problems.add(vessel.record.place("family"), words)
+            self._problems.add(vessel.record.ref("family"), words)
             vessel.data["family"] = _ONE_FAMILY
 
     def _match_types(self) -> None:

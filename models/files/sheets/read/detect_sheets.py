@@ -7,7 +7,8 @@ from models.files.read_options import ReadOptions
 from models.files.sheets.io.grid import Sheet
 from models.files.sheets.read.headers import IGNORE, Headers
 from models.files.sheets.read.records import listed
-from models.files.sheets.schema.columns import CAMPAIGN, ROLES, VOYAGES
+from models.files.sheets.schema.column import CAMPAIGN, VOYAGES
+from models.files.sheets.schema.columns import ROLES
 from models.files.sheets.schema.vocabulary import fold, role_of
 
 _ACTIVITY = {"activity id", "activity"}
@@ -19,41 +20,41 @@ _SIGNS = {
 }
 
 
-def told_roles(sheets: Sequence[Sheet], reading: ReadOptions) -> dict[Sheet, str]:
+def flagged_roles(sheets: Sequence[Sheet], options: ReadOptions) -> dict[Sheet, str]:
     """What --sheet says. It may be meant for the command's other file, so a name may be absent."""
-    told = {}
-    for theirs, ours in reading.sheets.items():
+    flagged = {}
+    for theirs, ours in options.sheets.items():
         role = IGNORE if ours.lower() == IGNORE else role_of(ours)
         if role not in (*ROLES, IGNORE):
             raise InputError(f"--sheet: {unknown('sheet', ours, [*ROLES, IGNORE])}")
-        told[fold(theirs)] = role
-    return {sheet: role for sheet in sheets if (role := told.get(fold(sheet.name)))}
+        flagged[fold(theirs)] = role
+    return {sheet: role for sheet in sheets if (role := flagged.get(fold(sheet.name)))}
 
 
 def plan_sheets(
-    sheets: Sequence[Sheet], headers: Headers, reading: ReadOptions
+    sheets: Sequence[Sheet], headers: Headers, options: ReadOptions
 ) -> dict[str, Sheet]:
     """By their names, and where those say nothing, by their headers."""
-    told = told_roles(sheets, reading)
-    if len(sheets) == 1 and not told:
+    flagged = flagged_roles(sheets, options)
+    if len(sheets) == 1 and not flagged:
         return {"activities": sheets[0]}
     found: dict[str, Sheet] = {}
     for role in (role for role in ROLES if role != "events"):
-        chosen = [sheet for sheet in told if told[sheet] == role]
-        named = [sheet for sheet in sheets if sheet not in told and role_of(sheet.name) == role]
+        chosen = [sheet for sheet in flagged if flagged[sheet] == role]
+        named = [sheet for sheet in sheets if sheet not in flagged and role_of(sheet.name) == role]
         found |= _only(chosen or [sheet for sheet in named if not sheet.hidden] or named, role)
-    rest = [s for s in sheets if s not in told and s not in found.values() and not s.hidden]
+    rest = [s for s in sheets if s not in flagged and s not in found.values() and not s.hidden]
     if "activities" not in found:
-        _find_activities(found, rest, headers, told)
+        _find_activities(found, rest, headers, flagged)
     rest = [s for s in rest if s not in found.values() and role_of(s.name) is None]
     for role in (role for role in ("outages", "vessels", "wells") if role not in found):
         if guessed := _only([s for s in rest if _looks_like(s, role, headers)], role):
             found |= guessed
             rest.remove(guessed[role])
-            reading.tell(f"{guessed[role].where} is read as the {role}")
-    unread = [s for s in sheets if s not in found.values() and s not in told]
+            options.note(f"{guessed[role].where} is read as the {role}")
+    unread = [s for s in sheets if s not in found.values() and s not in flagged]
     if names := [sheet.name for sheet in unread if role_of(sheet.name) != "views"]:
-        reading.tell(f"not read: {listed(names)}; --sheet 'Theirs=ours' says what a sheet holds")
+        options.note(f"not read: {listed(names)}; --sheet 'Theirs=ours' says what a sheet holds")
     return found
 
 
@@ -67,11 +68,11 @@ def _only(sheets: Sequence[Sheet], role: str) -> dict[str, Sheet]:
 
 
 def _find_activities(
-    found: dict[str, Sheet], rest: Sequence[Sheet], headers: Headers, told: Mapping[Sheet, str]
+    found: dict[str, Sheet], rest: Sequence[Sheet], headers: Headers, flagged: Mapping[Sheet, str]
 ) -> None:
     """A sheet of activities is often named after the schedule, or after the wells."""
     for role in ("schedule", "wells"):
-        if not (sheet := found.get(role)) or sheet in told:
+        if not (sheet := found.get(role)) or sheet in flagged:
             continue
         if role == "schedule" or _looks_like(sheet, "activities", headers):
             found["activities"] = found.pop(role)
@@ -100,7 +101,7 @@ def _looks_like(sheet: Sheet, role: str, headers: Headers) -> bool:
 
 
 def kind_shown(sheets: Mapping[str, Sheet], headers: Headers) -> str:
-    """A sheet of voyages may well list positions, but no campaign has loads or voyages."""
+    """Signs of voyages win: such a sheet may list positions, but a campaign has no loads."""
     words = {word for role, s in sheets.items() for word in headers.find(s, role)[1]}
     rigs = "travel" in sheets or words & (_SIGNS[CAMPAIGN] | {"objective"})
     return CAMPAIGN if rigs and not words & _SIGNS[VOYAGES] else VOYAGES

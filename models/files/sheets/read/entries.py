@@ -7,78 +7,78 @@ from itertools import pairwise
 from models.files.sheets.read.items import Item
 from models.files.sheets.read.problems import Problems
 from models.files.sheets.read.records import Record, listed
-from models.files.sheets.schema.columns import VOYAGES
+from models.files.sheets.schema.column import VOYAGES
 from models.files.sheets.schema.file_locale import FileLocale
 
 
 def schedule_entries(
-    records: Sequence[Record], kind: str, habits: FileLocale, problems: Problems
+    records: Sequence[Record], kind: str, locale: FileLocale, problems: Problems
 ) -> list[Item]:
     """From a sheet with a row for each entry, or for each activity of a voyage."""
     rows = [Item.of(record) for record in records]
-    _fill_vessels(rows, habits)
+    _fill_vessels(rows, locale)
     cargo = records[0].table.field("activities") if records else None
     whole = cargo and cargo.word == "activities" and not records[0].table.field("voyage")
-    return _entries(rows, kind == VOYAGES and not whole, habits, problems)
+    return _entries(rows, kind == VOYAGES and not whole, locale, problems)
 
 
 def activity_entries(
-    records: Sequence[Record], kind: str, habits: FileLocale, problems: Problems
+    records: Sequence[Record], kind: str, locale: FileLocale, problems: Problems
 ) -> list[Item]:
     """From the single sheet, whose rows of activities give their vessel, voyage and start."""
     rows = [Item(record, record.of("entry"), "entry") for record in records]
-    if _fill_vessels(rows, habits) and kind == VOYAGES:
-        _fill_voyages(rows, habits)
+    if _fill_vessels(rows, locale) and kind == VOYAGES:
+        _fill_voyages(rows, locale)
     work = [row for row in rows if "id" in row.record.data]
     placed = [row for row in work if any(row.data.values())]
     if placed and (rest := [str(r.record.data["id"]) for r in work if not any(r.data.values())]):
-        habits.reading.tell(f"with no vessel and no start, so a replan places them: {listed(rest)}")
+        locale.options.note(f"with no vessel and no start, so a replan places them: {listed(rest)}")
     for row in placed:
-        row.give("activities", [row.record.data["id"]], row.record.place("id"), problems)
+        row.give("activities", [row.record.data["id"]], row.record.ref("id"), problems)
         if kind != VOYAGES:
-            _take_days_from_dates(row, habits, problems)
-    return _entries(placed, kind == VOYAGES, habits, problems)
+            _take_days_from_dates(row, locale, problems)
+    return _entries(placed, kind == VOYAGES, locale, problems)
 
 
-def _fill_vessels(rows: Sequence[Item], habits: FileLocale) -> bool:
+def _fill_vessels(rows: Sequence[Item], locale: FileLocale) -> bool:
     """A merged cell that is saved as CSV has its value in the first row alone."""
     above, filled = None, False
     for row in rows:
         placed = "start" in row.data or "voyage" in row.data
         if above and placed and row.record.is_empty("vessel", owner=row.owner):
             row.data["vessel"], filled = above, True
-            words = f"{row.place('vessel')} is empty, and is read as the vessel above it"
-            habits.tell_once("fill", f"{words}; so are others")
+            words = f"{row.ref('vessel')} is empty, and is read as the vessel above it"
+            locale.note_once("fill", f"{words}; so are others")
         above = row.data.get("vessel", above)
     return filled
 
 
-def _fill_voyages(rows: Sequence[Item], habits: FileLocale) -> None:
+def _fill_voyages(rows: Sequence[Item], locale: FileLocale) -> None:
     """Where vessels were merged, voyages were too. Rows below the last voyage are unscheduled."""
     last = max(index for index, row in enumerate(rows) if row.data)
     for above, row in pairwise(rows[: last + 1]):
         follows = row.record.row.number == above.record.row.number + 1
         if follows and not row.data and "start" in above.data:
             row.data |= {k: v for k, v in above.data.items() if k in ("vessel", "voyage", "start")}
-            words = f"{row.place()} has no vessel and no start, and joins the voyage above it"
-            habits.tell_once("join", f"{words}; so do others like it")
+            words = f"{row.ref()} has no vessel and no start, and joins the voyage above it"
+            locale.note_once("join", f"{words}; so do others like it")
 
 
-def _take_days_from_dates(row: Item, habits: FileLocale, problems: Problems) -> None:
+def _take_days_from_dates(row: Item, locale: FileLocale, problems: Problems) -> None:
     """A rig's sheet often has first and last days, and no durations."""
     record, start, end = row.record, row.name("start"), row.name("end")
-    if start and end and not record.table.field("days") and not habits.vessels_have_days:
+    if start and end and not record.table.field("days") and not locale.vessels_have_days:
         try:
             days = (date.fromisoformat(end) - date.fromisoformat(start)).days + 1
         except ValueError:
             return
         if days < 1:
-            problems.add(row.place("end"), f"{end} is before the start, {start}; correct one")
+            problems.add(row.ref("end"), f"{end} is before the start, {start}; correct one")
         record.data["days"] = max(days, 1)
-        habits.tell_once("days", "with no column of days, work lasts from its start to its end")
+        locale.note_once("days", "with no column of days, work lasts from its start to its end")
 
 
-def _entries(rows: list[Item], shared: bool, habits: FileLocale, problems: Problems) -> list[Item]:
+def _entries(rows: list[Item], shared: bool, locale: FileLocale, problems: Problems) -> list[Item]:
     """A row with no voyage number joins the voyage that leaves on its day."""
     voyages: list[list[Item]] = []
     known: dict[tuple[str | None, ...], list[Item]] = {}
@@ -91,10 +91,10 @@ def _entries(rows: list[Item], shared: bool, habits: FileLocale, problems: Probl
             voyages.append(own)
         own.append(row)
         known.setdefault(by_start, own)
-    return [_entry(own, habits, problems) for own in voyages]
+    return [_entry(own, locale, problems) for own in voyages]
 
 
-def _entry(rows: list[Item], habits: FileLocale, problems: Problems) -> Item:
+def _entry(rows: list[Item], locale: FileLocale, problems: Problems) -> Item:
     for key in ("start", "order"):
         values = [row.data.get(key) for row in rows]
         if all(isinstance(value, str if key == "start" else int | float) for value in values):
@@ -104,22 +104,22 @@ def _entry(rows: list[Item], habits: FileLocale, problems: Problems) -> Item:
         row.data.pop("order", None)
     entry, *rest = rows
     if rest:
-        _settle_dates(rows, habits)
+        _settle_dates(rows, locale)
     for row in rest:
         for key, value in row.data.items():
             _add(entry, key, value, row, problems)
     return entry
 
 
-def _settle_dates(rows: Sequence[Item], habits: FileLocale) -> None:
+def _settle_dates(rows: Sequence[Item], locale: FileLocale) -> None:
     """Dates that differ within a voyage are those of its activities."""
     starts, ends = ({row.name(key) for row in rows} - {None} for key in ("start", "end"))
     for row in rows:
         if len(starts) > 1:
             row.data["start"] = min(map(str, starts))
-            habits.tell_once(
+            locale.note_once(
                 "starts",
-                f"the rows of a voyage differ in their start, as at {rows[-1].place('start')}; "
+                f"the rows of a voyage differ in their start, as at {rows[-1].ref('start')}; "
                 "the earliest is read as the first day of loading",
             )
         if len(ends) > 1:
@@ -138,4 +138,4 @@ def _add(entry: Item, key: str, value: object, row: Item, problems: Problems) ->
     elif key in ("pinned", "started") and isinstance(held, bool) and isinstance(value, bool):
         entry.data[key] = held or value
     else:
-        entry.give(key, value, row.place(key), problems)
+        entry.give(key, value, row.ref(key), problems)

@@ -7,11 +7,12 @@ from dataclasses import dataclass
 from models.errors import InputError, quote, unknown
 from models.files.read_options import ReadOptions
 from models.files.sheets.io.grid import Cell, Row, Sheet, letters
-from models.files.sheets.read.problems import Place, Problems
+from models.files.sheets.read.problems import CellRef, Problems
 from models.files.sheets.schema import cell_types, synonyms
-from models.files.sheets.schema.columns import CAMPAIGN, Column, columns_of
+from models.files.sheets.schema.column import CAMPAIGN, Column
+from models.files.sheets.schema.columns import HEADER_WORDS, columns_of, word_of
 from models.files.sheets.schema.file_locale import FileLocale
-from models.files.sheets.schema.vocabulary import Vocabulary, fold, word_of
+from models.files.sheets.schema.vocabulary import Vocabulary, fold
 
 LABEL, IGNORE = "label", "ignore"
 COMPUTED = " (computed)"
@@ -27,24 +28,26 @@ _type_of = Vocabulary(synonyms.ACTIVITY_TYPES)
 
 
 @dataclass(frozen=True)
-class Field:
-    """A column of ours, where a sheet has it."""
+class MappedColumn:
+    """One of our columns, with its position in a user's sheet."""
 
     column: Column
     index: int  # among a row's cells
-    place: Place
+    ref: CellRef
     word: str | None = None
 
 
 class Headers:
-    def __init__(self, reading: ReadOptions) -> None:
-        self._told = {fold(theirs): _ours(ours) for theirs, ours in reading.columns.items()}
+    """Matches a user's headers to our columns, by `--column` and then by the synonyms."""
+
+    def __init__(self, options: ReadOptions) -> None:
+        self._flagged = {fold(theirs): _ours(ours) for theirs, ours in options.columns.items()}
 
     def word(self, cell: Cell) -> str | None:
-        """Ours for a header. One like "label: Field" or "days: drilling" is its own word."""
+        """Our word for a header. One like "label: Field" or "days: drilling" is returned as is."""
         text = cell_types.text_of(cell)
-        if told := self._told.get(fold(text)):
-            return told
+        if flagged := self._flagged.get(fold(text)):
+            return flagged
         return str(cell) if _KEYED.fullmatch(str(cell)) else word_of(cell)
 
     def find(self, sheet: Sheet, role: str) -> tuple[Row | None, set[str]]:
@@ -61,26 +64,30 @@ class Headers:
         return (best[0], set(filter(None, best[1]))) if best else (None, set())
 
     def fields(
-        self, places: Sequence[Place], role: str, kind: str | None, problems: Problems
-    ) -> list[Field]:
-        """Each column takes the header with the best claim. The others become labels."""
-        words = [self.word(place.title) if place.title else None for place in places]
-        fields: dict[int, Field] = {}
+        self, refs: Sequence[CellRef], role: str, kind: str | None, problems: Problems
+    ) -> list[MappedColumn]:
+        """Each column takes the header that it prefers. The other headers become labels."""
+        words = [self.word(ref.title) if ref.title else None for ref in refs]
+        fields: dict[int, MappedColumn] = {}
         for column in columns_of(role, kind):
             claims = sorted(
-                (fold(places[index].title or "") not in self._told, column.words.index(word), index)
+                (
+                    fold(refs[index].title or "") not in self._flagged,
+                    column.words.index(word),
+                    index,
+                )
                 for index, word in enumerate(words)
                 if word in column.words and index not in fields
             )
             if claims:
                 index = claims[0][2]
-                fields[index] = Field(column, index, places[index], words[index])
+                fields[index] = MappedColumn(column, index, refs[index], words[index])
             rivals = [claim[2] for claim in claims[1:] if claim[:2] == claims[0][:2]]
             for rival in rivals if column.title != "notes" else ():  # no harm in either
-                problems.add(places[rival], _twice(places[rival], places[claims[0][2]]))
+                problems.add(refs[rival], _twice(refs[rival], refs[claims[0][2]]))
         taken: set[tuple[str, ...]] = set()
-        for index, place in enumerate(places):
-            title = place.title
+        for index, ref in enumerate(refs):
+            title = ref.title
             if index in fields or title is None or words[index] == IGNORE:
                 continue
             if words[index] or not title.endswith(COMPUTED):
@@ -88,7 +95,7 @@ class Headers:
                 if column.path in taken:
                     column = _extra(f"{title} ({letters(index)})", role, kind, LABEL)
                 taken.add(column.path)
-                fields[index] = Field(column, index, place)
+                fields[index] = MappedColumn(column, index, ref)
         return [fields[index] for index in sorted(fields)]
 
 
@@ -98,14 +105,14 @@ def _ours(text: str) -> str:
     if _KEYED.fullmatch(text):
         return text
     if not (word := word_of(text)):
-        raise InputError(f"--column: {unknown('column', text, [*synonyms.HEADERS, LABEL, IGNORE])}")
+        raise InputError(f"--column: {unknown('column', text, [*HEADER_WORDS, LABEL, IGNORE])}")
     return word
 
 
-def _twice(place: Place, first: Place) -> str:
+def _twice(ref: CellRef, first: CellRef) -> str:
     words = f"means the same as {quote(first.title)} before it; rename or delete one"
-    same = fold(place.title or "") == fold(first.title or "")
-    return words if same else f"{words}, or give --column '{place.title}=label'"
+    same = fold(ref.title or "") == fold(first.title or "")
+    return words if same else f"{words}, or give --column '{ref.title}=label'"
 
 
 def _extra(title: str, role: str, kind: str | None, word: str | None) -> Column:
@@ -135,4 +142,4 @@ def label_column(key: str, title: str, role: str) -> Column:
 
 def days_column(key: str, title: str) -> Column:
     note = "Whole days that it takes for this type of work. Empty: it cannot do it."
-    return Column(title, cell_types.DAYS, ("days", key), note=note)
+    return Column(title, cell_types.DAYS, ("days", key), note)

@@ -5,38 +5,40 @@ from dataclasses import dataclass, field
 
 from models.errors import quote
 from models.fields import Json
-from models.files.sheets.read.problems import Place, Problems
+from models.files.sheets.read.problems import CellRef, Problems
 from models.files.sheets.read.records import Record
 
 
 @dataclass(eq=False)
 class Item:
+    """An object of the plan, which knows the cell behind each of its keys."""
+
     record: Record
     data: Json
     owner: str | None = None  # the name that the record's table has for it
-    _places: dict[str, Place] = field(default_factory=dict)  # of keys from elsewhere
+    _refs: dict[str, CellRef] = field(default_factory=dict)  # of keys from elsewhere
 
     @classmethod
     def of(cls, record: Record) -> "Item":
         return cls(record, record.data)
 
-    def place(self, *path: str) -> Place:
-        if path and path[0] in self._places:
-            return self._places[path[0]]
-        return self.record.place(*path, owner=self.owner)
+    def ref(self, *path: str) -> CellRef:
+        if path and path[0] in self._refs:
+            return self._refs[path[0]]
+        return self.record.ref(*path, owner=self.owner)
 
     def name(self, key: str = "id") -> str | None:
         """A cell of JSON may hold anything, and only text is a name."""
         return value if isinstance(value := self.data.get(key), str) else None
 
-    def give(self, key: str, value: object, place: Place, problems: Problems) -> None:
+    def give(self, key: str, value: object, ref: CellRef, problems: Problems) -> None:
         """Several rows may state one fact, if they agree."""
         if key not in self.data:
-            self.data[key], self._places[key] = value, place
+            self.data[key], self._refs[key] = value, ref
         elif self.data[key] != value:
             problems.add(
-                place,
-                f"is {quote(value)}, but {self.place(key)} says {quote(self.data[key])}; "
+                ref,
+                f"is {quote(value)}, but {self.ref(key)} says {quote(self.data[key])}; "
                 "make them agree, or leave one empty",
             )
 

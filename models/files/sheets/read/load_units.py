@@ -12,29 +12,29 @@ from models.files.sheets.schema.file_locale import FileLocale, shown
 
 
 def check_loads(
-    tables: Mapping[str, Table], vessels: Sequence[Item], habits: FileLocale, problems: Problems
+    tables: Mapping[str, Table], vessels: Sequence[Item], locale: FileLocale, problems: Problems
 ) -> None:
     work = tables["activities"]
     if not (field := work.field("load")):
         return
-    loads = {field.place._replace(row=row.number): row.at(field.index) for row in work.rows}
-    shares = [place for place, cell in loads.items() if is_percent(cell)]
-    numbers = {place: _number(cell, habits) for place, cell in loads.items()}
+    loads = {field.ref._replace(row=row.number): row.at(field.index) for row in work.rows}
+    shares = [ref for ref, cell in loads.items() if is_percent(cell)]
+    numbers = {ref: _number(cell, locale) for ref, cell in loads.items()}
     if _in_other_units(tables, vessels):
-        for place in shares[:1]:
+        for ref in shares[:1]:
             words = "is a percentage, but the capacities are not; give both in one unit"
-            problems.add(place, f"{shown(loads[place])} {words}")
+            problems.add(ref, f"{shown(loads[ref])} {words}")
     elif shares:
-        for place in (place for place, number in numbers.items() if 0 < number <= 1):
-            both = f"{numbers[place]:g}% or {numbers[place] * 100:g}%"
-            problems.add(place, f"{shown(loads[place])} among percentages can be {both}; add the %")
+        for ref in (ref for ref, number in numbers.items() if 0 < number <= 1):
+            both = f"{numbers[ref]:g}% or {numbers[ref] * 100:g}%"
+            problems.add(ref, f"{shown(loads[ref])} among percentages can be {both}; add the %")
     elif 0 < max(numbers.values(), default=0) <= 1:
-        habits.reading.tell("no load is above 1, of a capacity of 100; if 0.5 is half, write 50%")
+        locale.options.note("no load is above 1, of a capacity of 100; if 0.5 is half, write 50%")
 
 
-def _number(cell: Cell, habits: FileLocale) -> float:
+def _number(cell: Cell, locale: FileLocale) -> float:
     with suppress(ValueError):
-        return habits.number(cell)
+        return locale.number(cell)
     return 0
 
 

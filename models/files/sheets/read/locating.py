@@ -7,7 +7,7 @@ from functools import cache
 from models.errors import quote, unknown
 from models.files.sheets.read.assembly import Assembly
 from models.files.sheets.read.items import Item, names_in
-from models.files.sheets.read.problems import Place, Problems
+from models.files.sheets.read.problems import CellRef, Problems
 
 _MOST_HINTS = 20  # finding the nearest name is slow in a large plan
 _TRIP_KEYS = ("one", "other", "days")
@@ -16,7 +16,7 @@ _PATH = re.compile(r"((?:\.?\w+|\[\d+\](?: \(.*?\))?)*): (.*)", re.DOTALL)
 
 
 def check_names(assembly: Assembly, problems: Problems) -> None:
-    """A plan checks these only once all else is sound, and a planner needs all at once."""
+    """Report unknown and repeated ids with the other problems; the plan would only do so later."""
     items = assembly.items
     roles = {"vessel": "vessels", "well": "wells", "activity": "activities"}
     known = {what: _unique(items[role], "id", "used", problems) for what, role in roles.items()}
@@ -39,23 +39,23 @@ def check_names(assembly: Assembly, problems: Problems) -> None:
         if known[what] or not items[roles[what]]:
             for item, name in names_in(items[role], key):
                 if name not in known[what]:
-                    problems.add(item.place(key), words(what, name))
+                    problems.add(item.ref(key), words(what, name))
     for outage in assembly.outages.get(None, ()):
-        problems.add(outage.place("vessel"), "is missing; add it")
+        problems.add(outage.ref("vessel"), "is missing; add it")
 
 
 def _unique(items: Sequence[Item], key: str, verb: str, problems: Problems) -> set[str]:
     firsts: dict[str, Item] = {}
     for item, name in names_in(items, key):
         if name in firsts:
-            row = firsts[name].place(key).row
+            row = firsts[name].ref(key).row
             fix = "give each its own id" if key == "id" else "keep it in one row"
-            problems.add(item.place(key), f"{quote(name)} is also {verb} in row {row}; {fix}")
+            problems.add(item.ref(key), f"{quote(name)} is also {verb} in row {row}; {fix}")
         firsts.setdefault(name, item)
     return set(firsts)
 
 
-def locate(problem: str, assembly: Assembly) -> tuple[Place | None, str]:
+def locate(problem: str, assembly: Assembly) -> tuple[CellRef | None, str]:
     """Turn `activities[3] (A4).days: ...` into a cell and the words."""
     item, rest = assembly.rules, problem
     if found := _LIST.match(problem):
@@ -71,8 +71,8 @@ def locate(problem: str, assembly: Assembly) -> tuple[Place | None, str]:
     path = re.findall(r"\w+", re.sub(r"\[.*", "", parts[1]))
     if item.record.table.role == "travel" and parts[1]:
         path = [_TRIP_KEYS[int(parts[1][1])]]
-    place = item.place(*path)
-    return (place, parts[2]) if found or place.title else (None, problem)
+    ref = item.ref(*path)
+    return (ref, parts[2]) if found or ref.title else (None, problem)
 
 
 def _without_id(text: str, item: Item | None) -> str:

@@ -14,75 +14,75 @@ from models.files.sheets.read.detect_sheets import kind_shown, plan_sheets
 from models.files.sheets.read.headers import Headers
 from models.files.sheets.read.locating import check_names, locate
 from models.files.sheets.read.problems import Problems
-from models.files.sheets.read.records import Table, learn_habits, table_of, tell_labels
+from models.files.sheets.read.records import Table, learn_locale, note_labels, table_of
 from models.files.sheets.schema import cell_types
-from models.files.sheets.schema.columns import CAMPAIGN
+from models.files.sheets.schema.column import CAMPAIGN
 from models.files.sheets.schema.file_locale import FileLocale
 from models.plan import Plan
 from models.registry import KINDS, parse_plan
 
 
-def plan_from_sheets(sheets: Sequence[Sheet], name: str, reading: ReadOptions) -> Plan:
+def plan_from_sheets(sheets: Sequence[Sheet], name: str, options: ReadOptions) -> Plan:
     """`name` is the file's, which the plan takes if nothing else names it."""
-    headers, habits, problems = Headers(reading), FileLocale(reading), Problems()
-    roles = plan_sheets(sheets, headers, reading)
+    headers, locale, problems = Headers(options), FileLocale(options), Problems()
+    roles = plan_sheets(sheets, headers, options)
     if not roles["activities"].rows and len(roles) == 1:
         raise InputError("it is empty; it must have a header, and a row for each activity")
     tables = {}
     if "rules" in roles:
-        tables["rules"] = table_of(roles["rules"], "rules", None, headers, habits, problems)
-    kind = reading.kind or _setting(tables, "kind", habits)
+        tables["rules"] = table_of(roles["rules"], "rules", None, headers, locale, problems)
+    kind = options.kind or _setting(tables, "kind", locale)
     if kind is None:
         kind = kind_shown(roles, headers)
-        reading.tell(f"read as a {kind} plan, by its columns; --kind says otherwise")
+        options.note(f"read as a {kind} plan, by its columns; --kind says otherwise")
     elif kind not in KINDS:
-        raise InputError(f"{roles['rules'].place()}: {unknown('kind', kind, KINDS)}")
+        raise InputError(f"{roles['rules'].ref()}: {unknown('kind', kind, KINDS)}")
     for role in (role for role in roles if role != "rules"):
-        tables[role] = table_of(roles[role], role, kind, headers, habits, problems)
-    _survey(tables, habits)
-    assembly = Assembly(tables, kind, habits, problems)
-    tell_labels(list(tables.values()), habits)
+        tables[role] = table_of(roles[role], role, kind, headers, locale, problems)
+    _survey(tables, locale)
+    assembly = Assembly(tables, kind, locale, problems)
+    note_labels(list(tables.values()), locale)
     check_names(assembly, problems)
-    document = renamed({"name": name} | assembly.document() | {"kind": kind}, reading.name)
-    _settle_start(document, habits, problems)
+    document = renamed({"name": name} | assembly.document() | {"kind": kind}, options.name)
+    _settle_start(document, locale, problems)
     plan = _parse(document, assembly, problems)
-    _tell_recomputed(plan, assembly, reading)
+    _note_recomputed(plan, assembly, options)
     return plan
 
 
-def _setting(tables: Mapping[str, Table], key: str, habits: FileLocale) -> str | None:
-    """A rule that the reading itself depends on. A bad one is reported with the others."""
+def _setting(tables: Mapping[str, Table], key: str, locale: FileLocale) -> str | None:
+    """A rule that is needed to read the other sheets. A bad one is reported with the others."""
     if (rules := tables.get("rules")) and (field := rules.field(key)):
         with suppress(ValueError):
             for cell in rules.cells(field):
-                return str(field.column.form.read(cell, habits))
+                return str(field.column.cell_type.read(cell, locale))
     return None
 
 
-def _survey(tables: Mapping[str, Table], habits: FileLocale) -> None:
-    learn_habits(list(tables.values()), habits)
+def _survey(tables: Mapping[str, Table], locale: FileLocale) -> None:
+    learn_locale(list(tables.values()), locale)
     with suppress(ValueError):
-        habits.start = habits.reading.start or date.fromisoformat(
-            _setting(tables, "start", habits) or ""
+        locale.start = locale.options.start or date.fromisoformat(
+            _setting(tables, "start", locale) or ""
         )
     work, ids = tables["activities"], set()
     for cell in work.cells(work.field("id")):
         with suppress(ValueError):
-            ids.add(str(cell_types.ID.read(cell, habits)))
-    habits.ids = frozenset(ids)
-    habits.vessels_have_days = "vessels" in tables and bool(tables["vessels"].field("days"))
+            ids.add(str(cell_types.ID.read(cell, locale)))
+    locale.ids = frozenset(ids)
+    locale.vessels_have_days = "vessels" in tables and bool(tables["vessels"].field("days"))
 
 
-def _settle_start(document: Json, habits: FileLocale, problems: Problems) -> None:
+def _settle_start(document: Json, locale: FileLocale, problems: Problems) -> None:
     if document["kind"] != CAMPAIGN:
         document.pop("start", None)
-    elif habits.start:
-        document["start"] = str(habits.start)
+    elif locale.start:
+        document["start"] = str(locale.start)
     else:
-        document.setdefault("start", str(habits.earliest or date.max.replace(year=2000)))
-        if habits.earliest:
-            words = f"the campaign starts on its earliest date, {habits.earliest}"
-            habits.reading.tell(f"{words}; --start says otherwise")
+        document.setdefault("start", str(locale.earliest or date.max.replace(year=2000)))
+        if locale.earliest:
+            words = f"the campaign starts on its earliest date, {locale.earliest}"
+            locale.options.note(f"{words}; --start says otherwise")
         elif not problems:
             problems.add(None, "the campaign has no date at all; give --start DATE")
 
@@ -100,16 +100,16 @@ def _parse(document: Json, assembly: Assembly, problems: Problems) -> Plan:
         # A cell that could not be read leaves a gap, from which anything may follow.
         gaps = bool(problems)
         for problem in error.problems:
-            place, words = locate(problem, assembly)
-            if not gaps or (place and (place.title or words.startswith("until ("))):
-                problems.add(place, words)
+            ref, words = locate(problem, assembly)
+            if not gaps or (ref and (ref.title or words.startswith("until ("))):
+                problems.add(ref, words)
         problems.raise_any()
         raise
     problems.raise_any()
     return plan
 
 
-def _tell_recomputed(plan: Plan, assembly: Assembly, reading: ReadOptions) -> None:
+def _note_recomputed(plan: Plan, assembly: Assembly, options: ReadOptions) -> None:
     stale = [
         str(item.record.row.number)
         for (item, shown), entry in zip(assembly.computed, plan.schedule, strict=False)
@@ -118,4 +118,4 @@ def _tell_recomputed(plan: Plan, assembly: Assembly, reading: ReadOptions) -> No
     ]
     if stale:
         rows = ", ".join(stale[:20]) + " and more" * (len(stale) > 20)
-        reading.tell(f"ends and setups are worked out afresh, and differ in schedule row {rows}")
+        options.note(f"ends and setups are worked out afresh, and differ in schedule row {rows}")

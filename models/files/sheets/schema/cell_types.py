@@ -1,7 +1,7 @@
-"""The forms of a cell's value, each with its way in and its way out.
+"""The types of a cell's value, each with how it is read and written.
 
 Reading is lenient: it trims, and takes "312.0" for 312. A value that would not survive that is
-written as JSON, which every form reads exactly.
+written as JSON, which every type reads exactly.
 """
 
 import json
@@ -35,26 +35,28 @@ _flag_of = Vocabulary(synonyms.FLAGS)
 
 
 @dataclass(frozen=True)
-class Form:
+class CellType:
+    """How one type of value is read from a cell and written to one."""
+
     parse: Callable[[Cell, FileLocale], Any]  # raises ValueError with the value and the fix
     show: Callable[[Any], Cell] = lambda value: value
-    holds: Literal["text", "number", "day"] = "text"
+    content: Literal["text", "number", "day"] = "text"
 
-    def read(self, cell: Cell, habits: FileLocale) -> Any:
+    def read(self, cell: Cell, locale: FileLocale) -> Any:
         if isinstance(cell, str) and cell[0] in '"[{#':
             if _ERROR.fullmatch(cell) and self is not LABEL:
                 raise ValueError(_error_words(cell))
             with suppress(InputError):
                 return parse_json(cell)
-        return self.parse(cell, habits)
+        return self.parse(cell, locale)
 
-    def write(self, value: Any, habits: FileLocale) -> Cell:
+    def write(self, value: Any, locale: FileLocale) -> Cell:
         cell = self.show(value)
         if not isinstance(cell, str):
             return cell
         risky = cell in BLANKS or TOTAL.fullmatch(cell) or _CONTROL.search(cell)
         with suppress(ValueError):
-            if not risky and cell == cell.strip() and self.read(cell, habits) == value:
+            if not risky and cell == cell.strip() and self.read(cell, locale) == value:
                 return cell
         return as_json(value)
 
@@ -91,18 +93,18 @@ def _id(cell: Cell, _: FileLocale) -> str:
     return found[1] if (found := _POINT_ZERO.fullmatch(text)) else text
 
 
-def _ids(cell: Cell, habits: FileLocale) -> list[str]:
-    if (whole := _id(cell, habits)) in habits.ids:
+def _ids(cell: Cell, locale: FileLocale) -> list[str]:
+    if (whole := _id(cell, locale)) in locale.ids:
         return [whole]
     parts = re.split(r"[,;|\n]", text_of(cell))
-    return [_id(part, habits) for part in parts if part.strip()]
+    return [_id(part, locale) for part in parts if part.strip()]
 
 
-def _links(cell: Cell, habits: FileLocale) -> list[object]:
+def _links(cell: Cell, locale: FileLocale) -> list[object]:
     """Predecessor 0 is none, unless an activity is called that."""
     links: list[object] = []
-    for text in _ids(cell, habits):
-        found = None if text in habits.ids else _LINK.fullmatch(text)
+    for text in _ids(cell, locale):
+        found = None if text in locale.ids else _LINK.fullmatch(text)
         if found and any(found.groups()[1:]):
             name, lag, start, same = found.groups()
             keys = {
@@ -111,7 +113,7 @@ def _links(cell: Cell, habits: FileLocale) -> list[object]:
                 "same_vessel": same and True,
             }
             links.append({"activity": name} | {k: v for k, v in keys.items() if v is not None})
-        elif text != "0" or text in habits.ids:
+        elif text != "0" or text in locale.ids:
             links.append(text)
     return links
 
@@ -125,15 +127,15 @@ def _show_link(link: Any) -> str:
     return f"{link['activity']}{lag}{start}{same}"
 
 
-def _days(cell: Cell, habits: FileLocale) -> float:
-    return _whole(habits.number(_DAYS.sub("", cell) if isinstance(cell, str) else cell))
+def _days(cell: Cell, locale: FileLocale) -> float:
+    return _whole(locale.number(_DAYS.sub("", cell) if isinstance(cell, str) else cell))
 
 
-def _days_by_name(cell: Cell, habits: FileLocale) -> object:
+def _days_by_name(cell: Cell, locale: FileLocale) -> object:
     if not isinstance(cell, str) or ":" not in cell:
-        return _days(cell, habits)
+        return _days(cell, locale)
     pairs = [part.rpartition(":") for part in re.split(r"[,;\n]", cell)]
-    return {_id(name, habits): _days(days.strip(), habits) for name, _, days in pairs}
+    return {_id(name, locale): _days(days.strip(), locale) for name, _, days in pairs}
 
 
 def _show_days(days: Any) -> Cell:
@@ -144,42 +146,42 @@ def is_percent(cell: Cell) -> bool:
     return isinstance(cell, str) and cell.endswith("%")
 
 
-def _share(whole: float) -> Form:
+def _share(whole: float) -> CellType:
     """A number, or a percentage of `whole`. No percentage has a mark for thousands."""
 
-    def parse(cell: Cell, habits: FileLocale) -> float:
+    def parse(cell: Cell, locale: FileLocale) -> float:
         if is_percent(cell) and re.fullmatch(r"\d+([.,]\d+)?\s?%", text := str(cell)):
             return float(text[:-1].replace(",", ".")) / (100 / whole)
-        return habits.number(cell)
+        return locale.number(cell)
 
-    return Form(parse, _whole, "number")
+    return CellType(parse, _whole, "number")
 
 
-def _flag(cell: Cell, habits: FileLocale) -> bool:
-    if not (word := _flag_of(cell if isinstance(cell, date) else _id(cell, habits))):
+def _flag(cell: Cell, locale: FileLocale) -> bool:
+    if not (word := _flag_of(cell if isinstance(cell, date) else _id(cell, locale))):
         raise ValueError(f"must be yes or no, not {shown(cell)}")
     return word == "yes"
 
 
-def _pin(cell: Cell, habits: FileLocale) -> object:
-    return _flag(cell, habits) if _flag_of(text_of(cell)) else str(habits.day(cell))
+def _pin(cell: Cell, locale: FileLocale) -> object:
+    return _flag(cell, locale) if _flag_of(text_of(cell)) else str(locale.day(cell))
 
 
 def _show_flag(value: bool) -> str:
     return "yes" if value else "no"
 
 
-def _moment(cell: Cell, habits: FileLocale) -> str:
+def _moment(cell: Cell, locale: FileLocale) -> str:
     moment = None
     with suppress(ValueError):
         moment = datetime.fromisoformat(str(cell).upper())
     if moment is None:
-        day = habits.day(cell)
+        day = locale.day(cell)
         clock = re.search(r"(\d\d?):(\d\d)(?::(\d\d))? ?([AP]M)?", str(cell).upper())
         hour, minute, second, half = clock.groups("0") if clock else "0000"
         hours = int(hour) if half == "0" else int(hour) % 12 + 12 * (half == "PM")
         moment = datetime(day.year, day.month, day.day, hours, int(minute), int(second))  # noqa: DTZ001
-    return (moment if moment.tzinfo else moment.replace(tzinfo=habits.reading.zone)).isoformat()
+    return (moment if moment.tzinfo else moment.replace(tzinfo=locale.options.zone)).isoformat()
 
 
 def _label(cell: Cell, _: FileLocale) -> object:
@@ -200,28 +202,28 @@ def _show_label(value: object) -> Cell:
 
 
 def _json_only(cell: Cell, _: FileLocale) -> object:
-    raise ValueError(f'must be a JSON object, such as {{"key": 1}}, not {shown(cell)}')
+    raise ValueError(f'must be JSON, such as {{"key": 1}} or [1, 2], not {shown(cell)}')
 
 
-def choice(table: Mapping[str, str]) -> Form:
+def choice(table: Mapping[str, str]) -> CellType:
     """Our word where the table knows the spelling, and otherwise the text as it is."""
     word_of = Vocabulary(table)
-    return Form(lambda cell, habits: word_of(cell) or _id(cell, habits))
+    return CellType(lambda cell, locale: word_of(cell) or _id(cell, locale))
 
 
-TEXT = Form(lambda cell, _: text_of(cell))
-ID = Form(_id)
-IDS = Form(_ids, ", ".join)
-LINKS = Form(_links, lambda links: ", ".join(map(_show_link, links)))
-NUMBER = Form(lambda cell, habits: _whole(habits.number(cell)), _whole, "number")
-DAYS = Form(_days, holds="number")
-DAYS_BY_NAME = Form(_days_by_name, _show_days, "number")
+TEXT = CellType(lambda cell, _: text_of(cell))
+ID = CellType(_id)
+IDS = CellType(_ids, ", ".join)
+LINKS = CellType(_links, lambda links: ", ".join(map(_show_link, links)))
+NUMBER = CellType(lambda cell, locale: _whole(locale.number(cell)), _whole, "number")
+DAYS = CellType(_days, content="number")
+DAYS_BY_NAME = CellType(_days_by_name, _show_days, "number")
 LOAD = _share(100)
 WEIGHT = _share(1)
-FLAG = Form(_flag, _show_flag)
-DAY = Form(lambda cell, habits: str(habits.day(cell)), date.fromisoformat, "day")
-PIN = Form(_pin, lambda pin: "yes" if pin is True else date.fromisoformat(pin), "day")
-MOMENT = Form(_moment, holds="day")
-LABEL = Form(_label, _show_label)
-OBJECT = Form(_json_only, as_json)
+FLAG = CellType(_flag, _show_flag)
+DAY = CellType(lambda cell, locale: str(locale.day(cell)), date.fromisoformat, "day")
+PIN = CellType(_pin, lambda pin: "yes" if pin is True else date.fromisoformat(pin), "day")
+MOMENT = CellType(_moment, content="day")
+LABEL = CellType(_label, _show_label)
+JSON = CellType(_json_only, as_json)
 ACTIVITY_TYPE = choice(synonyms.ACTIVITY_TYPES)

@@ -29,8 +29,8 @@ _NUMBER = {
 _PLAIN = {"point": str.maketrans("", "", ", "), "comma": str.maketrans(",", ".", ". ")}
 
 
-class UnsettledError(ValueError):
-    """One flag would settle every cell of this sort, so only the first is reported."""
+class AmbiguousError(ValueError):
+    """A cell that can be read in two ways. One flag settles all such, so one is reported."""
 
     def __init__(self, flag: str, words: str) -> None:
         super().__init__(words)
@@ -44,15 +44,17 @@ def shown(cell: Cell) -> str:
 
 @dataclass
 class FileLocale:
-    reading: ReadOptions = field(default_factory=ReadOptions)
+    """Reads one file's dates and numbers, by the conventions that its cells and flags show."""
+
+    options: ReadOptions = field(default_factory=ReadOptions)
     start: date | None = None  # day 0
     ids: frozenset[str] = frozenset()  # of the activities
     vessels_have_days: bool = False
     point_by_default: bool = False  # in a file whose cells are parted by commas
     earliest: date | None = None  # of the dates read so far
     _orders: dict[str, str] = field(default_factory=dict)  # each with a cell that shows it
-    _marks: dict[str, str] = field(default_factory=dict)
-    _told: set[str] = field(default_factory=set)
+    _decimal_marks: dict[str, str] = field(default_factory=dict)
+    _noted: set[str] = field(default_factory=set)
 
     def learn_dates(self, texts: Iterable[str]) -> None:
         for text in texts:
@@ -64,7 +66,7 @@ class FileLocale:
     def learn_numbers(self, texts: Iterable[str]) -> None:
         for text in texts:
             if len(values := _values(text)) == 1:
-                self._marks.setdefault(next(iter(values)), text)
+                self._decimal_marks.setdefault(next(iter(values)), text)
 
     def warn_of_swaps(self, cells: Sequence[Cell], where: str) -> None:
         """Excel in another locale makes a date of 03/04, the wrong one, and leaves 25/04 text."""
@@ -76,15 +78,15 @@ class FileLocale:
         ]
         early = days and all(day.day <= 12 for day in days)
         if early and texts and all(max(int(text[1]), int(text[3])) > 12 for text in texts):
-            self.reading.tell(
+            self.options.note(
                 f"{where} has text like {texts[0][0]} among date cells like {days[0]}; "
                 "check that the spreadsheet has not swapped the day and month of those"
             )
 
-    def tell_once(self, topic: str, words: str) -> None:
-        if topic not in self._told:
-            self._told.add(topic)
-            self.reading.tell(words)
+    def note_once(self, topic: str, words: str) -> None:
+        if topic not in self._noted:
+            self._noted.add(topic)
+            self.options.note(words)
 
     def number(self, cell: Cell) -> float:
         if isinstance(cell, float | int) and not isinstance(cell, bool):
@@ -95,16 +97,16 @@ class FileLocale:
             raise ValueError(f"must be a number, not {shown(cell)}")
         if len(set(values.values())) == 1:
             return next(iter(values.values()))
-        if self.reading.decimal:
-            return values[self.reading.decimal]
-        if self.point_by_default and "comma" not in self._marks and "." in str(cell):
+        if self.options.decimal:
+            return values[self.options.decimal]
+        if self.point_by_default and "comma" not in self._decimal_marks and "." in str(cell):
             return values["point"]
-        if len(self._marks) == 1:
-            ((mark, sample),) = self._marks.items()
-            self.tell_once("mark", f"numbers are read with a decimal {mark}, as {sample} shows")
+        if len(self._decimal_marks) == 1:
+            ((mark, sample),) = self._decimal_marks.items()
+            self.note_once("mark", f"numbers are read with a decimal {mark}, as {sample} shows")
             return values[mark]
         both = " or ".join(f"{value:g}" for value in sorted(values.values()))
-        raise UnsettledError(
+        raise AmbiguousError(
             "--decimal", f"{shown(cell)} can be {both}; give --decimal point or --decimal comma"
         )
 
@@ -130,12 +132,12 @@ class FileLocale:
             return _in_calendar(number, int(digits[:4]), int(digits[4:6]), int(digits[6:]))
         if limits.DAYS < number < 4 * limits.DAYS:
             found = _SERIAL_ZERO + timedelta(int(number))
-            self.tell_once("serial", f"{number:g} and its like are read as Excel's dates: {found}")
+            self.note_once("serial", f"{number:g} and its like are read as Excel's dates: {found}")
             return found
         if abs(number) > limits.DAYS or number != int(number):
             raise ValueError(f"must be a date or a whole day number, not {shown(number)}")
         if not self.start:
-            raise UnsettledError(
+            raise AmbiguousError(
                 "--start", f"{shown(number)} is a day number; give --start DATE for day 0"
             )
         return self.start + timedelta(int(number))
@@ -160,14 +162,14 @@ class FileLocale:
     def _year(self, digits: str) -> int:
         if len(digits) == 4:
             return int(digits)
-        self.tell_once("century", f"the year {digits} is read as 20{digits}, and others likewise")
+        self.note_once("century", f"the year {digits} is read as 20{digits}, and others likewise")
         return 2000 + int(digits)
 
     def _order(self, text: str, first: int, second: int, *, dotted: bool) -> str:
-        if self.reading.date_order:
-            return self.reading.date_order
+        if self.options.date_order:
+            return self.options.date_order
         if len(self._orders) > 1:
-            raise UnsettledError(
+            raise AmbiguousError(
                 "--date-order",
                 f"the file has both {self._orders['dmy']} and {self._orders['mdy']}; write "
                 "every date one way, or give --date-order dmy or mdy to list the others",
@@ -176,12 +178,12 @@ class FileLocale:
             return "mdy" if first <= 12 else "dmy"
         for order, sample in self._orders.items():
             leads = "day" if order == "dmy" else "month"
-            self.tell_once("order", f"dates are read with the {leads} first, as {sample} shows")
+            self.note_once("order", f"dates are read with the {leads} first, as {sample} shows")
             return order
         if dotted:
-            self.tell_once("order", f"dates with dots, like {text}, are read with the day first")
+            self.note_once("order", f"dates with dots, like {text}, are read with the day first")
             return "dmy"
-        raise UnsettledError(
+        raise AmbiguousError(
             "--date-order",
             f"day and month cannot be told apart in {quote(text)}; "
             "give --date-order dmy or --date-order mdy",

@@ -1,101 +1,32 @@
-"""The table of synonyms: each of our words, and how planners spell it in English and Portuguese.
+"""Our words, and how planners spell them in English and Portuguese.
 
 Letter case, accents, spacing, "de", "of", "date" and units in brackets make no difference.
 """
 
 # fmt: off
+# The header words that several columns share. Any other has its synonyms in its column's row.
 HEADERS = {
     "id": "code, código, identificador, identifier, tag",
     "name": "nome",
     "activity id": "id activity, atividade id, id atividade, código atividade, task id, job id",
     "activity": "atividade, actividade, task, tarefa, job, operation, operação, serviço",
-    "activities": "atividades, actividades, tasks, tarefas, jobs, operations, operações",
     "vessel id": "id vessel, rig id, id navio, id embarcação, id sonda, código embarcação",
     "vessel": "ship, boat, PLSV, vessel name, navio, embarcação, barco, nome embarcação",
     "rig": "drillship, rig name, sonda, navio-sonda, nome sonda",
-    "vessels": "allowed vessels, eligible vessels, ships, boats, PLSVs, rigs, drillships, navios, "
-               "embarcações, barcos, sondas, embarcações permitidas, navios elegíveis",
     "well id": "id well, poço id, id poço, código poço",
     "well": "well name, poço, nome poço",
     "family": "owner, contractor, família, armador, empresa, contratada",
     "type": "tipo",
     "activity type": "task type, tipo atividade, tipo operação",
-    "well type": "tipo poço",
     "days": "duration, dias, duração",
-    "load": "occupancy, deck load, carga, ocupação",
-    "capacity": "capacidade",
-    "voyage": "trip, voyage number, voyage no, voyage id, viagem, nº viagem, número viagem",
-    "order": "sequence, ordem, sequência",
     "start": "begin, planned start, voyage start, início, começo, início previsto, início viagem",
     "end": "finish, planned end, stated end, voyage end, fim, término, fim previsto, fim viagem",
-    "end (computed)": "",
-    "setup days": "setup, stated setup days, loading, carregamento, dias carregamento",
-    "setup days (computed)": "",
-    "pinned": "pin, fixed, locked, fixo, fixa, fixado, fixada, travado, travada",
-    "started": "iniciado, iniciada",
     "from": "de, desde, a partir de",
     "until": "to, até",
-    "available from": "contract start, disponibilidade início, início disponibilidade, "
-                      "disponível a partir de, início contrato",
-    "available until": "contract end, disponibilidade fim, fim disponibilidade, disponível até, "
-                       "fim contrato",
-    "release": "released, earliest start, liberação, iniciar a partir de, início mais cedo",
-    "latest start": "start by, iniciar até, início mais tarde",
-    "deadline": "finish by, data limite, terminar até, concluir até",
-    "due": "well due, prazo, prazo poço, entrega, compromisso",
-    "finished on": "finished, actual end, concluído em, concluída em, fim real, término real",
-    "after": "predecessor, predecessors, precedence, precedência, precedências, predecessora, "
-             "predecessoras, após, depois de",
-    "opens well": "abre poço",
-    "weight": "peso",
-    "critical": "crítico, crítica",
-    "rate": "oil rate, vazão, produção diária",
-    "day rate": "taxa diária, diária",
-    "depth": "water depth, profundidade, lâmina d'água, LDA",
-    "max depth": "maximum depth, profundidade máxima, lâmina d'água máxima, LDA máxima",
-    "x": "pos x, position x, posição x, coordenada x",
-    "y": "pos y, position y, posição y, coordenada y",
-    "speed": "average speed, velocidade, velocidade média",
-    "linked plan": "release after plan, plano vinculado",
-    "linked activity": "release after activity, atividade vinculada",
-    "linked lag": "release after lag, defasagem vínculo",
-    "linked release": "liberação vinculada",
-    "outage": "outage id, parada, indisponibilidade",
-    "reason": "cause, motivo, causa",
-    "planned": "planejada, programada",
-    "from well": "origin, origem, poço origem",
-    "to well": "destination, destino, poço destino",
-    "notes": "note, comment, comments, remarks, notas, nota, observações, observação, obs, "
-             "comentários",
-    "labels": "rótulos",
-    "other keys": "",
-    # Rules
+    "event": "event type, evento, tipo evento",
+    # The headers of the Rules sheet
     "setting": "rule, parameter, key, regra, parâmetro, chave",
     "value": "valor",
-    "plan": "plan name, subject, plano, nome plano",
-    "kind": "plan kind, tipo plano",
-    "exported version": "versão exportada",
-    "objective": "objetivo",
-    "production until": "produção até",
-    "line setup": "setup line, setup days line, carregamento linha, setup linha",
-    "manifold setup": "setup manifold, setup days manifold, carregamento manifold",
-    "mixed setup": "setup mixed, setup days mixed, carregamento misto, setup misto",
-    "return days": "return, retorno, dias retorno",
-    "notice days": "notice, aviso prévio, antecedência",
-    "well delay weight": "weights well delay, peso atraso, peso atraso poço",
-    "overrun weight": "weights overrun, peso estouro, peso excesso",
-    "idle weight": "weights idle, peso ociosidade",
-    "move cost": "custo troca, custo mudança",
-    # Events
-    "event": "event type, evento, tipo evento",
-    "event id": "id event, id evento, evento id",
-    "source": "fonte",
-    "time": "timestamp, reported at, hora, data e hora, data/hora",
-    "on": "date, day, em, data, dia",
-    "delay": "atraso, dias atraso",
-    "abort": "abortar",
-    "horizon days": "horizon, horizonte",
-    "rebaseline": "nova linha de base",
 }
 
 SHEETS = {

@@ -36,6 +36,8 @@ def fold(text: str) -> str:
 
 
 class Vocabulary:
+    """Maps any known spelling to our word for it."""
+
     def __init__(self, table: Mapping[str, str]) -> None:
         self._words = {
             _squeezed(spelling, fillers=fillers): word
@@ -49,5 +51,4 @@ class Vocabulary:
         return self._words.get(fold(str(cell))) if short else None
 
 
-word_of = Vocabulary(synonyms.HEADERS)
 role_of = Vocabulary(synonyms.SHEETS)

@@ -7,8 +7,8 @@ from models.explain.diff import ActivityChange, Diff, diff
 from models.files.export import Export
 from models.files.sheets.io.grid import Cell
 from models.files.sheets.schema import cell_types
-from models.files.sheets.schema.columns import column
-from models.files.sheets.write.layout import Page
+from models.files.sheets.schema.column import column
+from models.files.sheets.write.layout import OutputSheet
 from models.registry import kind_of
 from models.report import Finding
 
@@ -21,9 +21,11 @@ _COLUMNS = {
 }
 
 
-def changes_page(export: Export) -> Page:
+def changes_page(export: Export) -> OutputSheet:
     rows = [[row.get(title, "") for title in _COLUMNS] for row in _rows(export)]
-    return Page("Changes", [column(title, form) for title, form in _COLUMNS.items()], rows)
+    return OutputSheet(
+        "Changes", [column(title, cell_type) for title, cell_type in _COLUMNS.items()], rows
+    )
 
 
 def _rows(export: Export) -> Iterator[dict[str, Cell]]:

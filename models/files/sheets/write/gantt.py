@@ -10,7 +10,7 @@ from xlsxwriter.worksheet import Worksheet
 from models import limits
 from models.days import Calendar, day_after, to_date
 from models.files.export import Export
-from models.files.sheets.write.styles import GREY, HEADER, TITLE, Pen
+from models.files.sheets.write.styles import GREY, HEADER, TITLE, CellWriter
 from models.registry import kind_of
 from models.timeline import Lane, Timeline
 
@@ -36,37 +36,39 @@ _MONTH_NAMES = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "
 
 
 class Bar(NamedTuple):
+    """What a day of the Gantt sheet shows. Equal neighbours are merged."""
+
     colour: str
     text: str = ""
     start: int = 0  # which tells neighbours of one colour apart
 
 
-def write_gantt(pen: Pen, export: Export) -> None:
+def write_gantt(writer: CellWriter, export: Export) -> None:
     timeline = kind_of(export.plan).timeline(export.plan, export.horizon)
     pixels = _DAY_PIXELS[export.plan.kind]
     days, cut = _days(timeline, least=len(_COLOURS) * _LEGEND_PIXELS // pixels)
-    sheet = _sheet(pen, export, len(days), pixels)
+    sheet = _sheet(writer, export, len(days), pixels)
     words = "A picture only: make changes in the other sheets."
     words += " The as-of day is red." * (timeline.horizon.start in days)
     words += " Schedule also lists the work outside these days." * cut
-    pen.write(sheet, 1, 1, words, font_color=GREY)
-    _write_calendar(pen, sheet, days, timeline.horizon.start, pixels)
+    writer.write(sheet, 1, 1, words, font_color=GREY)
+    _write_calendar(writer, sheet, days, timeline.horizon.start, pixels)
     bars, used = _work_bars(export, timeline), set()
     for row, lane in enumerate(timeline.lanes, _LANES):
         sheet.set_row(row, 33)
-        pen.write(sheet, row, 0, lane.vessel.id, bold=True, valign="vcenter")
+        writer.write(sheet, row, 0, lane.vessel.id, bold=True, valign="vcenter")
         for first, last, bar in _runs(_painted(lane, days, bars)):
             if bar:
                 used.add(bar.colour)
-                _write_bar(pen, sheet, row, range(first, last + 1), bar, pixels)
+                _write_bar(writer, sheet, row, range(first, last + 1), bar, pixels)
     step = _LEGEND_PIXELS // pixels
     for index, colour in enumerate(colour for colour in _COLOURS if colour in used):
         columns = range(1 + index * step, (index + 1) * step)
-        _write_bar(pen, sheet, _LEGEND, columns, Bar(colour, colour), pixels)
+        _write_bar(writer, sheet, _LEGEND, columns, Bar(colour, colour), pixels)
 
 
-def _sheet(pen: Pen, export: Export, days: int, pixels: int) -> Worksheet:
-    sheet = pen.sheet("Gantt")
+def _sheet(writer: CellWriter, export: Export, days: int, pixels: int) -> Worksheet:
+    sheet = writer.sheet("Gantt")
     sheet.hide_gridlines(2)
     sheet.set_row(_MONTHS - 1, 6)
     sheet.freeze_panes(_LANES, 1)
@@ -76,7 +78,7 @@ def _sheet(pen: Pen, export: Export, days: int, pixels: int) -> Worksheet:
     sheet.repeat_rows(_MONTHS, _WEEKS)
     sheet.fit_to_pages(ceil(days * pixels / _PAGE_PIXELS), 0)
     version = f", version {export.version}" if export.version else ""
-    pen.write(sheet, 0, 1, f"{export.plan.name}{version}, as of {export.horizon.as_of}", **TITLE)
+    writer.write(sheet, 0, 1, f"{export.plan.name}{version}, as of {export.horizon.as_of}", **TITLE)
     return sheet
 
 
@@ -94,21 +96,23 @@ def _days(timeline: Timeline, least: int) -> tuple[range, bool]:
     return days, start < days.start or end > days.stop
 
 
-def _write_calendar(pen: Pen, sheet: Worksheet, days: range, today: int, pixels: int) -> None:
+def _write_calendar(
+    writer: CellWriter, sheet: Worksheet, days: range, today: int, pixels: int
+) -> None:
     dates = [to_date(day) for day in days]
-    pen.write(sheet, _MONTHS, 0, "Vessel", **HEADER)
-    pen.write(sheet, _WEEKS, 0, "Monday", font_color=GREY, font_size=8)
+    writer.write(sheet, _MONTHS, 0, "Vessel", **HEADER)
+    writer.write(sheet, _WEEKS, 0, "Monday", font_color=GREY, font_size=8)
     for first, last, text in _runs([f"{_MONTH_NAMES[d.month - 1]} {d.year}" for d in dates]):
         style = HEADER | {"text_wrap": False, "left": 1, "left_color": "white"}
         _write_across(
-            pen, sheet, _MONTHS, first, last, text * ((last - first) * pixels >= 60), **style
+            writer, sheet, _MONTHS, first, last, text * ((last - first) * pixels >= 60), **style
         )
     for column, day in enumerate(dates, 1):
         monday = {"left": 1, "left_color": GREY} if day.weekday() == 0 else {}
         colour = {"bg_color": "#DC2626"} if day.toordinal() == today else {}
         style = {"font_size": 8, "font_color": GREY, **monday, **colour}
-        sheet.write_blank(_WEEKS, column, None, pen.style(**style))
-        pen.write(sheet, _WEEKS, column, str(day.day) * bool(monday), **style)
+        sheet.write_blank(_WEEKS, column, None, writer.style(**style))
+        writer.write(sheet, _WEEKS, column, str(day.day) * bool(monday), **style)
 
 
 def _work_bars(export: Export, timeline: Timeline) -> dict[str | None, Bar]:
@@ -147,21 +151,23 @@ def _runs(values: Sequence[T]) -> Iterator[tuple[int, int, T]]:
         first += length
 
 
-def _write_bar(pen: Pen, sheet: Worksheet, row: int, columns: range, bar: Bar, pixels: int) -> None:
+def _write_bar(
+    writer: CellWriter, sheet: Worksheet, row: int, columns: range, bar: Bar, pixels: int
+) -> None:
     """The well's name gives way first, and then the size of the letters."""
     room = len(columns) * pixels // 7
     name, _, well = bar.text.partition("\n")
     fits = well and max(len(name), len(well)) <= room
     style = {"bg_color": _COLOURS[bar.colour], "border": 1, "border_color": "white", "font_size": 8}
     style |= {"align": "center", "valign": "vcenter", "text_wrap" if fits else "shrink": True}
-    _write_across(pen, sheet, row, columns[0], columns[-1], bar.text if fits else name, **style)
+    _write_across(writer, sheet, row, columns[0], columns[-1], bar.text if fits else name, **style)
 
 
 def _write_across(
-    pen: Pen, sheet: Worksheet, row: int, first: int, last: int, text: str, **style: Any
+    writer: CellWriter, sheet: Worksheet, row: int, first: int, last: int, text: str, **style: Any
 ) -> None:
     if last > first:
-        sheet.merge_range(row, first, row, last, "", pen.style(**style))
+        sheet.merge_range(row, first, row, last, "", writer.style(**style))
     else:
-        sheet.write_blank(row, first, None, pen.style(**style))
-    pen.write(sheet, row, first, text, **style)
+        sheet.write_blank(row, first, None, writer.style(**style))
+    writer.write(sheet, row, first, text, **style)

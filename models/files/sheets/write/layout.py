@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from copy import deepcopy
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 from models.days import last_day
@@ -12,10 +12,10 @@ from models.files.sheets.io.csv_files import SHEET_COLUMN
 from models.files.sheets.io.grid import Cell
 from models.files.sheets.read.headers import COMPUTED, days_column, label_column, type_with_days
 from models.files.sheets.schema import cell_types
-from models.files.sheets.schema.column_notes import note_on
-from models.files.sheets.schema.columns import CAMPAIGN, OTHER_KEYS, Column, columns_of
+from models.files.sheets.schema.column import CAMPAIGN, Column
+from models.files.sheets.schema.columns import columns_of, word_of
 from models.files.sheets.schema.file_locale import FileLocale
-from models.files.sheets.schema.vocabulary import word_of
+from models.files.sheets.schema.plan_columns import OTHER_KEYS
 from models.plan import Plan
 from models.registry import kind_of, parse_plan
 
@@ -33,7 +33,9 @@ _HELP = (
 
 
 @dataclass
-class Page:
+class OutputSheet:
+    """A sheet to write, as a worksheet or as CSV."""
+
     name: str
     columns: list[Column]
     rows: list[list[Cell]]
@@ -42,15 +44,15 @@ class Page:
         return [[one.title for one in self.columns], *self.rows]
 
     def add_computed(
-        self, title: str, form: cell_types.Form, cells: Sequence[Cell], after: str
+        self, title: str, cell_type: cell_types.CellType, cells: Sequence[Cell], after: str
     ) -> None:
         index = 1 + [one.title for one in self.columns].index(after)
-        self.columns.insert(index, Column(title + COMPUTED, form, (), note=_SHOWN))
+        self.columns.insert(index, Column(title + COMPUTED, cell_type, (), note=_SHOWN))
         for row, cell in zip(self.rows, cells, strict=True):
             row.insert(index, cell)
 
 
-def export_pages(export: Export) -> list[Page]:
+def export_pages(export: Export) -> list[OutputSheet]:
     plan, document = export.plan, export.document()
     derived = _leave_out_derived(plan, document)
     pages = document_pages(document, plan)
@@ -74,7 +76,7 @@ def export_pages(export: Export) -> list[Page]:
 
 
 def _leave_out_derived(plan: Plan, document: Json) -> Plan:
-    """Nobody mends an end after moving a start, so only what cannot be worked out is stated."""
+    """Drop the ends and setups that the rules give, so that editing a start needs no more."""
 
     def without(*keys: str) -> Plan:
         entries = [{k: v for k, v in e.items() if k not in keys} for e in document["schedule"]]
@@ -92,10 +94,10 @@ def _leave_out_derived(plan: Plan, document: Json) -> Plan:
     return derived
 
 
-def document_pages(document: Json, plan: Plan, *, every_column: bool = False) -> list[Page]:
+def document_pages(document: Json, plan: Plan, *, every_column: bool = False) -> list[OutputSheet]:
     """The sheet that planners edit most comes first."""
     rest = deepcopy(document)
-    habits = FileLocale(ids=frozenset(activity.id for activity in plan.activities))
+    locale = FileLocale(ids=frozenset(activity.id for activity in plan.activities))
     items = {role: rest.pop(role, []) for role in ("schedule", "activities", "wells", "vessels")}
     items["outages"] = [
         {"vessel": vessel["id"]} | outage
@@ -110,44 +112,42 @@ def document_pages(document: Json, plan: Plan, *, every_column: bool = False) ->
     for entry in (*items["schedule"], *items.get("baseline", ())):
         if entry.get("pinned") == entry["start"]:
             entry["pinned"] = True  # so that the pin follows a start that is edited
-    pages = [_page(role, plan.kind, own, habits, every_column) for role, own in items.items()]
-    pages.insert(5, _rules_page(rest, plan, habits))
+    pages = [_page(role, plan.kind, own, locale, every_column) for role, own in items.items()]
+    pages.insert(5, _rules_page(rest, plan, locale))
     return pages
 
 
-def _page(role: str, kind: str, items: list[Json], habits: FileLocale, every_column: bool) -> Page:
-    own = [
-        replace(one, note=note_on(role, one.title, kind))
-        for one in columns_of(role, kind)
-        if not one.owner and one is not OTHER_KEYS
-    ]
+def _page(
+    role: str, kind: str, items: list[Json], locale: FileLocale, every_column: bool
+) -> OutputSheet:
+    own = [one for one in columns_of(role, kind) if not one.owner and one is not OTHER_KEYS]
     first_free = next((n for n, one in enumerate(own) if one.title == "notes"), len(own))
-    own[first_free:first_free] = _keyed_columns(role, items, habits)
+    own[first_free:first_free] = _keyed_columns(role, items, locale)
     filled = []
     for one in own:
-        cells = [_cell(one, _take(item, one.path), habits) for item in items]
+        cells = [_cell(one, _take(item, one.path), locale) for item in items]
         if one.shown or (every_column and one.note) or cells.count("") < len(cells):
             filled.append((one, cells))
     if any(items):
-        filled.append((OTHER_KEYS, [_cell(OTHER_KEYS, item or _ABSENT, habits) for item in items]))
+        filled.append((OTHER_KEYS, [_cell(OTHER_KEYS, item or _ABSENT, locale) for item in items]))
     rows = [list(row) for row in zip(*(cells for _, cells in filled), strict=True)]
-    return Page(role.capitalize(), [one for one, _ in filled], rows)
+    return OutputSheet(role.capitalize(), [one for one, _ in filled], rows)
 
 
-def _keyed_columns(role: str, items: list[Json], habits: FileLocale) -> Iterator[Column]:
+def _keyed_columns(role: str, items: list[Json], locale: FileLocale) -> Iterator[Column]:
     def keys(name: str) -> list[str]:
         found = dict.fromkeys(key for item in items for key in item.get(name, ()))
         return [key for key in found if len(key) <= _LONGEST_TITLE][:_MOST_KEYED]
 
     if role == "vessels":
-        yield from (days_column(k, f"days: {cell_types.ID.write(k, habits)}") for k in keys("days"))
+        yield from (days_column(k, f"days: {cell_types.ID.write(k, locale)}") for k in keys("days"))
     for key in keys("labels"):
-        yield label_column(key, _label_title(key, role, habits), role)
+        yield label_column(key, _label_title(key, role, locale), role)
 
 
-def _label_title(key: str, role: str, habits: FileLocale) -> str:
+def _label_title(key: str, role: str, locale: FileLocale) -> str:
     """The planner's own header, unless we would read that as something else."""
-    exact = key == " ".join(key.split()) == cell_types.TEXT.write(key, habits)
+    exact = key == " ".join(key.split()) == cell_types.TEXT.write(key, locale)
     means_more = word_of(key) or type_with_days(key) or ":" in key or key == SHEET_COLUMN
     if exact and not means_more and not key.endswith(COMPUTED) and role != "rules":
         return key
@@ -167,26 +167,26 @@ def _take(item: Json, path: tuple[str, ...]) -> Any:
     return value
 
 
-def _cell(one: Column, value: Any, habits: FileLocale) -> Cell:
-    if value is _ABSENT or (one.form is cell_types.LINKS and not value):
+def _cell(one: Column, value: Any, locale: FileLocale) -> Cell:
+    if value is _ABSENT or (one.cell_type is cell_types.LINKS and not value):
         return ""
-    return one.form.write(value, habits)
+    return one.cell_type.write(value, locale)
 
 
-def _rules_page(rest: Json, plan: Plan, habits: FileLocale) -> Page:
+def _rules_page(rest: Json, plan: Plan, locale: FileLocale) -> OutputSheet:
     del rest["format"]
     if not rest.get("rules"):
         rest.pop("rules", None)
-    page = _page("rules", plan.kind, [rest], habits, every_column=False)
+    page = _page("rules", plan.kind, [rest], locale, every_column=False)
     defaults = {"rules": type(plan.rules)().model_dump(mode="json", exclude_none=True)}
     rows = [
-        [one.title, cell, _cell(one, _take(defaults, one.path or ("",)), habits), one.note]
+        [one.title, cell, _cell(one, _take(defaults, one.path or ("",)), locale), one.note]
         for one, cell in zip(page.columns, page.rows[0], strict=True)
     ]
-    return Page("Rules", [_SETTING, _VALUE, *_HELP], rows)
+    return OutputSheet("Rules", [_SETTING, _VALUE, *_HELP], rows)
 
 
-def stacked(pages: Sequence[Page]) -> list[list[Cell]]:
+def stacked(pages: Sequence[OutputSheet]) -> list[list[Cell]]:
     """All sheets as one table, whose first column says which sheet a row belongs to."""
     records: list[dict[str, Cell]] = []
     for page in pages:

@@ -10,6 +10,7 @@ from xlsxwriter.worksheet import Worksheet
 
 from models.errors import InputError, quote
 from models.files.sheets.io.grid import Cell, letters
+from models.files.sheets.write.xlsxwriter_internals import ExactFloat
 
 DATE = "yyyy-mm-dd"
 GREY = "#6B7280"
@@ -25,14 +26,9 @@ TITLE: dict[str, Any] = {"bold": True, "font_size": 14}
 _LONGEST_TEXT = 32_767  # Excel's limit
 
 
-class _Exact(float):
-    """XlsxWriter writes 16 digits, and some numbers need 17 to come back unchanged."""
+class CellWriter:
+    """Adds sheets and cells to a workbook, and shares the formats among them."""
 
-    def __format__(self, _: str) -> str:
-        return repr(float(self))
-
-
-class Pen:
     def __init__(self, book: Workbook) -> None:
         self.book = book
         self.style = cache(self._style)
@@ -65,5 +61,5 @@ class Pen:
         elif isinstance(cell, date):
             sheet.write_datetime(row, column, cell, self.style(**style | {"num_format": DATE}))
         elif isinstance(cell, int | float):
-            number = _Exact(cell) if isinstance(cell, float) else cell
+            number = ExactFloat(cell) if isinstance(cell, float) else cell
             sheet.write_number(row, column, number, self.style(**style))

@@ -3,12 +3,12 @@
 from datetime import date, timedelta
 
 from models.fields import Json
-from models.files.sheets.schema.columns import CAMPAIGN
-from models.files.sheets.write.layout import Page, document_pages
+from models.files.sheets.schema.column import CAMPAIGN
+from models.files.sheets.write.layout import OutputSheet, document_pages
 from models.registry import parse_plan
 
 
-def template_pages(kind: str, today: date) -> list[Page]:
+def template_pages(kind: str, today: date) -> list[OutputSheet]:
     """The examples make a sound plan. It has no name, so that it takes the file's."""
 
     def day(offset: int) -> str:

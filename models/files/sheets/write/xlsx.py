@@ -9,11 +9,11 @@ from xlsxwriter import Workbook
 from models.files.export import Export
 from models.files.sheets.read.headers import COMPUTED
 from models.files.sheets.schema import cell_types
-from models.files.sheets.schema.columns import Column
+from models.files.sheets.schema.column import Column
 from models.files.sheets.write.changes import changes_page
 from models.files.sheets.write.gantt import write_gantt
-from models.files.sheets.write.layout import Page, export_pages
-from models.files.sheets.write.styles import DATE, GREY, HEADER, Pen
+from models.files.sheets.write.layout import OutputSheet, export_pages
+from models.files.sheets.write.styles import DATE, GREY, HEADER, CellWriter
 
 _WIDEST = 90
 _ROWS_MEASURED = 2000
@@ -23,20 +23,20 @@ def workbook_bytes(export: Export) -> bytes:
     return pages_bytes([changes_page(export), *export_pages(export)], gantt=export)
 
 
-def pages_bytes(pages: Sequence[Page], gantt: Export | None = None) -> bytes:
+def pages_bytes(pages: Sequence[OutputSheet], gantt: Export | None = None) -> bytes:
     file = BytesIO()
     book = Workbook(file, {"in_memory": True})
-    pen = Pen(book)
+    writer = CellWriter(book)
     if gantt:
-        write_gantt(pen, gantt)
+        write_gantt(writer, gantt)
     for page in pages:
-        _write_page(pen, page)
+        _write_page(writer, page)
     book.close()
     return file.getvalue()
 
 
-def _write_page(pen: Pen, page: Page) -> None:
-    sheet = pen.sheet(page.name)
+def _write_page(writer: CellWriter, page: OutputSheet) -> None:
+    sheet = writer.sheet(page.name)
     sheet.freeze_panes(1, 1)
     sheet.repeat_rows(0)
     sheet.fit_to_pages(1, 0)
@@ -48,21 +48,21 @@ def _write_page(pen: Pen, page: Page) -> None:
         longest = max((len(str(cell)) for cell in cells[:_ROWS_MEASURED]), default=0)
         title = max(map(len, column.title.split() or [""]))
         width = max(longest + 3, title + 4, min(len(column.title) + 4, 19), 12)
-        sheet.set_column(index, index, min(width, _WIDEST), pen.style(**style))
+        sheet.set_column(index, index, min(width, _WIDEST), writer.style(**style))
         computed = {"bg_color": GREY} if column.title.endswith(COMPUTED) else {}
-        pen.write(sheet, 0, index, column.title, **HEADER | computed, align=style["align"])
+        writer.write(sheet, 0, index, column.title, **HEADER | computed, align=style["align"])
         if column.note:
             sheet.write_comment(0, index, column.note, {"x_scale": 1.8})
         for row, cell in enumerate(cells, 1):
-            pen.write(sheet, row, index, cell, **style)
+            writer.write(sheet, row, index, cell, **style)
 
 
 def _style(column: Column) -> dict[str, Any]:
     """It also holds for rows that are typed later, so that Excel leaves an id like 1-2 alone."""
-    style: dict[str, Any] = {"align": "left" if column.form.holds == "text" else "center"}
-    if column.form in (cell_types.ID, cell_types.IDS, cell_types.LINKS):
+    style: dict[str, Any] = {"align": "left" if column.cell_type.content == "text" else "center"}
+    if column.cell_type in (cell_types.ID, cell_types.IDS, cell_types.LINKS):
         style["num_format"] = "@"
-    elif column.form is cell_types.DAY:
+    elif column.cell_type is cell_types.DAY:
         style["num_format"] = DATE
     if column.title.endswith(COMPUTED) or column.title in ("default", "meaning"):
         style["font_color"] = GREY

@@ -172,3 +172,9 @@ def test_text_never_becomes_a_formula(text):
 def test_text_that_no_cell_can_hold_is_refused_rather_than_cut():
     with pytest.raises(InputError, match="write JSON or CSV"):
         workbook_bytes(example(notes="x" * 40_000))
+
+
+def test_xlsxwriter_lets_a_number_keep_its_seventeenth_digit():
+    """If this fails after an upgrade, see xlsxwriter_internals.py."""
+    wells = [{"id": "W1", "weight": 0.1 + 0.2}, {"id": "W2"}]
+    assert read(workbook_bytes(example(wells=wells))).wells[0].weight == 0.30000000000000004

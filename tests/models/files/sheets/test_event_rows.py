@@ -12,13 +12,13 @@ DELAY = "delayed,A1,2\n"
 DELAYS = "event,activity,days\n" + DELAY
 
 
-def events(text, **reading):
+def events(text, **options):
     data = text.encode() if isinstance(text, str) else text
-    return events_in(data, "events.csv", ReadOptions(**{"name": "example"} | reading))
+    return events_in(data, "events.csv", ReadOptions(**{"name": "example"} | options))
 
 
-def ids(text, **reading):
-    return [event["id"] for event in events(text, **reading)]
+def ids(text, **options):
+    return [event["id"] for event in events(text, **options)]
 
 
 def test_each_row_is_an_event_of_its_type():
@@ -67,7 +67,7 @@ def test_a_row_may_give_its_own_id_plan_and_time():
 
 def test_a_cell_that_the_type_has_no_use_for_is_a_label():
     notes = []
-    (event,) = events("event,activity,days,reason\ndelayed,A1,2,swell\n", tell=notes.append)
+    (event,) = events("event,activity,days,reason\ndelayed,A1,2,swell\n", note=notes.append)
     assert event["data"] == {"activity": "A1", "days": 2, "labels": {"reason": "swell"}}
     assert notes == ['activity.delayed has no use for "reason": kept as a label']
 
@@ -90,3 +90,13 @@ def test_errors_come_all_at_once():
         'row 6, column "until": is missing; add it',
         "it does not say which plan the events are for; give --name PLAN",
     ]
+
+
+def test_any_column_of_an_activity_describes_new_work_and_is_a_label_in_other_rows():
+    added, delayed = events(
+        "event,activity,days,opens well,x,y\nadded,A9,5,yes,1,2\ndelayed,A1,2,no idea,,\n"
+    )
+    assert added["data"] == {
+        "activity": {"id": "A9", "days": 5, "opens_well": True, "position": [1, 2]}
+    }
+    assert delayed["data"]["labels"] == {"opens well": "no idea"}

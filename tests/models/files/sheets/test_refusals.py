@@ -11,6 +11,7 @@ from models.errors import InputError
 from models.files.inputs import events_in, plan_in
 from models.files.read_options import ReadOptions
 from models.files.sheets.schema import synonyms
+from models.files.sheets.schema.columns import HEADER_WORDS
 from tests.support.sheets import ods, problems, read, xlsx, zipped
 
 HEADER = "vessel,start,activity,well,due,days,load\n"
@@ -175,7 +176,7 @@ ODD_CELLS = (
     *("yes", "down", "added", "campaign", "[]", "[[1]]", "{}", '{"days": [1]}', "null", "a: 1"),
     *('{"id": [], "start": 1, "data": 2, "labels": 3, "activities": 4, "position": {"z": 1}}', "²"),
 )
-odd_sheets = st.lists(st.sampled_from([*synonyms.HEADERS, "x y", "days: a"]), max_size=5).flatmap(
+odd_sheets = st.lists(st.sampled_from([*HEADER_WORDS, "x y", "days: a"]), max_size=5).flatmap(
     lambda more: st.tuples(
         st.just(["activity", "vessel", "event", *more]),
         *[st.lists(st.sampled_from(ODD_CELLS), min_size=8, max_size=8)] * 2,
@@ -188,9 +189,9 @@ odd_sheets = st.lists(st.sampled_from([*synonyms.HEADERS, "x y", "days: a"]), ma
 )
 def test_no_sheet_crashes_a_reader(sheets, rigs):
     data = xlsx(sheets)
-    reading = ReadOptions(name="p", kind="campaign" if rigs else None)
+    options = ReadOptions(name="p", kind="campaign" if rigs else None)
     for reader in (plan_in, events_in):
         try:
-            assert reader(data, "odd.xlsx", reading)
+            assert reader(data, "odd.xlsx", options)
         except InputError as error:
             assert error.problems  # noqa: PT017

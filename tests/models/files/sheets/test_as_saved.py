@@ -7,9 +7,6 @@ import pytest
 
 from models.files.inputs import plan_in, read_plan
 from models.files.read_options import ReadOptions
-from models.files.sheets.schema import synonyms
-from models.files.sheets.schema.columns import ROLES, columns_of
-from models.files.sheets.schema.vocabulary import Vocabulary
 from models.registry import parse_plan
 from tests.support.plans import FIXTURES
 from tests.support.sheets import Percent, ods, problems, read, xlsx
@@ -302,16 +299,3 @@ def test_the_two_sample_sheets_are_one_schedule():
     assert len(english.activities) == 12
     assert (english.schedule, english.wells) == (portuguese.schedule, portuguese.wells)
     assert [a.load for a in english.activities] == [a.load for a in portuguese.activities]
-
-
-@pytest.mark.parametrize("name", [name for name in vars(synonyms) if name.isupper()])
-def test_no_spelling_has_two_meanings(name):
-    table = getattr(synonyms, name)
-    word_of = Vocabulary(table)
-    for word, spellings in table.items():
-        assert {word_of(s) for s in (word, *spellings.split(", ")) if s} == {word}
-
-
-def test_every_column_is_in_the_table_of_synonyms():
-    words = {word for role in ROLES for column in columns_of(role) for word in column.words}
-    assert words == synonyms.HEADERS.keys() - {"setting", "value"}
