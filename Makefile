@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: install demo test soak lint wheel-check clean
+.PHONY: install demo test soak lint wheel-check record-release clean
 
 install: $(VENV)/.product
 
@@ -13,10 +13,11 @@ test: $(VENV)/.test
 	$(BIN)/tieback warm
 	$(BIN)/pytest --numprocesses 2 --dist loadfile $(TEST_OPTIONS)
 
-# The long form of the fault test, and a database that stays away for a minute.
+# The long fault test, a database that stays away for a minute, and the releases' slow steps.
 soak: $(VENV)/.test
 	TIEBACK_TEST_FAULT_EVENTS=500 TIEBACK_TEST_AWAY_SECONDS=60 $(BIN)/pytest \
 		tests/daemon/test_faults.py tests/daemon/test_recovery.py -k "whatever_dies or goes_away"
+	TIEBACK_TEST_SLOW_STEPS=1 $(BIN)/pytest tests/releases
 
 lint: $(VENV)/.lint
 	$(BIN)/ruff check
@@ -32,6 +33,10 @@ wheel-check: $(VENV)/.lint
 	"$$folder/venv/bin/pip" install --quiet "$$folder"/*.whl && \
 	cd "$$folder" && XDG_CACHE_HOME="$$folder/cache" venv/bin/tieback demo >demo.txt && \
 	tail -n 12 demo.txt
+
+# Installs a commit apart, and keeps what it answers and stores in fixtures/releases.
+record-release: $(VENV)/.test
+	$(BIN)/python -m tests.releases.record $(or $(COMMIT),$(error say which: COMMIT=...))
 
 clean:
 	rm -rf $(VENV) build dist .mypy_cache .pytest_cache .ruff_cache .import_linter_cache
