@@ -36,9 +36,11 @@ class Report:
         self._ledger, self._answers = ledger, answers
 
     def write(self, doc: Path) -> None:
+        (breaches, breach_cases), (peer, peer_cases) = self._breaches(), self._peer()
+        self._ledger.write_cases({"Cases with a breach": breach_cases, "PyJobShop": peer_cases})
         rewrite_block(doc, "campaign-known", self._known())
-        rewrite_block(doc, "campaign-breaches", self._breaches())
-        rewrite_block(doc, "campaign-peer", self._peer())
+        rewrite_block(doc, "campaign-breaches", breaches)
+        rewrite_block(doc, "campaign-peer", peer)
         rewrite_block(doc, "campaign-scale", self._scale())
 
     def _ils(self, name: str, **settings: str) -> list[Row]:
@@ -62,7 +64,8 @@ class Report:
         words = f"The makespan's tie-break is optimal too in {met} of the {len(ties)} small cases."
         return f"{table(header, lines)}\n\n{words}"
 
-    def _breaches(self) -> str:
+    def _breaches(self) -> tuple[str, str]:
+        """A summary, and a table of the cases."""
         runs = self._ils(LARGE)
         breached = [run for run in runs if run["breach"]]
         lines = [
@@ -77,14 +80,17 @@ class Report:
         ]
         open_ = [run for run in runs if _verdict(run) == "left open"]
         solved = sum(not run["breach"] for run in open_)
+        least = sum(breach == proven for _, _, breach, proven, _ in lines)
         words = (
             f"{len(runs) - len(breached)} of the {len(runs)} cases get a schedule with no breach, "
-            f"among them {solved} of the {len(open_)} that the thesis left open. The rest:"
+            f"among them {solved} of the {len(open_)} that the thesis left open. In {least} of the "
+            f"other {len(breached)}, the breach is proven to be the least possible."
         )
         header = ["Case", "In the thesis", "Breach, days", "Proven least", "Late activities"]
-        return f"{words}\n\n{table(header, lines)}"
+        return words, table(header, lines)
 
-    def _peer(self) -> str:
+    def _peer(self) -> tuple[str, str]:
+        """A summary, and a table of the cases."""
         lines, wins = [], 0
         for padded in self._ledger.find(method=PADDED):
             (own,) = self._ledger.find(case=padded["case"], method=ILS)
@@ -94,7 +100,7 @@ class Report:
             totals = _total(own), _total(padded), _total(setups[0]) if setups else ""
             lines.append([name, own["activities"], *totals])
         words = f"`ils` is at least as good in {wins} of these {len(lines)} cases."
-        return f"{table(['Case', 'Activities', '`ils`', PADDED, SETUPS], lines)}\n\n{words}"
+        return words, table(["Case", "Activities", "`ils`", PADDED, SETUPS], lines)
 
     def _scale(self) -> str:
         (run,) = self._ledger.find(method=COMMAND)

@@ -31,6 +31,15 @@ class Ledger:
         with self._path.open("a") as file:
             file.write(json.dumps(row) + "\n")
 
+    def write_cases(self, sections: dict[str, str]) -> None:
+        """Write the tables that have a row for each case, in a page beside the runs."""
+        intro = (
+            f"# Case by case\n\nThe benchmark writes this page from `{self._path.name}`. "
+            "docs/performance.md has the method.\n"
+        )
+        parts = (f"\n## {title}\n\n{text}\n" for title, text in sections.items())
+        self._path.with_suffix(".md").write_text(intro + "".join(parts))
+
     def complete(
         self, runs: Iterable[Row], measure: Callable[[Row], Row], at_once: int, stop_at: float
     ) -> None:

@@ -15,9 +15,15 @@ class Report:
         self._ledger, self._carrilho = ledger, carrilho
 
     def write(self, doc: Path) -> None:
-        tables = (self.routing, self.buckets, self.development, self.field, self.against_ils)
-        for make in tables:
-            rewrite_block(doc, f"methods-{make.__name__.replace('_', '-')}", make())
+        self._ledger.write_cases(
+            {
+                "The drillship MILP, by model": self.routing(),
+                "Time-indexed (TI) and bucket-indexed (BI) models": self.buckets(),
+                "Oil loss in millions; a dash was not run": self.development(),
+                "Production in millions over 1,500 days, on 114 wells": self.field(),
+            }
+        )
+        rewrite_block(doc, "methods-against-ils", self.against_ils())
 
     def routing(self) -> str:
         """Model 4 has to reach the tie-break too."""

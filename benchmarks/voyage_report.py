@@ -23,15 +23,19 @@ BASELINES: list[Row] = [
 LARGE: Row = {"method": "tieback replan", "limit": 10, "threads": 2}
 RULES: Row = {"method": "rules"}
 
+Columns = dict[str, Callable[[Case], float]]
+
 
 class Report:
     def __init__(self, ledger: Ledger, small: list[Case], large: list[Case]) -> None:
         self._ledger, self._small, self._large = ledger, small, large
 
     def write(self, doc: Path) -> None:
-        rewrite_block(doc, "voyage-quality", self._quality())
+        totals, bounds = self._quality(), self._exact()
+        self._ledger.write_cases({"Totals": self._by_case(totals), "Bounds": self._by_case(bounds)})
+        rewrite_block(doc, "voyage-quality", self._summed(totals))
         rewrite_block(doc, "voyage-baselines", self._baselines())
-        rewrite_block(doc, "voyage-exact", self._exact())
+        rewrite_block(doc, "voyage-exact", self._summed(bounds))
         rewrite_block(doc, "voyage-scale", self._scale())
         self._plot(doc.with_name("voyage-search.svg"))
 
@@ -41,23 +45,24 @@ class Report:
     def _mean(self, setting: Row, key: str = "total") -> Callable[[Case], float]:
         return lambda case: mean(self._values(case, setting, key))
 
-    def _by_case(self, columns: dict[str, Callable[[Case], float]]) -> str:
+    def _by_case(self, columns: Columns) -> str:
         values = [[column(case) for column in columns.values()] for case in self._small]
         rows = [[case.name, *_fixed(own)] for case, own in zip(self._small, values, strict=True)]
-        sums = [f"**{text}**" for text in _fixed(map(sum, zip(*values, strict=True)))]
-        return table(["Case", *columns], [*rows, ["**Sum**", *sums]])
+        return table(["Case", *columns], rows)
 
-    def _quality(self) -> str:
-        return self._by_case(
-            {
-                "Repaired": lambda case: case.repaired,
-                "Best known": lambda case: case.best_known,
-                "1 s, mean": self._mean(QUICK),
-                "1 s, worst": lambda case: max(self._values(case, QUICK)),
-                "10 s, mean": self._mean(LONG),
-                "10 s, worst": lambda case: max(self._values(case, LONG)),
-            }
-        )
+    def _summed(self, columns: Columns) -> str:
+        sums = _fixed(sum(map(column, self._small)) for column in columns.values())
+        return table(["", *columns], [[f"Sum of {len(self._small)} fleets", *sums]])
+
+    def _quality(self) -> Columns:
+        return {
+            "Repaired": lambda case: case.repaired,
+            "Best known": lambda case: case.best_known,
+            "1 s, mean": self._mean(QUICK),
+            "1 s, worst": lambda case: max(self._values(case, QUICK)),
+            "10 s, mean": self._mean(LONG),
+            "10 s, worst": lambda case: max(self._values(case, LONG)),
+        }
 
     def _baselines(self) -> str:
         rows = []
@@ -89,16 +94,14 @@ class Report:
         )
         return median(ours), median(time for time, _ in finals)
 
-    def _exact(self) -> str:
+    def _exact(self) -> Columns:
         total, bound = self._mean(EXACT), self._mean(EXACT, "bound")
-        return self._by_case(
-            {
-                "Total": total,
-                "Cheap bound": self._mean(QUICK, "bound"),
-                "`exact` bound": bound,
-                "Gap": lambda case: total(case) - bound(case),
-            }
-        )
+        return {
+            "Total": total,
+            "Cheap bound": self._mean(QUICK, "bound"),
+            "`exact` bound": bound,
+            "Gap": lambda case: total(case) - bound(case),
+        }
 
     def _scale(self) -> str:
         searches = [
