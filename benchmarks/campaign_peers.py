@@ -9,19 +9,19 @@ from pyjobshop import Model, ScheduledTask, Solution, Task
 from models.campaigns.problem import CampaignProblem, ProblemActivity, ProblemVessel
 from models.campaigns.timing import Timing
 from models.kind import RouteEntry
-from workers.search import Effort, Result
+from workers.method import Budget, Result
 
 _FAR = 100_000  # days
 _URGENT = 12  # activities
 
 
-def pyjobshop(problem: CampaignProblem, effort: Effort, *, setups: bool) -> Result:
+def pyjobshop(problem: CampaignProblem, budget: Budget, *, setups: bool) -> Result:
     """It starts from the repair, like `ils`. The whole time limit goes to CP-SAT."""
     peer = _Peer(Timing(problem), setups)
     found = peer.model.solve(
-        time_limit=effort.seconds,
+        time_limit=budget.seconds,
         display=False,
-        num_workers=effort.threads,
+        num_workers=budget.threads,
         initial_solution=peer.repair(),
         cp_model_probing_level=0,  # probing alone would use up the time on the larger cases
     )

@@ -15,7 +15,7 @@ from models.days import Horizon
 from models.fields import Json
 from models.registry import KINDS
 from workers.campaigns.ils import solve
-from workers.search import Effort
+from workers.method import Budget
 
 ILS, COMMAND, PROOF = "ils", "tieback replan", "least breach"
 PADDED, SETUPS = "PyJobShop, padded", "PyJobShop, setups"
@@ -41,7 +41,7 @@ def measure(folder: Path, keep: Path | None, run: Row) -> Row:
     problem = draft.problem(draft.groups, move_cost=0)
     if run["method"] == PROOF:
         return {"breach": least_breach(problem, run["limit"])}
-    result = _METHODS[run["method"]](problem, Effort(seconds=run["limit"], threads=run["threads"]))
+    result = _METHODS[run["method"]](problem, Budget(seconds=run["limit"], threads=run["threads"]))
     found: Row = {"activities": len(plan.activities), "seconds": round(result.seconds, 2)}
     if not result.routes:
         return found | {"total": None}

@@ -7,7 +7,7 @@ from benchmarks import method_runs as runs
 from benchmarks.harness import ROOT, Ledger, Row, rewrite_block, table
 from workers.campaigns.attempt import Attempt
 from workers.campaigns.published.milp import bucket_indexed, indexed_base, time_indexed
-from workers.search import Effort
+from workers.method import Budget
 
 
 class Report:
@@ -46,7 +46,7 @@ class Report:
         rows = []
         for case in runs.CARRILHO:
             problem = runs.build_problem(self._carrilho, {"family": "carrilho", "case": case})[1]
-            starts = indexed_base.legal_starts(Attempt(problem, Effort()), narrow=False)
+            starts = indexed_base.legal_starts(Attempt(problem, Budget()), narrow=False)
             sizes = time_indexed.size(starts), bucket_indexed.size(starts)
             row = [int(case[-2:]), len(problem.activities), *(f"{s.binaries:,}" for s in sizes)]
             for how in ("in full", "as is"):

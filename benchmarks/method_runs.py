@@ -14,8 +14,8 @@ from models.registry import kind_of, parse_plan
 from workers.campaigns.attempt import Attempt
 from workers.campaigns.bounds import production
 from workers.campaigns.solver_process import last_in_time
-from workers.methods import METHODS_BY_KIND, load
-from workers.search import Effort
+from workers.method import Budget
+from workers.registry import METHODS_BY_KIND, load
 
 QUICK, LONG = 10, 60  # seconds
 
@@ -69,14 +69,14 @@ def _plan(carrilho: Path, run: Row) -> Plan:
 
 def measure(carrilho: Path, run: Row) -> Row:
     draft, problem = build_problem(carrilho, run)
-    effort = Effort(seconds=run["limit"])
+    budget = Budget(seconds=run["limit"])
     if run["how"] == "start and bounds":
         return _start_and_bounds(problem)
     if run["how"] == "in full":
         solve = resolve_name(METHODS_BY_KIND["campaign"].methods[run["method"]].function)
-        result = solve(problem, effort, narrow=False)
+        result = solve(problem, budget, narrow=False)
     else:
-        result = load("campaign", run["method"])(problem, effort)
+        result = load("campaign", run["method"])(problem, budget)
     score = draft.adopt(result.routes).score  # which checks every rule
     return {
         "repaired": draft.repaired.score.total,
@@ -92,8 +92,8 @@ def measure(carrilho: Path, run: Row) -> Row:
 
 
 def _start_and_bounds(problem: CampaignProblem) -> Row:
-    h1 = load("campaign", "tabu")(problem, Effort(seconds=None, iterations=0))
-    timing = Attempt(problem, Effort()).timing
+    h1 = load("campaign", "tabu")(problem, Budget(seconds=None, iterations=0))
+    timing = Attempt(problem, Budget()).timing
     uppers = (production.upper0, production.upper2, production.upper3)
     costs = last_in_time(lambda: [[upper(timing) for upper in uppers]], LONG, [])
     return {"h1": h1.own_total, "capacity": h1.bound, "uppers": list(map(problem.total, costs))}

@@ -16,7 +16,7 @@ from pathlib import Path
 from benchmarks.harness import ROOT, Ledger
 from benchmarks.method_report import Report
 from benchmarks.method_runs import RUNS, measure
-from workers.methods import load
+from workers.registry import load
 
 
 def main() -> None:

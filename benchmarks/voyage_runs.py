@@ -21,7 +21,7 @@ from models.voyages.cut import Cut
 from models.voyages.plan import VoyagePlan
 from models.voyages.problem import VoyageProblem
 from workers.kernels.clock import now
-from workers.search import Effort, Result
+from workers.method import Budget, Result
 from workers.voyages.exact import solve as exact
 from workers.voyages.exact.prove import Prover
 from workers.voyages.ils import solve
@@ -59,15 +59,15 @@ def read_cases(folder: Path) -> dict[str, Case]:
         }
 
 
-def _cold_cp_sat(problem: VoyageProblem, effort: Effort, watch: Watch) -> Result:
+def _cold_cp_sat(problem: VoyageProblem, budget: Budget, watch: Watch) -> Result:
     """The models of `exact`, started from the repair, with no search before them."""
     began, facts = now(), Facts(problem)
     incumbent = Incumbent(facts, watch)
-    proof = Prover(facts, incumbent, effort, began + (effort.seconds or 0)).prove()
+    proof = Prover(facts, incumbent, budget, began + (budget.seconds or 0)).prove()
     return incumbent.result(0, now() - began).model_copy(update=proof._asdict())
 
 
-METHODS: dict[str, Callable[[VoyageProblem, Effort, Watch], Result]] = {
+METHODS: dict[str, Callable[[VoyageProblem, Budget, Watch], Result]] = {
     "ils": solve.solve,
     "ils-2017": cunha2017.solve,
     "ils-2017, fixed time": partial(cunha2017.solve, patience=sys.maxsize),
@@ -91,7 +91,7 @@ def _search(case: Case, run: Row) -> Row:
     draft = kind_of(plan).repair(plan, Horizon(case.as_of))
     problem = draft.problem(draft.groups, move_cost=0)
     assert isinstance(problem, VoyageProblem)
-    effort = Effort(seconds=run["limit"], seed=run["seed"], threads=run["threads"])
+    budget = Budget(seconds=run["limit"], seed=run["seed"], threads=run["threads"])
     trace = [(0.0, draft.repaired.score.total)]
     began = time.perf_counter()
 
@@ -99,7 +99,7 @@ def _search(case: Case, run: Row) -> Row:
         if total != trace[-1][1]:
             trace.append((round(time.perf_counter() - began, 4), total))
 
-    result = METHODS[run["method"]](problem, effort, watch)
+    result = METHODS[run["method"]](problem, budget, watch)
     seconds = round(time.perf_counter() - began, 3)
     merged = merge(draft, {"all": result.routes}, 0)
     if merged.refused:

@@ -5,14 +5,16 @@ from dataclasses import dataclass
 
 from models.kind import Candidate
 from models.replanning.prepare import Replan
-from workers.methods import cheap_bound
-from workers.search import Result, Status
+from workers.method import Result, Status
+from workers.registry import cheap_bound
 
 _TOLERANCE = 1e-6
 
 
 @dataclass(frozen=True)
 class Conclusion:
+    """The schedule that a replan ends with, and what is proved about it."""
+
     candidate: Candidate
     refused: dict[str, str]  # results that broke a rule, with the reason
     bound: float | None

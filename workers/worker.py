@@ -19,7 +19,7 @@ from redis import RedisError
 
 from models.fields import Json
 from workers import job as _job  # noqa: F401 (imported before the fork, so that no job pays for it)
-from workers import methods
+from workers import registry
 from workers.processes import StopSignals, die_with
 from workers.rq_internals import ForkingWorker
 from workers.transport import BEAT_SECONDS, Priority, Transport, connect
@@ -65,9 +65,9 @@ class _Child:
 
 def warm(wanted: Iterable[str] = ()) -> None:
     """Load, or on first use compile, every kind's default method and those that are wanted."""
-    for kind, of_kind in methods.METHODS_BY_KIND.items():
-        for method in {methods.DEFAULT, *wanted} & of_kind.methods.keys():
-            methods.load(kind, method)
+    for kind, of_kind in registry.METHODS_BY_KIND.items():
+        for method in {registry.DEFAULT, *wanted} & of_kind.methods.keys():
+            registry.load(kind, method)
 
 
 def run(url: str, prefix: str, timeout: float) -> None:

@@ -22,9 +22,9 @@ from models.store.commit import Head, NewVersion
 from models.store.database import Database
 from models.store.tables import EventRow
 from models.store.versions import Search, Version
-from workers import methods
+from workers import registry
 from workers.conclusion import conclude
-from workers.search import Effort
+from workers.method import Budget
 from workers.transport import Priority, Transport
 
 BATCH_EVENTS = 500
@@ -96,9 +96,9 @@ class Replanner:
         settings = self._settings
         replan = self._prepare(head, events, dependants)
         request = self._request(replan.scope, priority)
-        groups = () if request.method == methods.REPAIR else replan.scope.groups
+        groups = () if request.method == registry.REPAIR else replan.scope.groups
         started = time.monotonic()
-        budget_ends = started + (request.effort.seconds or 0) + 0.3
+        budget_ends = started + (request.budget.seconds or 0) + 0.3
 
         def give_up() -> bool:
             return self._stopping() and time.monotonic() > budget_ends
@@ -115,10 +115,10 @@ class Replanner:
             log.error("search result refused", group=group, reason=reason)
         missing += result.refused
         search = Search(
-            method=next((reply.method for reply in replies.values()), methods.REPAIR),
+            method=next((reply.method for reply in replies.values()), registry.REPAIR),
             seed=settings.seed,
             groups=tuple(results),
-            budget=(request.effort.seconds or 0) if groups else 0,
+            budget=(request.budget.seconds or 0) if groups else 0,
             seconds=round(seconds, 3),
             iterations=sum(found.iterations for found in results.values()),
             bound=result.bound,
@@ -152,11 +152,11 @@ class Replanner:
         method, seconds = (
             (s.replan_method, s.replan_seconds) if scope.full else (s.event_method, s.event_seconds)
         )
-        effort = Effort(seconds=seconds, iterations=s.iterations, seed=s.seed)
+        budget = Budget(seconds=seconds, iterations=s.iterations, seed=s.seed)
         if scope.full:
             patience = seconds * (1 + _FULL_REPLANS_AHEAD) + s.grace_seconds
-            return Request(method, effort, Priority.FULL, patience)
-        return Request(method, effort, priority or Priority.EVENTS, seconds + s.grace_seconds)
+            return Request(method, budget, Priority.FULL, patience)
+        return Request(method, budget, priority or Priority.EVENTS, seconds + s.grace_seconds)
 
     def _commit(self, head: Head, rows: list[EventRow], proposal: Proposal) -> bool:
         verdicts, new = proposal.replan.verdicts, proposal.version

@@ -15,8 +15,8 @@ from rq.exceptions import InvalidJobOperation, NoSuchJobError
 from rq.job import Job, JobStatus
 
 from models.replanning.prepare import Replan
-from workers.job import Order, Reply, search
-from workers.search import Effort
+from workers.job import JobInput, Reply, search
+from workers.method import Budget
 from workers.transport import Priority, Transport
 
 _POLL_SECONDS = 0.25
@@ -31,12 +31,12 @@ log = structlog.get_logger()
 @dataclass(frozen=True)
 class Request:
     method: str
-    effort: Effort  # its seconds are the budget of the whole replan
+    budget: Budget  # its seconds are the budget of the whole replan
     priority: Priority
     patience: float  # how long to wait for all the replies
 
 
-def share_budget(sizes: Mapping[str, int], workers: int, budget: float) -> dict[str, float]:
+def share_budget(sizes: Mapping[str, int], workers: int, total: float) -> dict[str, float]:
     """Seconds for each job, in the order to send them, so that all end within the budget."""
     loads: list[list[str]] = [[] for _ in range(workers)]
     for group in sorted(sizes, key=sizes.__getitem__, reverse=True):
@@ -45,7 +45,7 @@ def share_budget(sizes: Mapping[str, int], workers: int, budget: float) -> dict[
     for load in loads:
         start = 0.0
         for group in load:
-            seconds = budget * sizes[group] / sum(sizes[g] for g in load)
+            seconds = total * sizes[group] / sum(sizes[g] for g in load)
             timed.append((start, -sizes[group], group, seconds))
             start += seconds
     return {group: seconds for _, _, group, seconds in sorted(timed)}
@@ -67,7 +67,7 @@ def search_with_workers(
 
 @dataclass
 class _Sent:
-    order: Order
+    job_input: JobInput
     job: Job
     attempts: int
     suspicions: int = 0
@@ -84,7 +84,7 @@ class _Jobs:
         self.replies: dict[str, Reply] = {}
 
     def send_all(self, replan: Replan, workers: int) -> None:
-        draft, groups, effort = replan.draft, replan.scope.groups, self._request.effort
+        draft, groups, budget = replan.draft, replan.scope.groups, self._request.budget
         problems = {
             group: draft.problem([group], move_cost=replan.move_cost, rivals=groups).model_dump(
                 mode="json"
@@ -93,29 +93,29 @@ class _Jobs:
         }
         # A problem's length grows with its work, whatever its kind.
         sizes = {group: len(json.dumps(problem)) for group, problem in problems.items()}
-        for group, seconds in share_budget(sizes, workers, effort.seconds or 0).items():
-            order = Order(
+        for group, seconds in share_budget(sizes, workers, budget.seconds or 0).items():
+            job_input = JobInput(
                 kind=draft.repaired.plan.kind,
                 method=self._request.method,
                 group=group,
                 problem=problems[group],
-                effort=effort.model_copy(update={"seconds": seconds}),
+                budget=budget.model_copy(update={"seconds": seconds}),
                 reply_to=self._reply_to,
                 log_context=structlog.contextvars.get_contextvars(),
             )
-            self._send(order, attempts=1)
+            self._send(job_input, attempts=1)
 
-    def _send(self, order: Order, attempts: int) -> None:
+    def _send(self, job_input: JobInput, attempts: int) -> None:
         job = self._queue.enqueue(
             search,
-            order.model_dump(mode="json"),
-            description=f"search {order.group}",
-            job_timeout=math.ceil(order.effort.seconds or 0) + _KILL_AFTER_SECONDS,
+            job_input.model_dump(mode="json"),
+            description=f"search {job_input.group}",
+            job_timeout=math.ceil(job_input.budget.seconds or 0) + _KILL_AFTER_SECONDS,
             ttl=math.ceil(self._request.patience) + 1,
             result_ttl=0,
             failure_ttl=_FAILURE_SECONDS,
         )
-        self._waiting[order.group] = _Sent(order, job, attempts)
+        self._waiting[job_input.group] = _Sent(job_input, job, attempts)
 
     def collect(self, give_up: Callable[[], bool]) -> None:
         redis: Any = self._transport.redis
@@ -141,7 +141,7 @@ class _Jobs:
                 continue
             log.warning("job lost", group=group, job=sent.job.id, attempt=sent.attempts)
             if sent.attempts < _ATTEMPTS:
-                self._send(sent.order, sent.attempts + 1)
+                self._send(sent.job_input, sent.attempts + 1)
             else:
                 del self._waiting[group]
         return bool(workers)

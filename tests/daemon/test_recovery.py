@@ -22,7 +22,7 @@ from tests.support.plans import TODAY, day, fixture
 from tests.support.proxy import Proxy
 from tests.support.service import descendants, is_running, wait_for
 from workers.job import Reply
-from workers.search import Result
+from workers.method import Result
 from workers.transport import Priority, Transport
 
 AWAY_SECONDS = float(os.environ.get("TIEBACK_TEST_AWAY_SECONDS", 2))

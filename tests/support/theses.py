@@ -10,24 +10,24 @@ from models.files.inputs import read_plan
 from models.registry import parse_plan
 from tests.support.campaigns import CAMPAIGNS, FROM_START, small_campaign, whole_problem
 from tests.support.plans import TODAY, day
-from workers.methods import METHODS_BY_KIND, load
-from workers.search import Effort
+from workers.method import Budget
+from workers.registry import METHODS_BY_KIND, load
 
 METHODS = METHODS_BY_KIND["campaign"].methods
 DRILLSHIPS = Path(__file__).parents[2] / "fixtures" / "drillships"
 MORE = int(os.environ.get("TIEBACK_TEST_MORE", "1"))  # times the examples, for a longer hunt
-UNHURRIED = Effort(seconds=120)
+UNHURRIED = Budget(seconds=120)
 
 
 def horizon_for(plan):
     return FROM_START if plan.schedule else Horizon(plan.start)
 
 
-def run(method, plan, effort=UNHURRIED, move_cost=0):
+def run(method, plan, budget=UNHURRIED, move_cost=0):
     """The method's result, which must give a plan that passes `check`."""
     horizon = horizon_for(plan)
     draft, problem = whole_problem(plan, horizon, move_cost)
-    result = load("campaign", method)(problem, effort)
+    result = load("campaign", method)(problem, budget)
     assert not CAMPAIGNS.check(draft.adopt(result.routes).plan, horizon).broken
     assert draft.rank(result.routes, move_cost) <= draft.rank({}, move_cost)
     return result
@@ -45,7 +45,7 @@ def seeded(examples):
 
 
 def steps(count):
-    return Effort(seconds=None, iterations=count)
+    return Budget(seconds=None, iterations=count)
 
 
 def drillships(case, objective="makespan"):

@@ -13,11 +13,14 @@ from models.campaigns.timing import Timing, Visits
 from models.kind import RouteEntry
 from workers.campaigns.kernels import tables as t
 from workers.campaigns.kernels.build_graph import load
+from workers.kernels.records import Table
 
 Link = tuple[int, int, bool]  # node, lag, from its start
 
 
 class Encoding:
+    """A problem as the kernels' tables, with conversions of schedules in both directions."""
+
     def __init__(self, timing: Timing) -> None:
         self.problem = problem = timing.problem
         self._timing = timing
@@ -29,49 +32,49 @@ class Encoding:
         ]
         self._links += [[] for _ in problem.vessels]
         self._well_nodes = [self._opening_node(well) for well in problem.wells]
-        self._count, self._berths = len(problem.activities), len(self._links)
+        self._count, self._first_start_node = len(problem.activities), len(self._links)
         self._links += [[] for _ in problem.vessels]
         self._wells = self._unordered_wells()
         self.tables = self._tabulate()
         self._blank = self._blank_nodes()
-        self.judge = t.Judge(
+        self.objective = t.Objective(
             problem.objective == "makespan", problem.makespan_floor, float(problem.move_cost)
         )
 
-    def encode(self, visits: Visits) -> t.Table:
+    def encode(self, visits: Visits) -> Table:
         rows = [(self._vessels[visits[a].vessel], visits[a].start) for a in self._numbers]
         return np.array(rows, t.BEST)
 
-    def routes(self, schedule: t.Table) -> dict[str, list[RouteEntry]]:
+    def routes(self, schedule: Table) -> dict[str, list[RouteEntry]]:
         routes: dict[str, list[RouteEntry]] = {vessel: [] for vessel in self._vessels}
         own = list(routes.values())
         for (vessel, start), name in sorted(zip(schedule.tolist(), self._numbers, strict=True)):
             own[vessel].append(RouteEntry((name,), start))
         return routes
 
-    def sheet(self, schedule: t.Table) -> t.Sheet:
-        """A search's own arrays, with this schedule in hand."""
+    def state(self, schedule: Table) -> t.SearchState:
+        """A new search state that holds this schedule."""
         size, vessels = len(self._blank), len(self._vessels)
         # Activities are numbered in the order of their links, so a stable sort keeps that.
         by_start = np.argsort(schedule["start"], kind="stable")
-        order = np.concatenate([by_start, np.arange(self._count, self._berths)])
-        sheet = t.Sheet(
+        order = np.concatenate([by_start, np.arange(self._count, self._first_start_node)])
+        state = t.SearchState(
             nodes=self._blank.copy(),
-            tally=np.zeros(4, t.TALLY)[:1],  # padded, so that threads share no cache line
+            totals=np.zeros(4, t.TOTALS)[:1],  # padded, so that threads share no cache line
             journal=np.zeros(size, t.NODE),
             touched=np.zeros(size, np.int64),
             placed=np.zeros(2 * self._count, np.int64),
             order=order,
             ranks=np.argsort(order),
             queue=np.zeros(size // 64 + 16, np.int64)[: size // 64 + 1],
-            hopeful=np.zeros(size + 64, np.bool_),
+            may_advance=np.zeros(size + 64, np.bool_),
             loads=np.zeros(vessels + 8, np.int64)[:vessels],
             load_changes=np.zeros(vessels + 8, np.int64),
-            aims=np.zeros(self._count, np.int64),
+            focus=np.zeros(self._count, np.int64),
             best=schedule.copy(),
         )
-        load(self.tables, sheet, self._wells, np.full(self._count, t.NONE))
-        return sheet
+        load(self.tables, state, self._wells, np.full(self._count, t.NONE))
+        return state
 
     def _opening_node(self, well: ProblemWell) -> int:
         """The node whose end opens a well: its last opener if links say which, else a new one."""
@@ -85,7 +88,7 @@ class Encoding:
         self._links.append([(number, 0, False) for number in last])
         return len(self._links) - 1
 
-    def _unordered_wells(self) -> t.Table:
+    def _unordered_wells(self) -> Table:
         """For each activity, a number for its well, unless links put that well's work in a row."""
         wells = np.full(self._count, t.NONE)
         for work in _sharing(activity.place.well for activity in self.problem.activities):
@@ -119,11 +122,11 @@ class Encoding:
         fleet = np.zeros(len(self._vessels), t.VESSEL)
         firsts, lasts = _ranges(outages)
         fleet["first_pause"], fleet["last_pause"] = firsts[::2], lasts[::2]
-        fleet["first_stop"], fleet["last_stop"] = firsts[1::2], lasts[1::2]
+        fleet["first_planned"], fleet["last_planned"] = firsts[1::2], lasts[1::2]
         fleet["speed"] = [vessel.speed or math.inf for vessel in self.problem.vessels]
         return t.Tables(
             activities=self._count,
-            berths=self._berths,
+            first_start_node=self._first_start_node,
             facts=facts,
             sites=sites,
             vessels=fleet,
@@ -135,7 +138,7 @@ class Encoding:
             days=days,
         )
 
-    def _facts(self) -> t.Table:
+    def _facts(self) -> Table:
         problem = self.problem
         facts = np.zeros(len(self._links), t.FACT)
         for name in ("latest_start", "pin", "deadline", "counts_until"):
@@ -161,7 +164,7 @@ class Encoding:
             facts["counts_until"][node] = _or_never(well.counts_until)
         return facts
 
-    def _sites(self) -> tuple[t.Table, t.Table]:
+    def _sites(self) -> tuple[Table, Table]:
         """The sites, and the table of trips that they point into."""
         problem = self.problem
         wells: dict[str | None, int] = {}
@@ -173,10 +176,10 @@ class Encoding:
         firsts, lasts = _ranges(trips)
 
         sites = np.zeros(len(self._links), t.SITE)
-        for name in ("place", "well", "teammate", "neighbour"):
+        for name in ("place", "well", "next_on_same_vessel", "next_at_place"):
             sites[name] = t.NONE
         places = [activity.place for activity in problem.activities]
-        nodes = [*range(self._count), *range(self._berths, len(sites))]
+        nodes = [*range(self._count), *range(self._first_start_node, len(sites))]
         everywhere = places + [vessel.place for vessel in problem.vessels]
         for axis, name in enumerate("xy"):
             sites[name][nodes] = [p.position[axis] if p.position else math.nan for p in everywhere]
@@ -189,24 +192,24 @@ class Encoding:
                     lasts[well],
                 )
         for ring in _sharing(place.position or place.well for place in places):
-            sites["place"][ring], sites["neighbour"][ring] = ring[0], ring[1:] + ring[:1]
+            sites["place"][ring], sites["next_at_place"][ring] = ring[0], ring[1:] + ring[:1]
         for ring in _sharing(
-            team[0] for team in map(same_vessel_groups(self._timing).__getitem__, self._numbers)
+            group[0] for group in map(same_vessel_groups(self._timing).__getitem__, self._numbers)
         ):
-            sites["teammate"][ring] = ring[1:] + ring[:1]
+            sites["next_on_same_vessel"][ring] = ring[1:] + ring[:1]
         return sites, _flat(trips, t.TRIP)
 
-    def _blank_nodes(self) -> t.Table:
-        """Every vessel goes from its berth straight to its finish."""
+    def _blank_nodes(self) -> Table:
+        """Every vessel goes from its start node straight to its finish."""
         nodes = np.zeros(len(self._links), t.NODE)
         for name in ("vessel", "previous", "next", "well_previous", "well_next"):
             nodes[name] = t.NONE
-        nodes["pressure"] = 1
+        nodes["adaptive_weight"] = 1
         vessels = np.arange(len(self._vessels))
-        finishes, berths = self._count + vessels, self._berths + vessels
-        nodes["vessel"][finishes] = nodes["vessel"][berths] = vessels
-        nodes["previous"][finishes], nodes["next"][berths] = berths, finishes
-        nodes["start"][berths] = nodes["end"][berths] = [v.free for v in self.problem.vessels]
+        finishes, starts = self._count + vessels, self._first_start_node + vessels
+        nodes["vessel"][finishes] = nodes["vessel"][starts] = vessels
+        nodes["previous"][finishes], nodes["next"][starts] = starts, finishes
+        nodes["start"][starts] = nodes["end"][starts] = [v.free for v in self.problem.vessels]
         return nodes
 
 
@@ -225,7 +228,7 @@ def _ranges(lists: Sequence[Sequence[object]]) -> tuple[list[int], list[int]]:
     return bounds[:-1], bounds[1:]
 
 
-def _flat(lists: Sequence[Sequence[object]], record: np.dtype[np.generic]) -> t.Table:
+def _flat(lists: Sequence[Sequence[object]], record: np.dtype[np.generic]) -> Table:
     return np.array([row for own in lists for row in own], record)
 
 

@@ -60,9 +60,11 @@ def _places(problem: CampaignProblem) -> list[Place]:
 
 
 def has_shortcuts(problem: CampaignProblem) -> bool:
-    from workers.campaigns.travel_matrix import Trips  # NumPy would slow every command's start
+    from workers.campaigns.travel_matrix import (
+        TravelMatrix,  # NumPy would slow every command's start
+    )
 
-    return has_travel(problem) and Trips(problem).has_shortcut()
+    return has_travel(problem) and TravelMatrix(problem).has_shortcut()
 
 
 RULES = {

@@ -10,6 +10,8 @@ from workers.campaigns.bounds.quick import earliest_visits
 
 
 class Window(NamedTuple):
+    """The earliest and latest start and end of one activity."""
+
     first_start: int
     first_end: int
     last_start: int

@@ -21,7 +21,7 @@ def trip_days(timing: Timing, vessel: str, before: str | None, name: str) -> int
     return timing.travel.days(here, timing.activities[name].place, own.speed)
 
 
-class Trips:
+class TravelMatrix:
     """Numbers the distinct places: `of_activity` and `of_vessel` follow the problem's order."""
 
     def __init__(self, problem: CampaignProblem) -> None:

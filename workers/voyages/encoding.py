@@ -9,6 +9,7 @@ import numpy as np
 
 from models.kind import BrokenResultError, RouteEntry, Routes
 from models.voyages.problem import ProblemActivity, ProblemVessel
+from workers.kernels.records import Table
 from workers.voyages.bound import overrun_if_unused
 from workers.voyages.instance import Facts
 from workers.voyages.kernels import tables as t
@@ -138,7 +139,7 @@ class Crew:
             leaders=np.array(list(self._stops.values()), np.int64),
         )
 
-    def _activities(self) -> t.Table:
+    def _activities(self) -> Table:
         facts = self._facts
         wells = {well: number for number, well in enumerate(self.wells)}
         vessels = {vessel.id: number for number, vessel in enumerate(self.vessels)}
@@ -159,7 +160,7 @@ class Crew:
         ]
         return np.array(rows, t.ACTIVITY)
 
-    def _duties(self, activities: t.Table) -> t.Table:
+    def _duties(self, activities: Table) -> Table:
         duties = np.zeros((len(self.vessels), len(self._work)), t.DUTY)
         limits = np.minimum(activities["mark"], activities["deadline"]).tolist()
         for stop in self._stops.values():

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from models.kind import RouteEntry
-from workers.search import Result
+from workers.method import Result
 from workers.voyages.bound import least, least_total
 from workers.voyages.encoding import Scored, score
 from workers.voyages.instance import Facts

@@ -32,9 +32,9 @@ from models.plan import Plan
 from models.registry import kind_of, parse_plan
 from models.replanning.prepare import Replan, Scope, prepare
 from models.validation import validate
-from workers import methods
+from workers import registry
 from workers.conclusion import conclude
-from workers.search import Effort, Result, Status
+from workers.method import Budget, Result, Status
 
 Objective = Annotated[str | None, typer.Option(help="A campaign's objective, for the file's own.")]
 
@@ -114,7 +114,7 @@ def replan(
     """Repair and search a plan file, as the daemon would."""
     write = writer_for(output) if output else None
     plan, horizon = _open(settings, reading, path, as_of, days, objective)
-    methods.require_method(method, plan.kind)
+    registry.require_method(method, plan.kind)
     if time_limit is not None and math.isnan(time_limit):
         raise InputError("--time-limit: must be a number of seconds")
     events = read_valid_events(events_path, reading, plan.name) if events_path else []
@@ -123,10 +123,10 @@ def replan(
         work = prepare(plan, events, horizon.as_of, horizon.days, scope=scope)
     if time_limit is None and iterations is None:
         time_limit = settings.replan_seconds if work.scope.full else settings.event_seconds
-    effort = Effort(
+    budget = Budget(
         seconds=time_limit, iterations=iterations, seed=seed, threads=threads or _cores()
     )
-    found = _search(out, work, method, effort)
+    found = _search(out, work, method, budget)
     conclusion = conclude(work, {"all": found} if found else {})
     for reason in conclusion.refused.values():
         out.warn(f"tieback: the search's result was refused, so the repair stands: {reason}")
@@ -161,7 +161,7 @@ def replan(
         reports.show_findings(out, "Breaches", report.breaches)
         reports.show_outlook(out, report.outlook, _LINES_SHOWN)
         reports.show_scores(out, {"repaired": summary["repaired"], method: summary["score"]})
-        _show_effort(out, summary, output)
+        _show_search(out, summary, output)
     rejected = any(outcome["outcome"] == Outcome.REJECTED for outcome in outcomes)
     return Exit.DONE if report.clean and not rejected else Exit.FINDINGS
 
@@ -175,19 +175,19 @@ def _export(result: Plan, work: Replan, events: Sequence[Event], previous: Expor
     return Export(result, work.horizon, None, previous, "; ".join(causes + more) or None, told)
 
 
-def _search(out: Output, work: Replan, method: str, effort: Effort) -> Result | None:
-    if method == methods.REPAIR or not work.scope.groups:
+def _search(out: Output, work: Replan, method: str, budget: Budget) -> Result | None:
+    if method == registry.REPAIR or not work.scope.groups:
         return None
     kind = work.draft.repaired.plan.kind
     problem = work.draft.problem(work.scope.groups, move_cost=work.move_cost)
-    methods.require_cover(kind, method, problem)
+    registry.require_cover(kind, method, problem)
     with out.progress("Loading the search (its first use compiles it, in about half a minute)"):
-        solver = methods.load(kind, method)
-    with out.progress("Searching" + (f" for up to {effort.seconds:g} s" if effort.seconds else "")):
-        return solver(problem, effort)
+        solver = registry.load(kind, method)
+    with out.progress("Searching" + (f" for up to {budget.seconds:g} s" if budget.seconds else "")):
+        return solver(problem, budget)
 
 
-def _show_effort(out: Output, summary: Json, output: Path | None) -> None:
+def _show_search(out: Output, summary: Json, output: Path | None) -> None:
     out.say()
     if summary["searched"]:
         bound = "" if summary["bound"] is None else f"; no total can beat {plain(summary['bound'])}"

@@ -8,7 +8,7 @@ import typer
 from daemon.cli.command import Exit, with_flags
 from daemon.cli.output import Output
 from daemon.settings import Settings
-from workers import methods
+from workers import registry
 
 Port = Annotated[int | None, typer.Option(help="The HTTP port; 0 takes a free one.")]
 Host = Annotated[str | None, typer.Option(help="The HTTP address. Default: 127.0.0.1.")]
@@ -19,8 +19,8 @@ STARTING = "Starting (the first start compiles the searches, in about a minute)"
 def _begin(settings: Settings) -> None:
     from daemon.logs import configure_logging
 
-    methods.require_method(settings.event_method)
-    methods.require_method(settings.replan_method)
+    registry.require_method(settings.event_method)
+    registry.require_method(settings.replan_method)
     configure_logging(settings.log_level)
 
 
@@ -74,7 +74,7 @@ def warm(settings: Settings, out: Output) -> None:
 
     with out.progress("Compiling the searches"):
         worker.warm(
-            name for of_kind in methods.METHODS_BY_KIND.values() for name in of_kind.methods
+            name for of_kind in registry.METHODS_BY_KIND.values() for name in of_kind.methods
         )
     out.result({"ready": True}, "The searches are compiled.")
 

@@ -9,7 +9,7 @@ import pytest
 from tests.support import theses as cases
 from tests.support.cli import tieback
 from tests.support.events import event
-from workers.methods import METHODS_BY_KIND
+from workers.registry import METHODS_BY_KIND
 
 
 @pytest.fixture

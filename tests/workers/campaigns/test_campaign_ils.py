@@ -23,14 +23,14 @@ from workers.campaigns.bounds.quick import bound
 from workers.campaigns.ils.solve import solve, warm
 from workers.campaigns.kernels.anneal import anneal
 from workers.campaigns.kernels.build_graph import load
-from workers.search import Effort, Status
+from workers.method import Budget, Status
 
 seeded = settings(max_examples=100, derandomize=True, deadline=None, database=None)
 OPTIMA = list(csv.DictReader((FIXTURES / "drillships/optima.csv").read_text().splitlines()))
 
 
 def counted(iterations, **keys):
-    return Effort(seconds=None, iterations=iterations, **keys)
+    return Budget(seconds=None, iterations=iterations, **keys)
 
 
 def searched(plan, iterations=50, horizon=FROM_START, move_cost=0):
@@ -78,15 +78,15 @@ def test_a_result_is_no_worse_than_the_repair_and_changes_nothing_for_no_gain(ca
 def test_on_tiny_plans_it_matches_enumeration_down_to_the_last_tie_break(case):
     draft, problem = whole_problem(*case, move_cost=0.5)
     ranks = list(every_rank(problem.model_copy(update={"move_cost": 0})))
-    least_cost = min(rank.cost for rank in ranks)
+    cost_bound = min(rank.cost for rank in ranks)
 
     result = solve(problem, counted(60))
 
     best = min(rank._replace(cost=rank.cost + 0.5 * rank.moved) for rank in ranks)
     assert draft.rank(result.routes, 0.5) == pytest.approx(best)
     assert result.bound == bound(problem)
-    assert (-result.bound if problem.maximised else result.bound) <= least_cost + 1e-6
-    assert not result.optimal or draft.rank(result.routes, 0).cost == pytest.approx(least_cost)
+    assert (-result.bound if problem.maximised else result.bound) <= cost_bound + 1e-6
+    assert not result.optimal or draft.rank(result.routes, 0).cost == pytest.approx(cost_bound)
 
 
 @pytest.mark.parametrize("objective", ["makespan", "production"])
@@ -103,7 +103,7 @@ def test_a_seed_gives_one_schedule_at_any_number_of_threads(objective):
 def test_with_no_time_it_returns_the_given_routes():
     draft, problem = whole_problem(field())
 
-    result = solve(problem, Effort(seconds=1e-9))
+    result = solve(problem, Budget(seconds=1e-9))
 
     assert (result.iterations, draft.adopt(result.routes)) == (0, draft.repaired)
 

@@ -12,54 +12,56 @@ from tests.support.campaigns import campaign_cases, small_campaign, whole_proble
 from workers.campaigns.encoding import Encoding
 from workers.campaigns.kernels import moves
 from workers.campaigns.kernels.journal import undo
-from workers.campaigns.kernels.tables import Prices
+from workers.campaigns.kernels.tables import Penalties
 from workers.campaigns.kernels.timing import measure, retime
 from workers.campaigns.kernels.totals import commit, rank_of, recount, save
 from workers.kernels.raw_arrays import bare
 from workers.kernels.rng import seeded
 
-PRICES = Prices(breach=7.0, terms=1.5, target=3, end=0.25, load=0.5, moved=2.0, shift=0.125)
+PENALTIES = Penalties(breach=7.0, terms=1.5, target=3, end=0.25, load=0.5, moved=2.0, shift=0.125)
 MOVES = ["INSERT", "SWAP", "SEND", "CROSS", "VISIT", "HOME", "SLIDE"]
 
 
 @numba.njit(_nrt=False)
-def attempt(tables, sheet, judge, prices, kinds, activity, limit, chance):
+def attempt(tables, state, objective, penalties, kinds, activity, limit, rng):
     """Make moves as one. Returns the predicted change, infinite if refused, and the rank."""
-    tables, sheet = bare(tables), bare(sheet)
-    recount(tables, sheet, prices)
+    tables, state = bare(tables), bare(state)
+    recount(tables, state, penalties)
     made = True
     for move in kinds:
-        made = made and moves.propose(tables, sheet, move, activity, chance)
-        made = made and measure(tables, sheet)
-    change = retime(tables, sheet, prices, limit, math.inf) if made else math.inf
+        made = made and moves.propose(tables, state, move, activity, rng)
+        made = made and measure(tables, state)
+    change = retime(tables, state, penalties, limit, math.inf) if made else math.inf
     if change < math.inf:
-        commit(tables, sheet)
+        commit(tables, state)
     else:
-        undo(sheet)
-    save(sheet)
-    return change, rank_of(tables, sheet, judge)
+        undo(state)
+    save(state)
+    return change, rank_of(tables, state, objective)
 
 
 class Bench:
     def __init__(self, plan):
         self.timing = Timing(whole_problem(plan, move_cost=0.5)[1])
         self.code = Encoding(self.timing)
-        self.sheet = self.code.sheet(self.code.encode(self.timing.given()))
+        self.state = self.code.state(self.code.encode(self.timing.given()))
 
-    def attempt(self, kinds, activity=0, seed=0, limit=math.inf, sheet=None):
+    def attempt(self, kinds, activity=0, seed=0, limit=math.inf, state=None):
         kinds = np.array([getattr(moves, kind) for kind in kinds], np.int64)
-        code, sheet = self.code, sheet or self.sheet
-        return attempt(code.tables, sheet, code.judge, PRICES, kinds, activity, limit, seeded(seed))
+        code, state = self.code, state or self.state
+        return attempt(
+            code.tables, state, code.objective, PENALTIES, kinds, activity, limit, seeded(seed)
+        )
 
     def fresh(self):
         """A sheet with the schedule in hand, timed and priced from nothing."""
         self.attempt([])
-        sheet = self.code.sheet(self.sheet.best)
-        self.attempt([], sheet=sheet)
-        return sheet
+        state = self.code.state(self.state.best)
+        self.attempt([], state=state)
+        return state
 
     def visits(self):
-        return self.timing.read(self.code.routes(self.sheet.best))
+        return self.timing.read(self.code.routes(self.state.best))
 
 
 @pytest.mark.parametrize(
@@ -81,7 +83,7 @@ def test_a_moves_predicted_change_is_the_recomputed_one_and_its_rank_the_plain_o
             change, (breach, cost, *ties) = bench.attempt(kinds, activity, seed=step)
 
             visits = bench.visits()
-            assert bench.sheet.best.tolist() == bench.code.encode(visits).tolist()
+            assert bench.state.best.tolist() == bench.code.encode(visits).tolist()
             assert (breach, cost + offset, *ties) == pytest.approx(bench.timing.rank(visits))
             recomputed = bench.fresh().nodes["energy"].sum() - before
             assert recomputed == pytest.approx(0 if math.isinf(change) else change, abs=1e-6)
@@ -97,9 +99,9 @@ def test_timing_gives_up_only_on_moves_that_pass_the_limit(case):
     bench = Bench(case[0])
     for step in range(30 if bench.timing.activities else 0):
         activity, kinds = step % len(bench.timing.activities), [MOVES[step % len(MOVES)]]
-        limited, _ = bench.attempt(kinds, activity, step, limit=1.0, sheet=bench.fresh())
+        limited, _ = bench.attempt(kinds, activity, step, limit=1.0, state=bench.fresh())
 
-        change, _ = bench.attempt(kinds, activity, step, sheet=bench.fresh())
+        change, _ = bench.attempt(kinds, activity, step, state=bench.fresh())
 
         assert limited == change or (math.isinf(limited) and change > 1)
 
@@ -116,7 +118,7 @@ def test_a_move_that_makes_a_cycle_is_refused():
     for seed in range(200):
         bench.attempt([MOVES[seed % len(MOVES)]], seed % 3, seed)
 
-        assert bench.sheet.best["start"].tolist() == [0, 5, 10]
+        assert bench.state.best["start"].tolist() == [0, 5, 10]
 
 
 @pytest.mark.parametrize(
@@ -126,4 +128,4 @@ def test_a_trip_of_almost_whole_days_is_rounded_as_the_rules_round_it(east, nort
     rig = {"id": "R1", "position": [0, 0], "speed": speed}
     bench = Bench(small_campaign({"A": {"days": 1, "position": [east, north]}}, vessels=[rig]))
 
-    assert bench.sheet.nodes["start"][0] == math.ceil(math.dist((0, 0), (east, north)) / speed)
+    assert bench.state.nodes["start"][0] == math.ceil(math.dist((0, 0), (east, north)) / speed)

@@ -10,7 +10,7 @@ from models.days import Horizon
 from models.kind import BrokenResultError, RouteEntry
 from models.registry import kind_of, parse_plan
 from tests.support.plans import TODAY, fixture, voyage_cases
-from workers.search import Effort
+from workers.method import Budget
 
 move_costs = st.sampled_from([0, 0.1, 2])
 
@@ -33,7 +33,7 @@ def whole(draft, move_cost=0):
 
 
 def iterations(count, **keys):
-    return Effort(seconds=None, iterations=count, **keys)
+    return Budget(seconds=None, iterations=count, **keys)
 
 
 def given_routes(problem):

@@ -17,7 +17,7 @@ from tests.workers.voyages.support import (
     seeded,
     whole,
 )
-from workers.search import Effort, Status
+from workers.method import Budget, Status
 from workers.voyages.bound import bound, least
 from workers.voyages.exact.prove import Prover
 from workers.voyages.exact.solve import solve as exact
@@ -87,7 +87,7 @@ def test_exact_proves_the_optimum_of_the_thesis():
 
 
 def test_exact_stops_once_it_has_its_proof():
-    assert exact(whole(appendix()), Effort(seconds=3600, threads=2)).optimal
+    assert exact(whole(appendix()), Budget(seconds=3600, threads=2)).optimal
 
 
 def test_the_bound_counts_the_fewest_voyages_against_the_windows():

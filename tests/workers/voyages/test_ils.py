@@ -21,7 +21,7 @@ from tests.workers.voyages.support import (
     seeded,
     whole,
 )
-from workers.search import Effort
+from workers.method import Budget
 from workers.voyages.ils import solve
 from workers.voyages.kernels.anneal import anneal
 from workers.voyages.kernels.cunha import iterate
@@ -159,7 +159,7 @@ def test_warming_loads_all_that_a_search_calls_and_leaves_no_thread():
     cunha2017.warm()
     loaded = [list(kernel.signatures) for kernel in (anneal, iterate, settle)]
 
-    solve.solve(whole(appendix()), Effort(seconds=0.05, threads=2))
+    solve.solve(whole(appendix()), Budget(seconds=0.05, threads=2))
     cunha2017.solve(whole(appendix()), iterations(5))
 
     assert [len(signatures) for signatures in loaded] == [1, 1, 1]

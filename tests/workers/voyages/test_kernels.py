@@ -19,7 +19,7 @@ from tests.workers.voyages.support import (
     seeded,
     whole,
 )
-from workers.kernels.rng import seeded as seeded_chance
+from workers.kernels.rng import seeded as seeded_rng
 from workers.voyages.encoding import Crew
 from workers.voyages.incumbent import Incumbent
 from workers.voyages.instance import Facts
@@ -57,9 +57,9 @@ class Bench:
         return change
 
     def draws(self, move, count):
-        chance = seeded_chance(move)
+        rng = seeded_rng(move)
         for _ in range(count):
-            exchange = moves.draw(self.tables, self.sheet, chance, move)
+            exchange = moves.draw(self.tables, self.sheet, rng, move)
             if moves.is_real(*exchange):
                 yield exchange
 

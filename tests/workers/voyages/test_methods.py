@@ -19,8 +19,8 @@ from tests.workers.voyages.support import (
     seeded,
     whole,
 )
-from workers.methods import METHODS_BY_KIND, load
-from workers.search import Effort
+from workers.method import Budget
+from workers.registry import METHODS_BY_KIND, load
 
 
 @pytest.fixture(scope="module", params=METHODS_BY_KIND["voyages"].methods)
@@ -66,7 +66,7 @@ def test_a_seed_gives_one_schedule_at_any_number_of_threads(solve):
 def test_next_to_no_time_still_gives_a_valid_schedule(solve, seconds):
     draft = appendix()
 
-    result = solve(whole(draft), Effort(seconds=seconds, threads=2))
+    result = solve(whole(draft), Budget(seconds=seconds, threads=2))
 
     assert draft.rank(result.routes, 0) <= draft.rank({}, 0)
     assert result.bound <= 0.7
@@ -76,7 +76,7 @@ def test_next_to_no_time_still_gives_a_valid_schedule(solve, seconds):
 def test_nothing_is_searched_if_all_is_frozen_or_locked(solve, schedule):
     problem = whole(repair(small_plan({"A": 200}, schedule)))
 
-    result = solve(problem, Effort(seconds=3600))
+    result = solve(problem, Budget(seconds=3600))
 
     assert result.iterations == 0
     assert cargoes(result.routes) == cargoes(given_routes(problem))

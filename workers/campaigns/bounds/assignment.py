@@ -1,8 +1,9 @@
 """A bound on the makespan from assignment alone: order, links and limits are left out.
 
-An activity takes a vessel its days and its shortest approach. For any prices on the vessels' days,
-the days up to the makespan are worth at least all activities at their cheapest. Equal prices give
-the usual bound, and the best prices that of the linear relaxation.
+An activity takes a vessel its days and its shortest approach. This is a Lagrangian bound: with any
+multipliers on the vessels' days, the days up to the makespan weigh at least as much as all
+activities on their cheapest vessels. Equal multipliers give the usual bound, and the best ones that
+of the linear relaxation.
 """
 
 import math
@@ -11,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from models.campaigns.timing import Timing, Visits
-from workers.campaigns.travel_matrix import Trips
+from workers.campaigns.travel_matrix import TravelMatrix
 
 Reals = NDArray[np.float64]
 
@@ -21,11 +22,11 @@ _MOST_WORK = 1_000_000  # pairs of an activity and a vessel, over all rounds
 _MOST_TRIPS = 600_000
 
 
-def least_makespan(timing: Timing, alone: Visits) -> int:
+def makespan_bound(timing: Timing, alone: Visits) -> int:
     problem = timing.problem
     if not 0 < len(problem.activities) * len(problem.vessels) <= _MOST_WORK / 10:
         return 0
-    return math.ceil(_best_priced(*loads_of(timing, alone)) - 1e-6)
+    return math.ceil(_best_lagrangian_bound(*loads_of(timing, alone)) - 1e-6)
 
 
 def loads_of(timing: Timing, alone: Visits) -> tuple[Reals, Reals]:
@@ -42,7 +43,7 @@ def loads_of(timing: Timing, alone: Visits) -> tuple[Reals, Reals]:
 
 def _approaches(timing: Timing) -> Reals:
     """By activity and vessel: the shortest trip from other work, or from where the vessel lies."""
-    problem, trips = timing.problem, Trips(timing.problem)
+    problem, trips = timing.problem, TravelMatrix(timing.problem)
     approaches = np.zeros((len(problem.activities), len(problem.vessels)))
     if len(trips.speeds) * len(trips.places) ** 2 > _MOST_TRIPS:
         return approaches
@@ -60,22 +61,24 @@ def _approaches(timing: Timing) -> Reals:
     return approaches
 
 
-def _best_priced(days: Reals, frees: Reals) -> float:
-    """Raises the price of each vessel that the cheapest choices overload, in shrinking steps."""
+def _best_lagrangian_bound(days: Reals, frees: Reals) -> float:
+    """Subgradient steps, which raise the multiplier of each vessel that is overloaded."""
     by_free = np.argsort(frees)
     days, frees = days[:, by_free], frees[by_free]
     finite = np.where(np.isfinite(days), days, 0)
-    prices = np.ones(len(frees))
+    multipliers = np.ones(len(frees))
     best = 0.0
     for step in np.geomspace(0.15, 0.002, min(_ROUNDS, _MOST_WORK // days.size)):
-        priced = days * prices
-        cheapest = priced.min(axis=1, keepdims=True)
-        makespan = ((cheapest.sum() + np.cumsum(prices * frees)) / np.cumsum(prices)).min()
+        weighted = days * multipliers
+        cheapest = weighted.min(axis=1, keepdims=True)
+        makespan = (
+            (cheapest.sum() + np.cumsum(multipliers * frees)) / np.cumsum(multipliers)
+        ).min()
         best = max(best, float(makespan))
         # Like activities would all jump together, so each is shared among its near-cheapest.
-        shares = np.exp(np.maximum((1 - priced / cheapest) / step, -30))
+        shares = np.exp(np.maximum((1 - weighted / cheapest) / step, -30))
         loads = (finite * shares / shares.sum(axis=1, keepdims=True)).sum(axis=0)
         room = np.maximum(makespan - frees, 0)
         excess = (loads * room.sum() / loads.sum() - room) / room.max()
-        prices *= np.exp(step * np.clip(excess, -1, 1))
+        multipliers *= np.exp(step * np.clip(excess, -1, 1))
     return best

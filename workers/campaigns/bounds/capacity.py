@@ -43,7 +43,7 @@ class _Demand(NamedTuple):
     frees: Whole  # by vessel: the first day on which it can do any of that work
 
 
-def least_well_cost(timing: Timing, alone: Visits) -> float:
+def well_cost_bound(timing: Timing, alone: Visits) -> float:
     wells = timing.problem.wells
     earliest = np.array([max(w.floor, *(alone[name].end for name in w.opened_by)) for w in wells])
     demands = list(_demands(timing, alone))

@@ -7,6 +7,8 @@ from models.campaigns.union_find import UnionFind
 
 
 class Pool(NamedTuple):
+    """Vessels that can take each other's work, directly or by way of others."""
+
     vessels: list[str]
     activities: list[str]  # all that these vessels can do, and that no other can
 

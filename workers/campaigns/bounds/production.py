@@ -16,10 +16,10 @@ from models.campaigns.timing import Timing
 from workers.campaigns.bounds.capacity import work_to_open
 from workers.campaigns.bounds.pools import pools_of
 from workers.campaigns.bounds.quick import earliest_visits
-from workers.campaigns.linear import milp
+from workers.campaigns.linear import mathopt_core
 from workers.campaigns.linear.matrix import Matrix, spread
 from workers.campaigns.travel_matrix import Whole
-from workers.search import Effort
+from workers.method import Budget
 
 _PERIODS = 300  # the thesis has 1,500 days in periods of five
 _MOST_ENDS = 100_000  # wells times periods; more wells get longer periods
@@ -57,7 +57,7 @@ def upper2(timing: Timing) -> float:
     lasting = length[well] > 0
     matrix.put(under_way[(end - length[well])[lasting]], x[lasting])
     matrix.put(under_way[end[lasting]], x[lasting], -1)
-    return _solve(field, matrix, milp.Engine.INTERIOR)  # much the faster here
+    return _solve(field, matrix, mathopt_core.Engine.INTERIOR)  # much the faster here
 
 
 def upper3(timing: Timing) -> float:
@@ -97,7 +97,7 @@ def upper3(timing: Timing) -> float:
             # The lag binds only a well that opens; as printed, every well would have to.
             matrix.put(apart[stage - 1, well], x, end - lags[well, stage - 1])
     matrix.put(once[well], x)
-    return _solve(field, matrix, milp.Engine.HIGHS)
+    return _solve(field, matrix, mathopt_core.Engine.HIGHS)
 
 
 class _Stages(NamedTuple):
@@ -151,6 +151,6 @@ def _running_sum(matrix: Matrix, limits: Whole) -> Whole:
     return rows
 
 
-def _solve(field: _Field, matrix: Matrix, engine: milp.Engine) -> float:
-    gained = -milp.minimise(matrix.model(), Effort(seconds=None), engine).bound
+def _solve(field: _Field, matrix: Matrix, engine: mathopt_core.Engine) -> float:
+    gained = -mathopt_core.minimise(matrix.model(), Budget(seconds=None), engine).bound
     return field.all_lost - gained * (1 + 1e-7)  # more than the solver's tolerance can hide

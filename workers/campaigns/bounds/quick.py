@@ -6,11 +6,11 @@ from typing import NamedTuple
 from models.campaigns.facts import Visit
 from models.campaigns.problem import CampaignProblem
 from models.campaigns.timing import Timing, lateness
-from workers.campaigns.bounds.relaxations import least_cost
+from workers.campaigns.bounds.relaxations import cost_bound
 
 
-class Least(NamedTuple):
-    """What no schedule goes below."""
+class LowerBound(NamedTuple):
+    """Lower bounds on the parts of a schedule's rank."""
 
     breach: int
     cost: float
@@ -20,10 +20,10 @@ class Least(NamedTuple):
 
 def bound(problem: CampaignProblem) -> float:
     """No schedule has a better total, whatever its breach. For production it is an upper bound."""
-    return problem.total(least(Timing(problem)).cost)
+    return problem.total(lower_bound(Timing(problem)).cost)
 
 
-def least(timing: Timing) -> Least:
+def lower_bound(timing: Timing) -> LowerBound:
     problem = timing.problem
     alone = earliest_visits(timing)
     days = {a.id: min(a.days.values()) for a in problem.activities}
@@ -34,9 +34,9 @@ def least(timing: Timing) -> Least:
         cost = sum(vessel.last_end for vessel in problem.vessels) + sum(days.values())
     else:
         cost = ends if problem.objective == "completion" else timing.cost(alone)
-    return Least(
+    return LowerBound(
         breach=sum(lateness(timing.activities[name], visit) for name, visit in alone.items()),
-        cost=max(cost, least_cost(timing, alone)),
+        cost=max(cost, cost_bound(timing, alone)),
         ends=ends,
         moved=sum(a.origin is not None and a.origin not in a.days for a in problem.activities),
     )

@@ -3,16 +3,16 @@
 import math
 
 from models.campaigns.timing import Timing, Visits
-from workers.campaigns.bounds.assignment import least_makespan
-from workers.campaigns.bounds.capacity import least_well_cost
+from workers.campaigns.bounds.assignment import makespan_bound
+from workers.campaigns.bounds.capacity import well_cost_bound
 
 
-def least_cost(timing: Timing, alone: Visits) -> float:
+def cost_bound(timing: Timing, alone: Visits) -> float:
     """No schedule costs less, whatever its breach. `alone` has each activity's earliest days."""
     problem = timing.problem
     if problem.objective == "makespan":
-        return least_makespan(timing, alone)
+        return makespan_bound(timing, alone)
     if not problem.wells:
         return -math.inf
-    cost = least_well_cost(timing, alone)
+    cost = well_cost_bound(timing, alone)
     return math.ceil(cost - 1e-6) if all(w.weight == int(w.weight) for w in problem.wells) else cost

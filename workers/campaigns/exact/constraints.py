@@ -21,13 +21,15 @@ Expression = Any  # a CP-SAT variable, expression or number
 
 
 class Task(NamedTuple):
+    """The variables of one activity."""
+
     start: Expression
     end: Expression
     interval: Any
     on: dict[str, Expression]  # by vessel
 
 
-class Clocked(NamedTuple):
+class ClockSpan(NamedTuple):
     """An activity's start and end on one vessel's clock."""
 
     start: Expression
@@ -35,6 +37,8 @@ class Clocked(NamedTuple):
 
 
 class Constraints:
+    """A CP-SAT model of a problem's hard rules, with no objective."""
+
     def __init__(self, timing: Timing, windows: dict[str, Window]) -> None:
         self.timing, self.problem, self.windows = timing, timing.problem, windows
         self.model = cp_model.CpModel()
@@ -120,7 +124,7 @@ class Constraints:
             load += self._add_route(vessel, clocked, used)
         self.busy_until[vessel.id] = vessel.free * used + sum(load)
 
-    def _on_clock(self, vessel: ProblemVessel, task: Task) -> Clocked:
+    def _on_clock(self, vessel: ProblemVessel, task: Task) -> ClockSpan:
         """No activity starts in a pause, and none ends in one or as it lifts."""
         start, end, on = task.start, task.end, task.on[vessel.id]
         for down, up in vessel.pauses:
@@ -132,12 +136,12 @@ class Constraints:
             self.model.add_bool_and(~starts_after, ~ends_after).only_enforce_if(~on)
             lost = up - max(down, vessel.free)
             start, end = start - lost * starts_after, end - lost * ends_after
-        return Clocked(start, end)
+        return ClockSpan(start, end)
 
     def _flag(self) -> Expression:
         return self.model.new_bool_var("")
 
-    def _add_pairs(self, vessel: ProblemVessel, clocked: dict[str, Clocked]) -> None:
+    def _add_pairs(self, vessel: ProblemVessel, clocked: dict[str, ClockSpan]) -> None:
         """Travel between every two activities on the vessel, which is right without shortcuts."""
         model = self.model
         on = {name: self.tasks[name].on[vessel.id] for name in clocked}
@@ -152,7 +156,7 @@ class Constraints:
                     apart.only_enforce_if(holds, on[one], on[other])
 
     def _add_route(
-        self, vessel: ProblemVessel, clocked: dict[str, Clocked], used: Expression
+        self, vessel: ProblemVessel, clocked: dict[str, ClockSpan], used: Expression
     ) -> list[Expression]:
         """A circuit from the vessel's place, node 0. Returns the days under way."""
         model = self.model

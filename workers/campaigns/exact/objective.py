@@ -11,13 +11,15 @@ _FINEST = 10**6  # totals are rounded to six decimals
 _EXACT = 2**52  # beyond it, the solver's bound would be rounded
 
 
-class Goals:
+class ObjectiveTerms:
+    """Builds each part of the rank as an expression of the model."""
+
     def __init__(self, constraints: Constraints) -> None:
         self._constraints = constraints
         self._model, self._problem = constraints.model, constraints.problem
         self._tasks = constraints.tasks
         self._horizon = max(window.last_end for window in constraints.windows.values())
-        self.prices = Prices(self._problem, self._horizon)
+        self.weights = ScaledWeights(self._problem, self._horizon)
 
     def breach(self) -> Expression:
         overruns = []
@@ -36,18 +38,18 @@ class Goals:
         return sum(overruns)
 
     def cost(self) -> Expression:
-        """With the charge for moves, in units of `1 / prices.scale`."""
-        problem, prices = self._problem, self.prices
+        """With the charge for moves, in units of `1 / weights.scale`."""
+        problem, weights = self._problem, self.weights
         if problem.objective == "makespan":
-            cost = prices.scale * self._makespan()
+            cost = weights.scale * self._makespan()
         elif problem.objective == "vessel_days":
-            cost = prices.scale * sum(map(self._finish, problem.vessels))
+            cost = weights.scale * sum(map(self._finish, problem.vessels))
         elif problem.objective == "completion":
-            cost = prices.scale * self.ends()
+            cost = weights.scale * self.ends()
         else:
             ends = {name: task.end for name, task in self._tasks.items()}
-            cost = prices.of_wells(self._model, ends)
-        return cost + prices.whole(problem.move_cost) * self.moved()
+            cost = weights.of_wells(self._model, ends)
+        return cost + weights.whole(problem.move_cost) * self.moved()
 
     def ends(self) -> Expression:
         return sum(task.end for task in self._tasks.values())
@@ -82,7 +84,7 @@ class Goals:
         return finish
 
 
-class Prices:
+class ScaledWeights:
     """Scales weights to whole numbers. Any that stay fractional round down, so bounds hold."""
 
     def __init__(self, problem: CampaignProblem, horizon: int) -> None:

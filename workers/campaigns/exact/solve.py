@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator
-from pkgutil import resolve_name
 from typing import Any
 
 from ortools.sat.python import cp_model
@@ -10,14 +9,14 @@ from ortools.sat.python import cp_model
 from models.campaigns.problem import CampaignProblem
 from models.campaigns.timing import Visits
 from workers.campaigns.attempt import Answer, Attempt
-from workers.campaigns.bounds.with_solver import bounded
 from workers.campaigns.exact.constraints import Constraints, Expression
-from workers.campaigns.exact.objective import Goals
-from workers.campaigns.linear.milp import SAT_WORK_AN_ITERATION
+from workers.campaigns.exact.objective import ObjectiveTerms
+from workers.campaigns.linear.mathopt_core import SAT_WORK_AN_ITERATION
 from workers.campaigns.rule_coverage import has_travel
+from workers.campaigns.solver_bounds import bounded
 from workers.campaigns.solver_process import last_in_time, require_memory
 from workers.campaigns.time_windows import pairs_by_vessel, windows_of
-from workers.search import Effort, Result
+from workers.method import Budget, Result
 
 _BYTES_AN_ARC = 3000  # for each of the solver's threads, as is the next
 _BYTES_AN_OPTION = 10_000
@@ -26,9 +25,9 @@ _THREADS_FOR_ALL = 8  # from which CP-SAT runs all its searches side by side
 _HANDOVER_SECONDS = 0.05
 
 
-def solve(problem: CampaignProblem, effort: Effort, *, cold: bool = False) -> Result:
-    require_memory("constraint model", _bytes_for(problem) * _threads(effort))
-    attempt = bounded(problem, effort)
+def solve(problem: CampaignProblem, budget: Budget, *, cold: bool = False) -> Result:
+    require_memory("constraint model", _bytes_for(problem) * _threads(budget))
+    attempt = bounded(problem, budget)
     if not problem.activities:
         return attempt.result(Answer(attempt.given))
     start = None if cold else _search_locally(attempt)
@@ -43,18 +42,19 @@ def _bytes_for(problem: CampaignProblem) -> int:
     return _BYTES_AN_OPTION * options + _BYTES_AN_ARC * arcs
 
 
-def _threads(effort: Effort) -> int:
+def _threads(budget: Budget) -> int:
     """Threads race each other, so a run that must be repeatable has one."""
-    return 1 if effort.seconds is None else effort.threads
+    return 1 if budget.seconds is None else budget.threads
 
 
 def _search_locally(attempt: Attempt) -> Visits:
-    effort = attempt.effort
-    if effort.seconds is not None:
+    budget = attempt.budget
+    if budget.seconds is not None:
         enough = len(attempt.problem.activities) ** 2 / _PAIRS_A_SECOND
-        effort = effort.model_copy(update={"seconds": min(attempt.seconds_left / 2, enough)})
-    ils = resolve_name("workers.campaigns.ils.solve:solve")  # the cold variant needs no Numba
-    return attempt.timing.read(ils(attempt.problem, effort).routes)
+        budget = budget.model_copy(update={"seconds": min(attempt.seconds_left / 2, enough)})
+    from workers.campaigns.ils.solve import solve as ils  # the cold variant needs no Numba
+
+    return attempt.timing.read(ils(attempt.problem, budget).routes)
 
 
 class _Stages:
@@ -68,25 +68,25 @@ class _Stages:
     def answers(self) -> Iterator[Answer]:
         attempt, timing = self._attempt, self._timing
         known = self._best or attempt.given
-        within, least_breach = timing.breach(known), attempt.floor.breach
+        within, breach_bound = timing.breach(known), attempt.bound.breach
         self._constraints = Constraints(timing, windows_of(timing, known, within))
         self._model = self._constraints.model
-        goals = Goals(self._constraints)
-        breach, cost = goals.breach(), goals.cost()
+        terms = ObjectiveTerms(self._constraints)
+        breach, cost = terms.breach(), terms.cost()
         self._model.add(breach <= within)
         if self._best:
             self._start_from(self._best)
-        if within > least_breach:
-            least_breach = max(least_breach, round(self._minimise(breach, share=0.5)))
+        if within > breach_bound:
+            breach_bound = max(breach_bound, round(self._minimise(breach, share=0.5)))
             within = min(within, timing.breach(self._best or known))
-            yield Answer(self._best, least_breach=least_breach, iterations=self._conflicts)
+            yield Answer(self._best, breach_bound=breach_bound, iterations=self._conflicts)
         if attempt.has_whole_costs:
-            self._model.add(cost >= math.floor(attempt.floor.cost) * goals.prices.scale)
-        least_cost = self._minimise(cost) / goals.prices.scale
-        ties = [goals.ends()] if attempt.problem.objective == "makespan" else []
-        ties += [goals.moved()] if any(a.origin for a in attempt.problem.activities) else []
+            self._model.add(cost >= math.floor(attempt.bound.cost) * terms.weights.scale)
+        cost_bound = self._minimise(cost) / terms.weights.scale
+        ties = [terms.ends()] if attempt.problem.objective == "makespan" else []
+        ties += [terms.moved()] if any(a.origin for a in attempt.problem.activities) else []
         for tie in [*ties, None]:
-            yield Answer(self._best, least_cost, within, least_breach, self._conflicts)
+            yield Answer(self._best, cost_bound, within, breach_bound, self._conflicts)
             if tie is not None:
                 self._minimise(tie)
 
@@ -99,11 +99,11 @@ class _Stages:
         if solver.solve(self._model) in (cp_model.OPTIMAL, cp_model.FEASIBLE):
             self._hint(solver)
 
-    def _minimise(self, goal: Expression, share: float = 1) -> float:
+    def _minimise(self, term: Expression, share: float = 1) -> float:
         """Returns a lower bound on the goal, which is never negative."""
         if self._attempt.seconds_left <= _HANDOVER_SECONDS:
             return 0
-        self._model.minimize(goal)
+        self._model.minimize(term)
         solver = self._solver(share)
         status = solver.solve(self._model)
         self._conflicts += solver.num_conflicts
@@ -116,18 +116,18 @@ class _Stages:
         found = self._attempt.schedule(homes, {a: solver.value(t.start) for a, t in tasks})
         self._best = min(self._best or found, found, key=self._timing.rank)
         self._hint(solver)
-        self._model.add(goal <= solver.value(goal))
+        self._model.add(term <= solver.value(term))
         return float(solver.best_objective_bound)
 
     def _solver(self, share: float) -> Any:
-        effort, solver = self._attempt.effort, cp_model.CpSolver()
+        budget, solver = self._attempt.budget, cp_model.CpSolver()
         settings = solver.parameters
         seconds = self._attempt.seconds_left * share * 0.98 - _HANDOVER_SECONDS
         settings.max_time_in_seconds = max(0.001, seconds)
-        if effort.iterations is not None:
-            settings.max_deterministic_time = effort.iterations * SAT_WORK_AN_ITERATION
-        settings.random_seed = effort.seed % 2**31
-        settings.num_workers = _threads(effort)
+        if budget.iterations is not None:
+            settings.max_deterministic_time = budget.iterations * SAT_WORK_AN_ITERATION
+        settings.random_seed = budget.seed % 2**31
+        settings.num_workers = _threads(budget)
         if settings.num_workers < _THREADS_FOR_ALL and not self._constraints.by_last_ends:
             # The relaxation of a sum of ends says little, and slows the one search that there is.
             settings.linearization_level = 0

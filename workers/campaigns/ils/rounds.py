@@ -1,94 +1,113 @@
-"""Runs annealings from the best schedule so far, side by side, within a search's limits."""
+"""A round: annealing runs from the best schedule so far, one on each thread."""
 
 import math
-from concurrent.futures import Executor
+from collections.abc import Callable, Iterator
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from workers.campaigns.encoding import Encoding
-from workers.campaigns.kernels.anneal import BATCH, Course, Style, anneal
-from workers.campaigns.kernels.tables import Rank, Table
+from workers.campaigns.kernels.anneal import BATCH, AnnealingParameters, StoppingCriterion, anneal
+from workers.campaigns.kernels.tables import Rank
 from workers.campaigns.kernels.totals import beats
+from workers.ils import Limits, iterated_local_search
 from workers.kernels.clock import now
-from workers.kernels.rng import seeded
-from workers.search import Effort
+from workers.kernels.records import Table
+from workers.kernels.rng import Rng, seeded
 
-MOVES_PER_ITERATION = 2_000
-_FIXED_LANES = 2  # with no time limit, so that the result does not depend on the threads
+_FIXED_RUNS = 2  # a round's, with no time limit, so that the result does not depend on the threads
 _ENDLESS = 2**62
 
 UNREACHABLE: Rank = (-1, 0.0, 0, 0, 0)
 
 
-class Outcome(NamedTuple):
+class Round(NamedTuple):
+    """What each run of one round does."""
+
+    parameters: AnnealingParameters
+    moves: float
+    goal: Rank
+    share: float  # of the limits; a run cools faster if that would be spent before its last move
+
+
+class RunResult(NamedTuple):
+    """The best schedule of one run."""
+
     rank: Rank
     schedule: Table
     tried: int
 
 
 class Rounds:
-    """Each lane anneals on its own with its own random numbers, and the best lane wins."""
+    """The best schedule so far, and the steps of the iterated local search that improve it."""
 
-    def __init__(
-        self, code: Encoding, given: Outcome, effort: Effort, began: float, pool: Executor
-    ) -> None:
+    runs_at_once = 1  # a round starts when the one before has ended
+
+    def __init__(self, encoding: Encoding, given: RunResult, limits: Limits) -> None:
         self.rank, self.schedule = given.rank, given.schedule
         self.tried = 0
         self.stale = 0  # rounds since the last gain
-        self._code, self._effort, self._began, self._pool = code, effort, began, pool
-        self._lanes = _FIXED_LANES if effort.seconds is None else max(1, effort.threads)
-        self._count = 0
-        self._speed = math.inf  # moves a second in one lane, as last seen
+        self._encoding, self._limits, self._budget = encoding, limits, limits.budget
+        self._runs = _FIXED_RUNS if self._budget.seconds is None else max(1, self._budget.threads)
+        self._planned: Iterator[Round] = iter(())
+        self._next: Round | None = None
+        self._count, self._began, self._halt = 0, now(), np.zeros(1, np.bool_)
+        self._speed = math.inf  # moves a second in one run, as last seen
 
-    def room(self, share: float) -> float:
-        """About how many moves a lane has left before this share of the limits is spent."""
-        seconds = self._deadline(share) - now()
-        return min(self._moves_left(share), seconds * self._speed) if seconds > 0 else 0
+    def search(self, planned: Iterator[Round]) -> None:
+        """Run one phase. Each round is asked for once the one before it has been accepted."""
+        self._planned = planned
+        iterated_local_search(self, self._budget)
 
-    def run(self, style: Style, moves: float, goal: Rank, share: float) -> None:
-        """One round, which cools sooner if this share of the limits would be spent first."""
-        moves = min(moves, self._moves_left(share))
-        course = Course(int(moves), self._deadline(share), goal, np.zeros(1, np.bool_))
-        self._count += 1
-        began = now()
-        try:
-            lanes = range(self._lanes)
-            outcomes = list(self._pool.map(lambda lane: self._anneal(style, course, lane), lanes))
-        finally:
-            course.halt[0] = True  # an interrupt must not wait for the other threads
-        self._speed = max(BATCH, outcomes[0].tried) / max(1e-6, now() - began)
+    def should_stop(self) -> bool:
+        self._next = self._next or next(self._planned, None)
+        return self._next is None
+
+    def perturb(self) -> list[Callable[[], RunResult]]:
+        assert self._next
+        (parameters, moves, goal, share), self._next = self._next, None
+        self._count, self._began, self._halt = self._count + 1, now(), np.zeros(1, np.bool_)
         self.stale += 1
-        for outcome in outcomes:
-            self.tried += max(BATCH, outcome.tried)
-            if beats.py_func(outcome.rank, self.rank):  # type: ignore[attr-defined]
-                self.rank, self.schedule, self.stale = outcome.rank, outcome.schedule, 0
+        moves = int(min(moves, self._moves_left(share)))
+        stop = StoppingCriterion(moves, self._limits.deadline(share), goal, self._halt)
+        rngs = (seeded(self._budget.seed, self._count, run) for run in range(self._runs))
+        return [partial(self._anneal, self.schedule, parameters, stop, rng) for rng in rngs]
+
+    def accept(self, found: RunResult) -> None:
+        tried = max(BATCH, found.tried)
+        self.tried += tried
+        self._speed = tried / max(1e-6, now() - self._began)
+        if beats.py_func(found.rank, self.rank):  # type: ignore[attr-defined]
+            self.rank, self.schedule, self.stale = found.rank, found.schedule, 0
+
+    def interrupt(self) -> None:
+        self._halt[0] = True
+
+    def moves_within(self, share: float) -> float:
+        """About how many moves a run has left before this share of the limits is spent."""
+        seconds = self._limits.deadline(share) - now()
+        return min(self._moves_left(share), seconds * self._speed) if seconds > 0 else 0
 
     def meets(self, goal: Rank) -> bool:
         return not beats.py_func(goal, self.rank)  # type: ignore[attr-defined]
 
-    def _anneal(self, style: Style, course: Course, lane: int) -> Outcome:
-        code, sheet = self._code, self._code.sheet(self.schedule)
-        chance = seeded(self._effort.seed, self._count, lane)
-        tried, rank = anneal(code.tables, sheet, code.judge, style, course, chance)
-        if self._effort.seconds is not None and rank <= course.goal:
-            course.halt[0] = True
-        return Outcome(rank, sheet.best, tried)
-
-    def _deadline(self, share: float) -> float:
-        seconds = self._effort.seconds
-        return math.inf if seconds is None else self._began + share * seconds
+    def _anneal(
+        self, start: Table, parameters: AnnealingParameters, stop: StoppingCriterion, rng: Rng
+    ) -> RunResult:
+        encoding, state = self._encoding, self._encoding.state(start)
+        tried, rank = anneal(encoding.tables, state, encoding.objective, parameters, stop, rng)
+        if self._budget.seconds is not None and rank <= stop.goal:
+            stop.halt[0] = True
+        return RunResult(rank, state.best, tried)
 
     def _moves_left(self, share: float) -> int:
-        if self._effort.iterations is None:
-            return _ENDLESS
-        budget = int(share * min(self._effort.iterations * MOVES_PER_ITERATION, _ENDLESS))
-        return max(0, budget - self.tried) // self._lanes
+        return max(0, int(min(self._limits.moves(share), _ENDLESS)) - self.tried) // self._runs
 
 
-def appraise(code: Encoding, schedule: Table, style: Style) -> Outcome:
+def evaluate(encoding: Encoding, schedule: Table, parameters: AnnealingParameters) -> RunResult:
     """A schedule's rank as the kernels count it."""
-    sheet = code.sheet(schedule)
-    course = Course(0, math.inf, UNREACHABLE, np.zeros(1, np.bool_))
-    _, rank = anneal(code.tables, sheet, code.judge, style, course, seeded(0))
-    return Outcome(rank, sheet.best, 0)
+    state = encoding.state(schedule)
+    stop = StoppingCriterion(0, math.inf, UNREACHABLE, np.zeros(1, np.bool_))
+    _, rank = anneal(encoding.tables, state, encoding.objective, parameters, stop, seeded(0))
+    return RunResult(rank, state.best, 0)

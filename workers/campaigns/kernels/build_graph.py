@@ -1,25 +1,26 @@
 """Builds the graph of a schedule."""
 
 from workers.campaigns.kernels.calendar import trip_days
-from workers.campaigns.kernels.tables import NONE, Sheet, Table, Tables
+from workers.campaigns.kernels.tables import NONE, SearchState, Tables
 from workers.campaigns.kernels.timing import earliest
 from workers.kernels.jit import kernel
 from workers.kernels.raw_arrays import bare
+from workers.kernels.records import Table
 
 
 @kernel
-def load(tables: Tables, sheet: Sheet, wells: Table, last_on_well: Table) -> None:
-    """Link and time a blank sheet's nodes in its `order`, with activities on their `best` vessels.
+def load(tables: Tables, state: SearchState, wells: Table, last_on_well: Table) -> None:
+    """Link and time a blank state's nodes in its `order`, with activities on their `best` vessels.
 
     `wells` has each activity's row of `last_on_well`, or NONE if no list orders its well.
     """
-    tables, sheet = bare(tables), bare(sheet)
-    nodes = sheet.nodes
-    for rank in range(len(sheet.order)):
-        number = sheet.order[rank]
+    tables, state = bare(tables), bare(state)
+    nodes = state.nodes
+    for rank in range(len(state.order)):
+        number = state.order[rank]
         node = nodes[number]
         if number < tables.activities:
-            vessel = sheet.best[number].vessel
+            vessel = state.best[number].vessel
             finish = nodes[tables.activities + vessel]
             node.vessel, node.previous, node.next = (
                 vessel,
@@ -36,4 +37,4 @@ def load(tables: Tables, sheet: Sheet, wells: Table, last_on_well: Table) -> Non
                 )
                 if node.well_previous != NONE:
                     nodes[node.well_previous].well_next = number
-        node.start, node.end = earliest(tables, sheet, number)
+        node.start, node.end = earliest(tables, state, number)

@@ -2,8 +2,9 @@
 
 import math
 
-from workers.campaigns.kernels.tables import NONE, Record, Table, Tables
+from workers.campaigns.kernels.tables import NONE, Tables
 from workers.kernels.jit import inlined, kernel
+from workers.kernels.records import Record, Table
 
 
 @inlined
@@ -55,11 +56,11 @@ def fit(outages: Table, vessel: Record, ready: int, days: int) -> tuple[int, int
     """The earliest start and end that keep clear of planned outages."""
     start = work(outages, vessel, ready, 1) - 1
     end = work(outages, vessel, start, days)
-    for index in range(vessel.first_stop, vessel.last_stop):
-        stop = outages[index]
-        if stop.down >= end:
+    for index in range(vessel.first_planned, vessel.last_planned):
+        planned = outages[index]
+        if planned.down >= end:
             break
-        if stop.up > start:
-            start = work(outages, vessel, stop.up, 1) - 1
+        if planned.up > start:
+            start = work(outages, vessel, planned.up, 1) - 1
             end = work(outages, vessel, start, days)
     return start, end

@@ -1,32 +1,32 @@
 """The edits that moves are made of. One that returns False must be undone."""
 
 from workers.campaigns.kernels.journal import join, requeue_on_well, touch
-from workers.campaigns.kernels.tables import NEVER, NONE, Sheet, Tables
+from workers.campaigns.kernels.tables import NEVER, NONE, SearchState, Tables
 from workers.kernels.jit import inlined, kernel, spliced
 
 
 @inlined
-def lift(sheet: Sheet, first: int, last: int) -> None:
+def lift(state: SearchState, first: int, last: int) -> None:
     """Take a run of activities off its route. They stay linked to each other."""
-    join(sheet, sheet.nodes[first].previous, sheet.nodes[last].next)
+    join(state, state.nodes[first].previous, state.nodes[last].next)
 
 
 @kernel
-def put(tables: Tables, sheet: Sheet, first: int, last: int, after: int, day: int) -> bool:
+def put(tables: Tables, state: SearchState, first: int, last: int, after: int, day: int) -> bool:
     """Put a lifted run behind a node, and among the work of its wells from about this day."""
-    nodes, tally = sheet.nodes, sheet.tally[0]
+    nodes, totals = state.nodes, state.totals[0]
     vessel, following = nodes[after].vessel, nodes[after].next
-    join(sheet, after, first)
-    join(sheet, last, following)
+    join(state, after, first)
+    join(state, last, following)
     activity = first
     while activity != following:
-        if not tables.days[activity, vessel] or tally.placed == len(sheet.placed):
+        if not tables.days[activity, vessel] or totals.placed == len(state.placed):
             return False
-        touch(sheet, activity)
+        touch(state, activity)
         nodes[activity].vessel = vessel
-        sheet.placed[tally.placed] = activity
-        tally.placed += 1
-        requeue_on_well(sheet, activity, day)
+        state.placed[totals.placed] = activity
+        totals.placed += 1
+        requeue_on_well(state, activity, day)
         day += tables.days[activity, vessel]
         activity = nodes[activity].next
     return True
@@ -34,10 +34,10 @@ def put(tables: Tables, sheet: Sheet, first: int, last: int, after: int, day: in
 
 @inlined
 def suits_links(
-    tables: Tables, sheet: Sheet, first: int, last: int, after: int, before: int
+    tables: Tables, state: SearchState, first: int, last: int, after: int, before: int
 ) -> bool:
     """Whether a run between these nodes would lie between its links, and so make no cycle."""
-    nodes = sheet.nodes
+    nodes = state.nodes
     low = nodes[after].start if after < tables.activities else -NEVER
     high = nodes[before].start if before < tables.activities else NEVER
     vessel, begins, ends = nodes[first].vessel, nodes[first].start, nodes[last].start
@@ -62,34 +62,34 @@ def suits_links(
 
 
 @inlined
-def last_before(tables: Tables, sheet: Sheet, vessel: int, day: int) -> int:
-    """The vessel's last activity that starts before this day, or its berth."""
-    nodes = sheet.nodes
-    number: int = tables.berths + vessel
+def last_before(tables: Tables, state: SearchState, vessel: int, day: int) -> int:
+    """The vessel's last activity that starts before this day, or its start node."""
+    nodes = state.nodes
+    number: int = tables.first_start_node + vessel
     while nodes[number].next < tables.activities and nodes[nodes[number].next].start < day:
         number = nodes[number].next
     return number
 
 
 @kernel
-def send(tables: Tables, sheet: Sheet, activity: int, vessel: int, day: int) -> bool:
+def send(tables: Tables, state: SearchState, activity: int, vessel: int, day: int) -> bool:
     """Put an activity ahead of what its vessel and its well start on this day or later."""
-    lift(sheet, activity, activity)
-    return put(tables, sheet, activity, activity, last_before(tables, sheet, vessel, day), day)
+    lift(state, activity, activity)
+    return put(tables, state, activity, activity, last_before(tables, state, vessel, day), day)
 
 
 @spliced
-def gather_teams(tables: Tables, sheet: Sheet) -> bool:
+def keep_same_vessel_groups(tables: Tables, state: SearchState) -> bool:
     """Activities that must share a vessel follow those that the move took to another."""
-    nodes, sites, tally = sheet.nodes, tables.sites, sheet.tally[0]
-    for row in range(tally.touched):
-        activity = sheet.touched[row]
-        vessel, mate = nodes[activity].vessel, sites[activity].teammate
-        if mate == NONE or vessel == sheet.journal[row].vessel:
+    nodes, sites, totals = state.nodes, tables.sites, state.totals[0]
+    for row in range(totals.touched):
+        activity = state.touched[row]
+        vessel, other = nodes[activity].vessel, sites[activity].next_on_same_vessel
+        if other == NONE or vessel == state.journal[row].vessel:
             continue
-        while mate != activity:
-            strays = nodes[mate].vessel != vessel
-            if strays and not send(tables, sheet, mate, vessel, nodes[mate].start):
+        while other != activity:
+            is_apart = nodes[other].vessel != vessel
+            if is_apart and not send(tables, state, other, vessel, nodes[other].start):
                 return False
-            mate = sites[mate].teammate
+            other = sites[other].next_on_same_vessel
     return True

@@ -5,29 +5,22 @@ A schedule is a graph of nodes, numbered in this order:
     activities
     finishes     one a vessel, after its last activity
     openings     one a well that several activities open, after them all
-    berths       one a vessel, before its first activity
+    start nodes  one a vessel, before its first activity
 
-A vessel's route is a list that is linked both ways, from its berth to its finish. So is the work
-on a well, unless links already order it. Every objective is then a sum of one term a node.
+A vessel's route is a list that is linked both ways, from its start node to its finish. So is the
+work on a well, unless links already order it. Every objective is then a sum of one term a node.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-import numpy as np
-
-Table = Any  # an array of records, whose fields Numba reads as attributes
-Record = Any
+from workers.kernels.records import Table, record
 
 NONE = -1
 NEVER = 2**40  # 100,000 activities, each with the longest trip, lag and work, end before 2**34
 
 
-def _record(*whole: str, real: tuple[str, ...] = ()) -> np.dtype[np.void]:
-    return np.dtype([(name, np.int64) for name in whole] + [(name, np.float64) for name in real])
-
-
 # A `first_x` and `last_x` pair is a range of the table `x`s, without its last row.
-FACT = _record(
+FACT = record(
     "ready",
     "latest_start",
     "pin",
@@ -42,28 +35,28 @@ FACT = _record(
     "last_follower",
     real=("weight",),
 )
-SITE = _record(  # what only a move needs to know of a node
+SITE = record(  # what only a move needs to know of a node
     "place",  # the same number for the same place
     "well",  # NONE unless the travel table has it
     "first_trip",
     "last_trip",
     "first_option",
     "last_option",
-    "teammate",  # the next in a ring of activities that share a vessel
-    "neighbour",  # the next in a ring of activities at the same place
+    "next_on_same_vessel",  # the next in a ring of activities that share a vessel
+    "next_at_place",  # the next in a ring of activities at the same place
     real=("x", "y"),  # not numbers if it has no position
 )
-VESSEL = _record("first_pause", "last_pause", "first_stop", "last_stop", real=("speed",))
-LINK = _record("node", "lag", "from_start")
-OUTAGE = _record("down", "up")
-TRIP = _record("well", "days")
+VESSEL = record("first_pause", "last_pause", "first_planned", "last_planned", real=("speed",))
+LINK = record("node", "lag", "from_start")
+OUTAGE = record("down", "up")
+TRIP = record("well", "days")
 
 
 class Tables(NamedTuple):
     """A problem. Threads share it, and never write to it."""
 
     activities: int  # how many, which is also the first finish's number
-    berths: int  # the first berth's number
+    first_start_node: int  # also the number of nodes that are timed
     facts: Table
     sites: Table
     vessels: Table
@@ -75,7 +68,7 @@ class Tables(NamedTuple):
     days: Table  # by activity and vessel; 0 if the vessel may not do it
 
 
-NODE = _record(
+NODE = record(
     "vessel",
     "previous",
     "next",
@@ -86,17 +79,17 @@ NODE = _record(
     "start",
     "end",
     "breach",
-    "turns",  # 0 unless it is in the journal; then 1, and 1 more each time that it is timed
+    "timings",  # 0 unless it is in the journal; then 1, and 1 more each time that it is timed
     real=(
         "energy",  # its share of what the annealing minimises
-        "pressure",  # multiplies its term
+        "adaptive_weight",  # multiplies its term
     ),
 )
-BEST = _record("vessel", "start")
-TALLY = _record(
+BEST = record("vessel", "start")
+TOTALS = record(
     "touched",  # rows of the journal
     "placed",  # rows of `placed`
-    "aimed",  # rows of `aims`
+    "focused",  # rows of `focus`
     "breach",
     "ends",
     "moved",
@@ -105,26 +98,26 @@ TALLY = _record(
 )
 
 
-class Sheet(NamedTuple):
-    """One search's own state."""
+class SearchState(NamedTuple):
+    """The schedule that one annealing run changes, with its scratch arrays."""
 
     nodes: Table
-    tally: Table  # one row
-    journal: Table  # the nodes that the move in hand has touched, as they were before it
+    totals: Table  # one row
+    journal: Table  # the nodes that the current move has touched, as they were before it
     touched: Table  # their numbers
     placed: Table  # the activities that the move has given a new place
-    order: Table  # all nodes but the berths, roughly by start
+    order: Table  # all but the start nodes, roughly by start
     ranks: Table  # each node's index in `order`
     queue: Table  # a bit for each rank: the node must be timed again
-    hopeful: Table  # by node: it is queued, and might start sooner
+    may_advance: Table  # by node: it is queued, and might start sooner
     loads: Table  # by vessel: days of work and travel
-    load_changes: Table  # by vessel: what the move in hand adds to that
-    aims: Table  # the activities that bind the objective
+    load_changes: Table  # by vessel: what the current move adds to that
+    focus: Table  # the activities that moves are drawn from most often
     best: Table  # by activity
 
 
-class Prices(NamedTuple):
-    """What the annealing charges. It only steers: the best schedule is kept by its true rank."""
+class Penalties(NamedTuple):
+    """The weights of the energy that a run minimises. The best schedule is kept by its rank."""
 
     breach: float
     terms: float  # the nodes' weighted days
@@ -135,8 +128,8 @@ class Prices(NamedTuple):
     shift: float
 
 
-class Judge(NamedTuple):
-    """What the true rank needs."""
+class Objective(NamedTuple):
+    """What turns a state's totals into its rank."""
 
     is_makespan: bool
     makespan_floor: int

@@ -6,24 +6,23 @@ a cycle, which shows as a node that is timed again and again.
 """
 
 import math
-from typing import Any
 
 import numpy as np
-from numba.cpython.unsafe import numbers
 
 from workers.campaigns.kernels.calendar import fit, trip_days, work
 from workers.campaigns.kernels.journal import touch
-from workers.campaigns.kernels.tables import NONE, Prices, Record, Sheet, Tables
+from workers.campaigns.kernels.tables import NONE, Penalties, SearchState, Tables
+from workers.kernels.bits import lowest_bit
 from workers.kernels.jit import inlined
+from workers.kernels.records import Record
 
-_MOST_TURNS = 6
-_lowest_bit: Any = numbers.trailing_zeros
+_MOST_TIMINGS = 6
 
 
 @inlined
-def earliest(tables: Tables, sheet: Sheet, number: int) -> tuple[int, int]:
+def earliest(tables: Tables, state: SearchState, number: int) -> tuple[int, int]:
     """A node's start and end, given those of its predecessors."""
-    nodes = sheet.nodes
+    nodes = state.nodes
     node, fact = nodes[number], tables.facts[number]
     ready = fact.ready
     for row in range(fact.first_link, fact.last_link):
@@ -37,7 +36,7 @@ def earliest(tables: Tables, sheet: Sheet, number: int) -> tuple[int, int]:
     if node.well_previous != NONE:
         ready = max(ready, nodes[node.well_previous].end)
     vessel, free = tables.vessels[node.vessel], nodes[node.previous].end
-    if vessel.first_pause == vessel.last_stop:
+    if vessel.first_pause == vessel.last_planned:
         start = max(ready, free + node.trip)
         return start, start + node.days
     arrival = work(tables.outages, vessel, free, node.trip)
@@ -60,30 +59,30 @@ def shift(fact: Record, node: Record) -> int:
 
 
 @inlined
-def price(tables: Tables, sheet: Sheet, prices: Prices, number: int) -> float:
+def evaluate_node(tables: Tables, state: SearchState, penalties: Penalties, number: int) -> float:
     """Set a node's breach and energy from its days. Returns the change in energy."""
-    node, fact = sheet.nodes[number], tables.facts[number]
+    node, fact = state.nodes[number], tables.facts[number]
     breach = max(0, node.end - fact.deadline)
-    energy = prices.terms * node.pressure * term(fact, node.end, prices.target)
+    energy = penalties.terms * node.adaptive_weight * term(fact, node.end, penalties.target)
     if number < tables.activities:
         breach += max(0, node.start - fact.latest_start) + max(0, node.start - fact.pin)
-        energy += prices.end * node.end + prices.load * (node.days + node.trip)
+        energy += penalties.end * node.end + penalties.load * (node.days + node.trip)
         if fact.origin != NONE:
-            energy += prices.moved * is_moved(fact, node) + prices.shift * shift(fact, node)
-    elif node.previous >= tables.berths:
+            energy += penalties.moved * is_moved(fact, node) + penalties.shift * shift(fact, node)
+    elif node.previous >= tables.first_start_node:
         breach = 0  # a vessel with no work passes no contract
-    energy += prices.breach * breach
+    energy += penalties.breach * breach
     change: float = energy - node.energy
     node.breach, node.energy = breach, energy
     return change
 
 
 @inlined
-def measure(tables: Tables, sheet: Sheet) -> bool:
+def measure(tables: Tables, state: SearchState) -> bool:
     """Set the trip and the days of each activity that a move touched. False if one may not go."""
-    for row in range(sheet.tally[0].touched):
-        number = sheet.touched[row]
-        node, old = sheet.nodes[number], sheet.journal[row]
+    for row in range(state.totals[0].touched):
+        number = state.touched[row]
+        node, old = state.nodes[number], state.journal[row]
         if node.previous == old.previous and node.vessel == old.vessel:
             node.days, node.trip = old.days, old.trip  # a chain of moves may have led back here
         elif number < tables.activities:
@@ -95,87 +94,91 @@ def measure(tables: Tables, sheet: Sheet) -> bool:
 
 
 @inlined
-def _enqueue(sheet: Sheet, number: int, hopeful: bool, word: int, hopes: int) -> tuple[int, int]:
-    """Returns the queue's first word that may hold a bit, and how many queued nodes are hopeful."""
-    rank = sheet.ranks[number]
-    sheet.queue[rank >> 6] |= 1 << (rank & 63)
-    hopes += hopeful & (not sheet.hopeful[number])
-    sheet.hopeful[number] |= hopeful
-    return min(word, rank >> 6), hopes
+def _enqueue(
+    state: SearchState, number: int, may_advance: bool, word: int, advancing: int
+) -> tuple[int, int]:
+    """Returns the queue's first word that may hold a bit, and how many nodes may advance."""
+    rank = state.ranks[number]
+    state.queue[rank >> 6] |= 1 << (rank & 63)
+    advancing += may_advance & (not state.may_advance[number])
+    state.may_advance[number] |= may_advance
+    return min(word, rank >> 6), advancing
 
 
 @inlined
-def retime(tables: Tables, sheet: Sheet, prices: Prices, limit: float, patience: float) -> float:
-    """The change in energy that the move in hand makes; infinite if it cannot stay below `limit`.
+def retime(
+    tables: Tables, state: SearchState, penalties: Penalties, threshold: float, tolerance: float
+) -> float:
+    """The change in energy that the current move makes; infinite if it exceeds `threshold`.
 
     Once no queued node might start sooner, the rest can only add to the energy. Before that,
-    a move is given up when it has passed the limit by `patience`.
+    a move is given up when it has passed the threshold by `tolerance`.
     """
-    nodes, tally, queue = sheet.nodes, sheet.tally[0], sheet.queue
-    word, hopes = len(queue), 0
-    for row in range(tally.touched):
-        number, old = sheet.touched[row], sheet.journal[row]
+    nodes, totals, queue = state.nodes, state.totals[0], state.queue
+    word, advancing = len(queue), 0
+    for row in range(totals.touched):
+        number, old = state.touched[row], state.journal[row]
         node = nodes[number]
         if (node.previous, node.well_previous, node.vessel) != (
             old.previous,
             old.well_previous,
             old.vessel,
         ):
-            word, hopes = _enqueue(sheet, number, True, word, hopes)
+            word, advancing = _enqueue(state, number, True, word, advancing)
 
-    limit += prices.shift * tally.shift  # a delay can bring work back to where it was
+    threshold += penalties.shift * totals.shift  # a delay can bring work back to where it was
     change, early = 0.0, 0
     while word < len(queue):
-        if early < tally.placed:
-            number = sheet.placed[early]  # its rank is that of its old place
+        if early < totals.placed:
+            number = state.placed[early]  # its rank is that of its old place
             early += 1
         elif queue[word]:
-            number = sheet.order[(word << 6) + _lowest_bit(queue[word])]
+            number = state.order[(word << 6) + lowest_bit(queue[word])]
         else:
             word += 1
             continue
-        rank = sheet.ranks[number]
+        rank = state.ranks[number]
         queue[rank >> 6] &= ~(1 << (rank & 63))
-        hopes -= sheet.hopeful[number]
-        sheet.hopeful[number] = False
+        advancing -= state.may_advance[number]
+        state.may_advance[number] = False
 
         node = nodes[number]
-        start, end = earliest(tables, sheet, number)
+        start, end = earliest(tables, state, number)
         same = start == node.start and end == node.end
-        if same and not node.turns:
+        if same and not node.timings:
             continue
-        touch(sheet, number)
+        touch(state, number)
         sooner = (start < node.start) | (end < node.end)
         node.start, node.end = start, end
-        change += price(tables, sheet, prices, number)
+        change += evaluate_node(tables, state, penalties, number)
         if not same:
-            node.turns += 1
-            word, hopes = _enqueue_successors(tables, sheet, number, sooner, word, hopes)
-        if node.turns > _MOST_TURNS or change > limit + (patience if hopes else 0.0):
-            _clear_queue(sheet, word)
+            node.timings += 1
+            word, advancing = _enqueue_successors(tables, state, number, sooner, word, advancing)
+        if node.timings > _MOST_TIMINGS or change > threshold + (tolerance if advancing else 0.0):
+            _clear_queue(state, word)
             return math.inf
     return change
 
 
 @inlined
 def _enqueue_successors(
-    tables: Tables, sheet: Sheet, number: int, sooner: bool, word: int, hopes: int
+    tables: Tables, state: SearchState, number: int, sooner: bool, word: int, advancing: int
 ) -> tuple[int, int]:
-    node, fact = sheet.nodes[number], tables.facts[number]
+    node, fact = state.nodes[number], tables.facts[number]
     if node.next != NONE:
-        word, hopes = _enqueue(sheet, node.next, sooner, word, hopes)
+        word, advancing = _enqueue(state, node.next, sooner, word, advancing)
     if node.well_next != NONE:
-        word, hopes = _enqueue(sheet, node.well_next, sooner, word, hopes)
+        word, advancing = _enqueue(state, node.well_next, sooner, word, advancing)
     for row in range(fact.first_follower, fact.last_follower):
-        word, hopes = _enqueue(sheet, tables.followers[row], sooner, word, hopes)
-    return word, hopes
+        word, advancing = _enqueue(state, tables.followers[row], sooner, word, advancing)
+    return word, advancing
 
 
 @inlined
-def _clear_queue(sheet: Sheet, first: int) -> None:
-    for word in range(first, len(sheet.queue)):
-        bits = np.int64(sheet.queue[word])
-        sheet.queue[word] = 0
+def _clear_queue(state: SearchState, first: int) -> None:
+    for word in range(first, len(state.queue)):
+        bits = np.int64(state.queue[word])
+        state.queue[word] = 0
         while bits:
-            sheet.hopeful[sheet.order[(word << 6) + _lowest_bit(bits)]] = False
+            state.may_advance[state.order[(word << 6) + lowest_bit(bits)]] = False
             bits &= bits - 1

@@ -1,42 +1,43 @@
 """Keeps the true score, the loads and the order in step with the moves that are accepted."""
 
-from workers.campaigns.kernels.tables import NEVER, Judge, Prices, Rank, Record, Sheet, Tables
-from workers.campaigns.kernels.timing import is_moved, price, shift, term
+from workers.campaigns.kernels.tables import NEVER, Objective, Penalties, Rank, SearchState, Tables
+from workers.campaigns.kernels.timing import evaluate_node, is_moved, shift, term
 from workers.kernels.jit import inlined, kernel
+from workers.kernels.records import Record
 
 
 @inlined
-def _count(tables: Tables, sheet: Sheet, number: int, node: Record, sign: int) -> None:
-    tally, fact = sheet.tally[0], tables.facts[number]
-    tally.breach += sign * node.breach
-    tally.terms += sign * term(fact, node.end, -NEVER)
+def _count(tables: Tables, state: SearchState, number: int, node: Record, sign: int) -> None:
+    totals, fact = state.totals[0], tables.facts[number]
+    totals.breach += sign * node.breach
+    totals.terms += sign * term(fact, node.end, -NEVER)
     if number < tables.activities:
-        tally.ends += sign * node.end
-        tally.moved += sign * is_moved(fact, node)
-        tally.shift += sign * shift(fact, node)
-        sheet.loads[node.vessel] += sign * (node.days + node.trip)
+        totals.ends += sign * node.end
+        totals.moved += sign * is_moved(fact, node)
+        totals.shift += sign * shift(fact, node)
+        state.loads[node.vessel] += sign * (node.days + node.trip)
 
 
 @inlined
-def commit(tables: Tables, sheet: Sheet) -> None:
-    """Keep the move in hand."""
-    tally = sheet.tally[0]
-    for row in range(tally.touched):
-        number = sheet.touched[row]
-        node = sheet.nodes[number]
-        node.turns = 0
-        if number < tables.berths:
-            _count(tables, sheet, number, sheet.journal[row], -1)
-            _count(tables, sheet, number, node, 1)
-            if node.start != sheet.journal[row].start:
-                _rerank(sheet, number, len(sheet.order))
-    tally.touched = tally.placed = 0
+def commit(tables: Tables, state: SearchState) -> None:
+    """Keep the current move."""
+    totals = state.totals[0]
+    for row in range(totals.touched):
+        number = state.touched[row]
+        node = state.nodes[number]
+        node.timings = 0
+        if number < tables.first_start_node:
+            _count(tables, state, number, state.journal[row], -1)
+            _count(tables, state, number, node, 1)
+            if node.start != state.journal[row].start:
+                _rerank(state, number, len(state.order))
+    totals.touched = totals.placed = 0
 
 
 @inlined
-def _rerank(sheet: Sheet, number: int, count: int) -> None:
+def _rerank(state: SearchState, number: int, count: int) -> None:
     """Slide a node to its start's place among the first `count` of the order."""
-    nodes, order, ranks = sheet.nodes, sheet.order, sheet.ranks
+    nodes, order, ranks = state.nodes, state.order, state.ranks
     start, rank = nodes[number].start, ranks[number]
     while rank and nodes[order[rank - 1]].start > start:
         order[rank] = order[rank - 1]
@@ -50,33 +51,33 @@ def _rerank(sheet: Sheet, number: int, count: int) -> None:
 
 
 @kernel
-def recount(tables: Tables, sheet: Sheet, prices: Prices) -> None:
-    """Price, count and sort all nodes afresh: prices change, and sums of fractions drift."""
-    tally = sheet.tally[0]
-    tally.breach = tally.ends = tally.moved = tally.shift = tally.terms = 0
-    for vessel in range(len(sheet.loads)):
-        sheet.loads[vessel] = 0
-    for rank in range(len(sheet.order)):
-        number = sheet.order[rank]
-        price(tables, sheet, prices, number)
-        _count(tables, sheet, number, sheet.nodes[number], 1)
-        _rerank(sheet, number, rank + 1)
+def recount(tables: Tables, state: SearchState, penalties: Penalties) -> None:
+    """Evaluate, count and sort all nodes afresh: penalties change, and sums of fractions drift."""
+    totals = state.totals[0]
+    totals.breach = totals.ends = totals.moved = totals.shift = totals.terms = 0
+    for vessel in range(len(state.loads)):
+        state.loads[vessel] = 0
+    for rank in range(len(state.order)):
+        number = state.order[rank]
+        evaluate_node(tables, state, penalties, number)
+        _count(tables, state, number, state.nodes[number], 1)
+        _rerank(state, number, rank + 1)
 
 
 @inlined
-def makespan(tables: Tables, sheet: Sheet, judge: Judge) -> int:
-    last = judge.makespan_floor
+def makespan(tables: Tables, state: SearchState, objective: Objective) -> int:
+    last = objective.makespan_floor
     for vessel in range(len(tables.vessels)):
-        last = max(last, sheet.nodes[tables.activities + vessel].end)
+        last = max(last, state.nodes[tables.activities + vessel].end)
     return last
 
 
 @inlined
-def rank_of(tables: Tables, sheet: Sheet, judge: Judge) -> Rank:
-    tally = sheet.tally[0]
-    cost = float(makespan(tables, sheet, judge)) if judge.is_makespan else tally.terms
-    tie = tally.ends if judge.is_makespan else 0
-    return tally.breach, cost + judge.move_cost * tally.moved, tie, tally.moved, tally.shift
+def rank_of(tables: Tables, state: SearchState, objective: Objective) -> Rank:
+    totals = state.totals[0]
+    cost = float(makespan(tables, state, objective)) if objective.is_makespan else totals.terms
+    tie = totals.ends if objective.is_makespan else 0
+    return totals.breach, cost + objective.move_cost * totals.moved, tie, totals.moved, totals.shift
 
 
 @inlined
@@ -90,7 +91,7 @@ def beats(rank: Rank, other: Rank) -> bool:
 
 
 @inlined
-def save(sheet: Sheet) -> None:
-    for activity in range(len(sheet.best)):
-        sheet.best[activity].vessel = sheet.nodes[activity].vessel
-        sheet.best[activity].start = sheet.nodes[activity].start
+def save(state: SearchState) -> None:
+    for activity in range(len(state.best)):
+        state.best[activity].vessel = state.nodes[activity].vessel
+        state.best[activity].start = state.nodes[activity].start

@@ -12,6 +12,8 @@ _CHUNK = 1_000_000  # entries boxed at a time
 
 
 class Matrix:
+    """Builds a MathOpt model from arrays of variables, rows and coefficients."""
+
     def __init__(self) -> None:
         self._model = model_pb2.ModelProto()
         self._entries: list[tuple[NDArray[Any], ...]] = []

@@ -10,7 +10,7 @@ from ortools.sat.python import cp_model
 
 from models.kind import BrokenResultError
 from workers.kernels.clock import now
-from workers.search import Effort, Status
+from workers.method import Budget, Status
 from workers.voyages.encoding import score
 from workers.voyages.exact.model import Model, Part, TooLargeError
 from workers.voyages.exact.scaling import decimal
@@ -31,9 +31,9 @@ class Proof(NamedTuple):
 class Prover:
     """Starts from the incumbent, and offers it each schedule that the solver finds."""
 
-    def __init__(self, facts: Facts, incumbent: Incumbent, effort: Effort, deadline: float) -> None:
+    def __init__(self, facts: Facts, incumbent: Incumbent, budget: Budget, deadline: float) -> None:
         self._facts, self._incumbent = facts, incumbent
-        self._effort, self._deadline = effort, deadline
+        self._budget, self._deadline = budget, deadline
         # The small families go first, and leave their spare time to the large ones.
         sizes = [len(family.activities) for family in facts.families]
         self._order = sorted(range(len(sizes)), key=sizes.__getitem__)
@@ -119,20 +119,20 @@ class Prover:
         return solver.best_objective_bound / float(model.scale)
 
     def _solver(self, deadline: float) -> cp_model.CpSolver:
-        solver, effort = cp_model.CpSolver(), self._effort
+        solver, budget = cp_model.CpSolver(), self._budget
         parameters = solver.parameters
-        parameters.random_seed = effort.seed % 2**31
+        parameters.random_seed = budget.seed % 2**31
         parameters.catch_sigint_signal = False  # the command or the worker handles it
         parameters.max_time_in_seconds = max(0, deadline - now())
         # With several workers the result depends on their timing.
-        parameters.num_workers = 1 if effort.seconds is None else effort.threads
+        parameters.num_workers = 1 if budget.seconds is None else budget.threads
         # Few workers would otherwise run one strategy. These two close the most gaps, and they take
         # turns with the neighbourhood searches.
         parameters.interleave_search = True
         parameters.subsolvers.extend(["max_lp", "no_lp"])
         parameters.cp_model_probing_level = 0  # it takes seconds here, and fixes next to nothing
-        if effort.iterations is not None:
-            parameters.max_deterministic_time = effort.iterations / _ITERATIONS_PER_UNIT
+        if budget.iterations is not None:
+            parameters.max_deterministic_time = budget.iterations / _ITERATIONS_PER_UNIT
         return solver
 
 

@@ -109,7 +109,7 @@ class Agenda:
             moves=moves,
             seconds=share * self._threads * (self._limit.deadline - now()),
             deadline=self._limit.deadline,
-            chance=seeded(self._random.getrandbits(64)),
+            rng=seeded(self._random.getrandbits(64)),
         )
         self.spent += moves
         record.moves += moves

@@ -8,12 +8,13 @@ import numpy as np
 
 from models.kind import Routes
 from workers.kernels.clock import now
-from workers.kernels.rng import Chance
+from workers.kernels.records import Table
+from workers.kernels.rng import Rng
 from workers.voyages.encoding import Crew, Scored
 from workers.voyages.kernels import moves
 from workers.voyages.kernels.anneal import Cooling, anneal
 from workers.voyages.kernels.rank import Standing
-from workers.voyages.kernels.tables import Prices, Table
+from workers.voyages.kernels.tables import Prices
 
 NO_GOAL: Standing = (-1, 0.0, 0, 0)
 
@@ -58,7 +59,7 @@ class Task:
     moves: int
     seconds: float
     deadline: float
-    chance: Chance
+    rng: Rng
 
     def run(self) -> "Outcome":
         crew = self.crew
@@ -69,7 +70,7 @@ class Task:
             deadline = min(self.deadline, now() + stage.share * seconds)
             count = max(1, int(stage.share * self.moves))
             cooling = Cooling(stage.hot, stage.cold, count, deadline, self.goal, stage.fresh)
-            tried += anneal(crew.tables, sheet, stage.prices, cooling, stage.mix, self.chance)
+            tried += anneal(crew.tables, sheet, stage.prices, cooling, stage.mix, self.rng)
         return Outcome(self, crew.read(sheet), tried)
 
 

@@ -6,12 +6,13 @@ import numpy as np
 
 from workers.kernels.clock import now
 from workers.kernels.jit import kernel
-from workers.kernels.rng import Chance, below
+from workers.kernels.records import Table
+from workers.kernels.rng import Rng, below
 from workers.voyages.kernels.evaluate import settle
 from workers.voyages.kernels.exchange import commit, weigh
 from workers.voyages.kernels.moves import draw, is_real
 from workers.voyages.kernels.rank import WORST, Standing, beats, keep, standing
-from workers.voyages.kernels.tables import Prices, Sheet, Table, Tables
+from workers.voyages.kernels.tables import Prices, Sheet, Tables
 
 # Quantiles of the exponential distribution spare the loop a logarithm.
 _LUCK = -np.log((np.arange(1024) + 0.5) / 1024)
@@ -31,7 +32,7 @@ class Cooling(NamedTuple):
 
 @kernel
 def anneal(
-    tables: Tables, sheet: Sheet, prices: Prices, cooling: Cooling, mix: Table, chance: Chance
+    tables: Tables, sheet: Sheet, prices: Prices, cooling: Cooling, mix: Table, rng: Rng
 ) -> int:
     """Search from `best`, and leave the best routes found there. Returns the moves tried."""
     vessels = len(tables.vessels)
@@ -49,10 +50,10 @@ def anneal(
             best = WORST
         tried += batch
         for _ in range(batch):
-            one, other = draw(tables, sheet, chance, mix[below(chance, len(mix))])
+            one, other = draw(tables, sheet, rng, mix[below(rng, len(mix))])
             if not is_real(one, other):
                 continue
-            allowance = heat * _LUCK[below(chance, len(_LUCK))]
+            allowance = heat * _LUCK[below(rng, len(_LUCK))]
             change, after = weigh(tables, sheet, prices, one, other, delay, allowance)
             if change > allowance:
                 continue

@@ -5,11 +5,12 @@ from typing import NamedTuple
 
 from workers.kernels.clock import now
 from workers.kernels.jit import inlined, kernel
-from workers.kernels.rng import Chance, below
+from workers.kernels.records import Table, record
+from workers.kernels.rng import Rng, below
 from workers.voyages.kernels.evaluate import restore, well_delay
 from workers.voyages.kernels.exchange import APART, JOINED, Stretch, commit, weigh
 from workers.voyages.kernels.rank import Standing, beats, keep, standing
-from workers.voyages.kernels.tables import BREAK, NEVER, Prices, Sheet, Table, Tables, record
+from workers.voyages.kernels.tables import BREAK, NEVER, Prices, Sheet, Tables
 
 SWAPPED_SHARE = 0.05  # δ
 TOLERATED = 0.4  # θ
@@ -101,12 +102,12 @@ def _descend(tables: Tables, sheet: Sheet, prices: Prices, run: Run, family: Tab
 
 
 @kernel
-def _perturb(tables: Tables, sheet: Sheet, prices: Prices, family: Table, chance: Chance) -> None:
+def _perturb(tables: Tables, sheet: Sheet, prices: Prices, family: Table, rng: Rng) -> None:
     count = family.last_leader - family.first_leader
     for _ in range(max(1, int(SWAPPED_SHARE * count))):
         for _ in range(_DRAWS):
-            first = sheet.places[tables.leaders[family.first_leader + below(chance, count)]]
-            second = sheet.places[tables.leaders[family.first_leader + below(chance, count)]]
+            first = sheet.places[tables.leaders[family.first_leader + below(rng, count)]]
+            second = sheet.places[tables.leaders[family.first_leader + below(rng, count)]]
             if first.vessel == second.vessel and first.index == second.index:
                 continue
             one = Stretch(first.vessel, first.index, first.index + 1, JOINED)
@@ -160,7 +161,7 @@ def iterate(
     run: Run,
     best: Standing,
     rounds: int,
-    chance: Chance,
+    rng: Rng,
 ) -> tuple[int, Standing]:
     """Run rounds until the whole beats `best`, or a limit. Returns the rounds and the best."""
     vessels = len(tables.vessels)
@@ -170,7 +171,7 @@ def iterate(
             if not family.stopped and now() < run.deadline:
                 searched = True
                 if family.best != math.inf:
-                    _perturb(tables, sheet, prices, family, chance)
+                    _perturb(tables, sheet, prices, family, rng)
                 _descend(tables, sheet, prices, run, family)
                 _accept(tables, sheet, prices, run, family)
         if not searched:

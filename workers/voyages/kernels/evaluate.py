@@ -4,7 +4,8 @@ import math
 
 from models.voyages.facts import LOAD_TOLERANCE
 from workers.kernels.jit import inlined, kernel
-from workers.voyages.kernels.tables import BREAK, NEVER, Prices, Sheet, Table, Tables
+from workers.kernels.records import Table
+from workers.voyages.kernels.tables import BREAK, NEVER, Prices, Sheet, Tables
 
 _STRETCH = 1.3  # how far a voyage may be overloaded, where that has a price
 

@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 from models.voyages.facts import LOAD_TOLERANCE
 from workers.kernels.jit import inlined
+from workers.kernels.records import Table
 from workers.voyages.kernels.evaluate import adopt, most_load, time_route, well_delay
-from workers.voyages.kernels.tables import BREAK, LINE, MIXED, Prices, Sheet, Table, Tables
+from workers.voyages.kernels.tables import BREAK, LINE, MIXED, Prices, Sheet, Tables
 
 JOINED, OPENS, CLOSES, APART = 0, 1, 2, 3  # the BREAKs that a stretch gets where it lands
 _ROUNDING = 1e-6  # of a voyage, in a difference of sums of loads

@@ -1,7 +1,7 @@
 """Draws the annealer's moves, each as an exchange of two stretches."""
 
 from workers.kernels.jit import inlined
-from workers.kernels.rng import Chance, below
+from workers.kernels.rng import Rng, below
 from workers.voyages.kernels.exchange import APART, JOINED, Stretch
 from workers.voyages.kernels.tables import BREAK, NEVER, Sheet, Tables
 
@@ -12,15 +12,15 @@ _REACH = 5  # how many stops away from the same point of another route a partner
 
 
 @inlined
-def _partner(tables: Tables, sheet: Sheet, chance: Chance, stop: int, vessel: int) -> int:
+def _partner(tables: Tables, sheet: Sheet, rng: Rng, stop: int, vessel: int) -> int:
     """A position on a vessel about as far through its route as the stop is through its own."""
     place = sheet.places[stop]
     size = sheet.terms[vessel].stops
     middle = place.index * size // sheet.terms[place.vessel].stops
     low, high = max(0, middle - _REACH), min(size, middle + _REACH)
-    if below(chance, 16) == 0:
+    if below(rng, 16) == 0:
         low, high = 0, size
-    position: int = low + below(chance, high - low + 1)
+    position: int = low + below(rng, high - low + 1)
     return position
 
 
@@ -37,43 +37,43 @@ def _voyage(sheet: Sheet, vessel: int, index: int) -> Stretch:
 
 
 @inlined
-def _fence(chance: Chance) -> int:
-    fence = below(chance, 12)
+def _fence(rng: Rng) -> int:
+    fence = below(rng, 12)
     return fence if fence <= APART else JOINED
 
 
 @inlined
-def draw(tables: Tables, sheet: Sheet, chance: Chance, move: int) -> tuple[Stretch, Stretch]:
+def draw(tables: Tables, sheet: Sheet, rng: Rng, move: int) -> tuple[Stretch, Stretch]:
     """A random move of one kind. It may be void: see `is_real`."""
-    stop = tables.leaders[below(chance, len(tables.leaders))]
+    stop = tables.leaders[below(rng, len(tables.leaders))]
     own, index = sheet.places[stop].vessel, sheet.places[stop].index
-    vessel = below(chance, len(tables.vessels))
+    vessel = below(rng, len(tables.vessels))
     if move == HOME and tables.activities[stop].origin >= 0:
         vessel = tables.activities[stop].origin
     if move == REGROUP or tables.duties[vessel, stop].ready == NEVER:
         vessel = own
     own_size, size = sheet.terms[own].stops, sheet.terms[vessel].stops
-    at = _partner(tables, sheet, chance, stop, vessel)
+    at = _partner(tables, sheet, rng, stop, vessel)
     one = Stretch(own, index, index + 1, JOINED)
     other = Stretch(vessel, at, at, JOINED)
 
     if move == RELOCATE:
-        one = Stretch(own, index, index + 1, _fence(chance))
+        one = Stretch(own, index, index + 1, _fence(rng))
     elif move in (SWAP, HOME):
         if at < size and sheet.stops[vessel, at] != BREAK:
             other = Stretch(vessel, at, at + 1, JOINED)
     elif move == SEGMENTS:
-        one = Stretch(own, index, min(own_size, index + 1 + below(chance, 3)), _fence(chance))
-        other = Stretch(vessel, at, min(size, at + below(chance, 4)), _fence(chance))
+        one = Stretch(own, index, min(own_size, index + 1 + below(rng, 3)), _fence(rng))
+        other = Stretch(vessel, at, min(size, at + below(rng, 4)), _fence(rng))
     elif move == VOYAGES:
         one, other = _voyage(sheet, own, index), _voyage(sheet, vessel, at)
-        if below(chance, 4) == 0:
+        if below(rng, 4) == 0:
             other = Stretch(vessel, other.first, other.first, JOINED)
     elif move == TAILS:
         one, other = Stretch(own, index, own_size, JOINED), Stretch(vessel, at, size, JOINED)
     else:
         # Moving a BREAK shifts a border; from the route's end it splits, and to it, it merges.
-        last = own_size if below(chance, 4) == 0 else _voyage(sheet, own, index).last
+        last = own_size if below(rng, 4) == 0 else _voyage(sheet, own, index).last
         one = Stretch(own, last - 1, last, JOINED)
     if vessel == own and other.first < one.first:
         return other, one

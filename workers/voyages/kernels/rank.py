@@ -1,7 +1,8 @@
 """Compares a crew's routes by the order of schedules, and keeps the best."""
 
 from workers.kernels.jit import inlined
-from workers.voyages.kernels.tables import BREAK, Prices, Sheet, Table
+from workers.kernels.records import Table
+from workers.voyages.kernels.tables import BREAK, Prices, Sheet
 
 _SAME_COST = 1e-12  # relative
 

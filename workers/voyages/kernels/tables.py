@@ -7,21 +7,15 @@ A locked voyage is one stop, and its activities have consecutive numbers.
 Days are a vessel's working days (see `Workdays`), except in fields marked as calendar days.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-import numpy as np
-
-Table = Any  # an array of records, whose fields Numba reads as attributes
+from workers.kernels.records import Table, record
 
 BREAK = -1
 NEVER = 2**50  # beyond any schedule within the limits on input, and far from overflow
 SPARE_ROWS = 2  # after the vessels' own rows, for the two routes that a move would change
 
 LINE, MANIFOLD, MIXED, MAINTENANCE = 1, 2, 3, 0  # so that the type of a cargo is a bitwise or
-
-
-def record(*whole: str, real: tuple[str, ...] = ()) -> np.dtype[np.void]:
-    return np.dtype([(name, np.int64) for name in whole] + [(name, np.float64) for name in real])
 
 
 VESSEL = record(

@@ -7,22 +7,23 @@ import numpy as np
 
 from models.voyages.problem import VoyageProblem
 from workers.kernels.clock import now
+from workers.kernels.records import Table
 from workers.kernels.rng import seeded
-from workers.search import Effort, Result
+from workers.method import Budget, Result
 from workers.voyages.encoding import Crew, score
 from workers.voyages.incumbent import Incumbent, Watch
 from workers.voyages.instance import Facts, empty_problem
 from workers.voyages.kernels.cunha import FAMILY, Run, iterate
 from workers.voyages.kernels.evaluate import settle
 from workers.voyages.kernels.rank import WORST
-from workers.voyages.kernels.tables import NEVER, Prices, Table
+from workers.voyages.kernels.tables import NEVER, Prices
 
 PATIENCE = 250  # μ: the rounds with no better schedule after which a family stops
 _BREACH = 1e4  # in days of the dearest term; the thesis has no breach
 
 
 def solve(
-    problem: VoyageProblem, effort: Effort, watch: Watch | None = None, patience: int = PATIENCE
+    problem: VoyageProblem, budget: Budget, watch: Watch | None = None, patience: int = PATIENCE
 ) -> Result:
     """An iteration is one round of all families. It runs on one thread."""
     began = now()
@@ -44,15 +45,15 @@ def solve(
         least_late=_least_late(facts, crew.wells, grace),
         patience=patience,
         least_gain=dearest * 1e-9,
-        deadline=math.inf if effort.seconds is None else began + effort.seconds,
+        deadline=math.inf if budget.seconds is None else began + budget.seconds,
     )
     settle(crew.tables, sheet, prices)
-    chance = seeded(effort.seed)
-    limit = NEVER if effort.iterations is None else min(NEVER, effort.iterations)
+    rng = seeded(budget.seed)
+    limit = NEVER if budget.iterations is None else min(NEVER, budget.iterations)
     best = WORST
     rounds = 0
     while True:
-        done, found = iterate(crew.tables, sheet, prices, run, best, limit - rounds, chance)
+        done, found = iterate(crew.tables, sheet, prices, run, best, limit - rounds, rng)
         rounds += done
         if found == best:
             return incumbent.result(rounds, now() - began)
@@ -63,7 +64,7 @@ def solve(
 @cache
 def warm() -> None:
     """Load or compile the kernels, by running them with nothing to do."""
-    solve(empty_problem(), Effort())
+    solve(empty_problem(), Budget())
 
 
 def _families(facts: Facts) -> Table:

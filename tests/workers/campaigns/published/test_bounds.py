@@ -11,8 +11,8 @@ from tests.support import theses as cases
 from tests.support.campaigns import every_rank, small_campaign, whole_problem
 from tests.support.plans import day
 from workers.campaigns.bounds import production
+from workers.campaigns.bounds.integer_assignment import integer_makespan_bound
 from workers.campaigns.bounds.quick import bound
-from workers.campaigns.bounds.whole_assignment import least_whole_makespan
 from workers.campaigns.solver_process import last_in_time
 
 UPPERS = (production.upper0, production.upper2, production.upper3)
@@ -83,5 +83,5 @@ def test_no_assignment_bound_passes_a_published_optimum():
     for row in rows:
         plan = cases.drillships(row["case"])
         problem = whole_problem(plan, Horizon(plan.start))[1]
-        whole = apart(lambda p=problem: least_whole_makespan(Timing(p), cases.UNHURRIED))
+        whole = apart(lambda p=problem: integer_makespan_bound(Timing(p), cases.UNHURRIED))
         assert max(bound(problem), round(whole)) <= int(row["makespan"])

@@ -6,7 +6,7 @@ import pytest
 
 from tests.support import theses as cases
 from tests.support.theses import drillships, run, steps
-from workers.search import Status
+from workers.method import Status
 
 INDEXED = ["milp-bucket", "milp-time", "exact", "exact:cold"]
 with (cases.DRILLSHIPS / "optima.csv").open() as table:

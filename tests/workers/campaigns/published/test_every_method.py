@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from models.campaigns.timing import Timing
 from tests.support.campaigns import campaign_cases, every_rank, whole_problem
 from tests.support.theses import METHODS, UNHURRIED, cut_to, horizon_for, run, seeded, steps
-from workers.search import Effort, Status
+from workers.method import Budget, Status
 
 HEURISTICS = ["ils", "insertion", "tabu", "tabu-cp", "milp-routing:5", "bounds"]
 MILPS = [name for name in METHODS if name.startswith("milp") and name not in HEURISTICS]
@@ -16,11 +16,11 @@ tiny_plans = st.booleans().flatmap(lambda scheduled: campaign_cases(5, 3, schedu
 charges = st.sampled_from([0, 0, 1.5])
 
 
-def judged(method, plan, effort, move_cost=0):
+def judged(method, plan, budget, move_cost=0):
     """The result, its rank and the best rank, once what every result promises is checked."""
     plan = cut_to(plan, method)
     _, problem = whole_problem(plan, horizon_for(plan), move_cost)
-    result = run(method, plan, effort, move_cost)
+    result = run(method, plan, budget, move_cost)
     timing = Timing(problem)
     rank, best = timing.rank(timing.read(result.routes)), min(every_rank(problem))
     uncharged = min(every_rank(problem.model_copy(update={"move_cost": 0}))) if move_cost else best
@@ -70,7 +70,7 @@ def test_a_heuristic_claims_no_more_than_is_true(method, case):
 @seeded(2)
 @given(case=campaign_cases())
 def test_with_no_time_the_given_schedule_or_a_better_one_comes_back(method, case):
-    result = run(method, cut_to(case[0], method), Effort(seconds=0))
+    result = run(method, cut_to(case[0], method), Budget(seconds=0))
     assert result.bound is not None
 
 

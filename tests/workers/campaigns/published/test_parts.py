@@ -14,15 +14,15 @@ from workers.campaigns.published.milp import bucket_indexed, indexed_base, time_
 from workers.campaigns.published.tabu import hybrid, pure
 from workers.campaigns.published.tabu.dispatch_rule import dispatch
 from workers.campaigns.published.tabu.kernels.tables import time_order
-from workers.campaigns.published.tabu.state import Walk
-from workers.campaigns.travel_matrix import Trips
+from workers.campaigns.published.tabu.state import TabuState
+from workers.campaigns.travel_matrix import TravelMatrix
 
 
 @seeded(30)
 @given(case=campaign_cases())
 def test_the_table_of_trips_agrees_with_the_rules(case):
     problem = whole_problem(case[0])[1]
-    trips, travel = Trips(problem), Travel(problem.travel)
+    trips, travel = TravelMatrix(problem), Travel(problem.travel)
     places = [thing.place for thing in (*problem.activities, *problem.vessels)]
     numbers = [*trips.of_activity, *trips.of_vessel]
     for speed in trips.speeds:
@@ -36,21 +36,21 @@ def test_the_table_of_trips_agrees_with_the_rules(case):
 def test_each_tabu_move_costs_what_the_rules_say(search, case):
     attempt = Attempt(whole_problem(cut_to(case[0], "tabu"))[1], steps(5))
     if start := dispatch(attempt):
-        walk, timing = Walk(attempt, Trips(attempt.problem), start), attempt.timing
-        for walk.steps in range(5):
-            search._step(walk)
-            order = [(walk.names[n], walk.vessels[walk.home[n]]) for n in walk.order]
-            assert walk.cost == pytest.approx(timing.cost(timing.time(order)))
+        state, timing = TabuState(attempt, TravelMatrix(attempt.problem), start), attempt.timing
+        for state.steps in range(5):
+            search._step(state)
+            order = [(state.names[n], state.vessels[state.home[n]]) for n in state.order]
+            assert state.cost == pytest.approx(timing.cost(timing.time(order)))
 
 
 def test_cp_retimes_the_thesis_s_neighbour_from_650_to_700():
     attempt = Attempt(whole_problem(cases.field_case_a())[1], steps(1))
     problem, timing = attempt.problem, attempt.timing
     start = timing.time([("2", "R2"), ("1", "R1"), ("3", "R2"), ("4", "R1"), ("5", "R1")])
-    walk = Walk(attempt, Trips(problem), start)
-    assert problem.total(walk.cost) == 650
-    order = hybrid.retime(walk, walk.order, walk.home)
-    assert problem.total(time_order(walk.field, order, walk.home)) == 700
+    state = TabuState(attempt, TravelMatrix(problem), start)
+    assert problem.total(state.cost) == 650
+    order = hybrid.retime(state, state.order, state.home)
+    assert problem.total(time_order(state.tables, order, state.home)) == 700
 
 
 def test_h1_takes_the_well_with_most_oil_ahead_and_not_the_best_ratio():

@@ -7,7 +7,7 @@ from tests.support.campaigns import small_campaign, whole_problem
 from tests.support.plans import day, entry
 from tests.support.theses import METHODS, drillships, run
 from workers.campaigns.rule_coverage import RULES
-from workers.methods import require_cover
+from workers.registry import require_cover
 
 
 def outage(planned):

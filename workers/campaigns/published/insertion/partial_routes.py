@@ -12,6 +12,8 @@ Timed = dict[str, Visit]
 
 
 class RouteTimer:
+    """Gives partial routes their earliest days."""
+
     def __init__(self, timing: Timing) -> None:
         self._timing = timing
         self.trip = cache(partial(trip_days, timing))

@@ -10,7 +10,7 @@ from models.campaigns.problem import CampaignProblem
 from models.days import NEVER
 from workers.campaigns.attempt import Answer, Attempt
 from workers.campaigns.published.insertion.partial_routes import Lists, RouteTimer, Timed
-from workers.search import Effort, Result
+from workers.method import Budget, Result
 
 
 class _Trial(NamedTuple):
@@ -21,9 +21,9 @@ class _Trial(NamedTuple):
     routes: Lists
 
 
-def solve(problem: CampaignProblem, effort: Effort) -> Result:
+def solve(problem: CampaignProblem, budget: Budget) -> Result:
     """An iteration is one swap, so none gives the construction alone."""
-    attempt = Attempt(problem, effort)
+    attempt = Attempt(problem, budget)
     heuristic = _Heuristic(attempt)
     # The thesis says that pairs go in ascending order, but its worked example descends.
     built = heuristic.construct(descending=True) or heuristic.construct(descending=False)
@@ -55,17 +55,17 @@ class _Heuristic:
             else:
                 urgent += pair
         placed = [name for route in routes.values() for name in route]
-        effort = {name: sum(a.days.values()) for name, a in self._activities.items()}
+        workload = {name: sum(a.days.values()) for name, a in self._activities.items()}
         for name in placed:
-            del effort[name]
-        while effort:
-            for name in effort:
-                effort[name] += self._trips(placed, name)
-            listed = sorted(effort, key=lambda name: self._latest(name) / effort[name])
-            for name in dict.fromkeys([*(name for name in urgent if name in effort), *listed]):
+            del workload[name]
+        while workload:
+            for name in workload:
+                workload[name] += self._trips(placed, name)
+            listed = sorted(workload, key=lambda name: self._latest(name) / workload[name])
+            for name in dict.fromkeys([*(name for name in urgent if name in workload), *listed]):
                 if best := self._best(routes, self._insertions(routes, name)):
                     routes, placed = best.routes, [name]
-                    del effort[name]
+                    del workload[name]
                     break
             else:
                 return None

@@ -9,15 +9,15 @@ from ortools.math_opt.python import mathopt
 
 from models.campaigns.problem import ProblemWell
 from workers.campaigns.attempt import Answer, Attempt
-from workers.campaigns.linear import milp
-from workers.campaigns.linear.milp import Engine
+from workers.campaigns.linear.mathopt_core import Engine
+from workers.campaigns.published.milp import runner
 from workers.campaigns.time_windows import Window
 from workers.campaigns.travel_matrix import trip_days
 
 Linear = Any  # a MathOpt variable, expression or number
 
 
-class Assigned:
+class AssignmentModel:
     """`on[a][v]` says that activity `a` runs on vessel `v`."""
 
     def __init__(self, attempt: Attempt, windows: dict[str, Window]) -> None:
@@ -55,7 +55,7 @@ class Assigned:
             return mathopt.fast_sum(self.end.values())
         if problem.objective != "makespan":
             return mathopt.fast_sum(well.weight * self._days_lost(well) for well in problem.wells)
-        makespan = self.model.add_integer_variable(lb=self.attempt.floor.cost)
+        makespan = self.model.add_integer_variable(lb=self.attempt.bound.cost)
         for end in self.end.values():
             self.require(makespan >= end)
         return makespan
@@ -67,7 +67,7 @@ class Assigned:
 
     def minimise(self, goal: Linear, engine: Engine = Engine.HIGHS, share: float = 1) -> Answer:
         self.model.minimize(goal)
-        return milp.answer(self.attempt, self.model.export_model(), self._decode, engine, share)
+        return runner.answer(self.attempt, self.model.export_model(), self._decode, engine, share)
 
     def _place(self, name: str) -> None:
         window, days = self.windows[name], self.timing.activities[name].days
@@ -93,8 +93,8 @@ class Assigned:
                 self.share_vessel(link.activity, name)
 
     def _days_lost(self, well: ProblemWell) -> Linear:
-        least = well.cost(max(self.windows[name].first_end for name in well.opened_by))
-        lost = self.model.add_variable(lb=round(least / well.weight))
+        fewest = well.cost(max(self.windows[name].first_end for name in well.opened_by))
+        lost = self.model.add_variable(lb=round(fewest / well.weight))
         last = max(self.windows[name].last_end for name in well.opened_by)
         excused: Linear = 0
         if well.counts_until is not None and last > well.counts_until:

@@ -12,11 +12,11 @@ from workers.campaigns.attempt import Attempt
 from workers.campaigns.linear.matrix import Matrix, spread
 from workers.campaigns.published.milp import indexed_base
 from workers.campaigns.published.milp.indexed_base import Choices, Size, Starts
-from workers.search import Effort, Result
+from workers.method import Budget, Result
 
 
-def solve(problem: CampaignProblem, effort: Effort, *, narrow: bool = True) -> Result:
-    attempt = Attempt(problem, effort)
+def solve(problem: CampaignProblem, budget: Budget, *, narrow: bool = True) -> Result:
+    attempt = Attempt(problem, budget)
     return indexed_base.solve(attempt, "bucket-indexed model", size, _build, narrow=narrow)
 
 

@@ -11,20 +11,20 @@ from ortools.math_opt.python import mathopt
 
 from models.campaigns.problem import CampaignProblem
 from workers.campaigns.attempt import INFEASIBLE, Answer, Attempt
-from workers.campaigns.bounds.with_solver import bounded
-from workers.campaigns.linear import milp
-from workers.campaigns.published.milp.assignment_base import Assigned
+from workers.campaigns.published.milp import runner
+from workers.campaigns.published.milp.assignment_base import AssignmentModel
+from workers.campaigns.solver_bounds import bounded
 from workers.campaigns.solver_process import require_memory
 from workers.campaigns.time_windows import is_empty, pairs_by_vessel, windows_of
-from workers.search import Effort, Result
+from workers.method import Budget, Result
 
 _BYTES_A_PAIR = 4000  # on one vessel
 
 
-def solve(problem: CampaignProblem, effort: Effort, *, big_m: bool = False) -> Result:
+def solve(problem: CampaignProblem, budget: Budget, *, big_m: bool = False) -> Result:
     require_memory("order MILP", _BYTES_A_PAIR * pairs_by_vessel(problem))
-    attempt = bounded(problem, effort)
-    return milp.run(attempt, lambda: _answers(attempt, big_m=big_m))
+    attempt = bounded(problem, budget)
+    return runner.run(attempt, lambda: _answers(attempt, big_m=big_m))
 
 
 def _answers(attempt: Attempt, *, big_m: bool) -> Iterator[Answer]:
@@ -32,7 +32,7 @@ def _answers(attempt: Attempt, *, big_m: bool) -> Iterator[Answer]:
     if any(map(is_empty, windows.values())):
         yield INFEASIBLE
         return
-    m = Assigned(attempt, windows)
+    m = AssignmentModel(attempt, windows)
     for name, on in m.on.items():
         arrivals = ((m.timing.vessels[v].free + m.trip(v, None, name)) * on[v] for v in on)
         m.require(m.start[name] >= mathopt.fast_sum(arrivals))
@@ -43,12 +43,12 @@ def _answers(attempt: Attempt, *, big_m: bool) -> Iterator[Answer]:
     yield m.minimise(m.cost() + m.charges())
 
 
-def _logical(m: Assigned, i: str, j: str, shared: list[str], *, linked: bool) -> None:
+def _logical(m: AssignmentModel, i: str, j: str, shared: list[str], *, linked: bool) -> None:
     """An order variable is 1 only if the two share a vessel."""
     x = m.on
     trips = {vessel: m.trip(vessel, i, j) for vessel in shared}
-    least, most = min(trips.values()), max(trips.values())
-    trip = least + mathopt.fast_sum((days - least) * x[j][v] for v, days in trips.items())
+    fewest, most = min(trips.values()), max(trips.values())
+    trip = fewest + mathopt.fast_sum((days - fewest) * x[j][v] for v, days in trips.items())
     pairs = [(i, j)] if linked else [(i, j), (j, i)]  # (4.30)
     y = {pair: m.binary() for pair in pairs}
     for (before, after), ordered in y.items():
@@ -60,7 +60,7 @@ def _logical(m: Assigned, i: str, j: str, shared: list[str], *, linked: bool) ->
         m.require(together + x[i][vessel] - x[j][vessel] <= 1)  # (4.28), summed over l
 
 
-def _big_m(m: Assigned, i: str, j: str, shared: list[str], *, linked: bool) -> None:
+def _big_m(m: AssignmentModel, i: str, j: str, shared: list[str], *, linked: bool) -> None:
     """One order variable for the pair, which means nothing unless they share a vessel."""
     y = 1 if linked else m.binary()  # (4.21)
     for vessel in shared:

@@ -11,12 +11,12 @@ from numpy.typing import NDArray
 
 from models.campaigns.problem import CampaignProblem, ProblemVessel
 from workers.campaigns.attempt import INFEASIBLE, Answer, Attempt
-from workers.campaigns.linear import milp
 from workers.campaigns.linear.matrix import Matrix
+from workers.campaigns.published.milp import runner
 from workers.campaigns.solver_process import require_memory
 from workers.campaigns.time_windows import windows_of
 from workers.campaigns.travel_matrix import Whole
-from workers.search import Result
+from workers.method import Result
 
 # Peak memory, measured through presolve and the first relaxation.
 _BYTES_A_BINARY = 1500
@@ -38,6 +38,8 @@ class Starts(NamedTuple):
 
 
 class Size(NamedTuple):
+    """A model's size, from which its memory is estimated."""
+
     binaries: int
     rows: int
     entries: int
@@ -108,9 +110,9 @@ def solve(
         matrix = Matrix()
         choices = build(matrix, problem, starts)
         _link(matrix, problem, choices)
-        yield milp.answer(attempt, matrix.model(), lambda found: _decode(problem, choices, found))
+        yield runner.answer(attempt, matrix.model(), lambda found: _decode(problem, choices, found))
 
-    return milp.run(attempt, answers)
+    return runner.run(attempt, answers)
 
 
 def bytes_for(size: Size) -> int:

@@ -11,13 +11,13 @@ from ortools.math_opt.python import mathopt
 
 from models.campaigns.problem import CampaignProblem, ProblemVessel
 from workers.campaigns.attempt import INFEASIBLE, Answer, Attempt
-from workers.campaigns.bounds.with_solver import bounded
-from workers.campaigns.linear import milp
-from workers.campaigns.linear.milp import Engine
-from workers.campaigns.published.milp.assignment_base import Assigned, Linear
+from workers.campaigns.linear.mathopt_core import Engine
+from workers.campaigns.published.milp import runner
+from workers.campaigns.published.milp.assignment_base import AssignmentModel, Linear
+from workers.campaigns.solver_bounds import bounded
 from workers.campaigns.solver_process import require_memory
 from workers.campaigns.time_windows import is_empty, pairs_by_vessel, windows_of
-from workers.search import Effort, Result
+from workers.method import Budget, Result
 
 Arcs = dict[tuple[str | None, str], Linear]
 
@@ -25,12 +25,12 @@ _BYTES_AN_ARC = 4000
 
 
 def solve(
-    problem: CampaignProblem, effort: Effort, *, ties: bool = True, one_rig: bool = False
+    problem: CampaignProblem, budget: Budget, *, ties: bool = True, one_rig: bool = False
 ) -> Result:
     """`ties` is model 4, for makespan. `one_rig` is model 5."""
     require_memory("routing MILP", _BYTES_AN_ARC * pairs_by_vessel(problem))
-    attempt = bounded(problem, effort)
-    return milp.run(attempt, lambda: _answers(attempt, ties=ties, one_rig=one_rig))
+    attempt = bounded(problem, budget)
+    return runner.run(attempt, lambda: _answers(attempt, ties=ties, one_rig=one_rig))
 
 
 def _answers(attempt: Attempt, *, ties: bool, one_rig: bool) -> Iterator[Answer]:
@@ -41,7 +41,7 @@ def _answers(attempt: Attempt, *, ties: bool, one_rig: bool) -> Iterator[Answer]
     if any(map(is_empty, windows.values())):
         yield INFEASIBLE
         return
-    m = Assigned(attempt, windows)
+    m = AssignmentModel(attempt, windows)
     for pair in added:
         m.share_vessel(*pair)
     x = {vessel.id: _route(m, vessel) for vessel in problem.vessels}
@@ -52,7 +52,9 @@ def _answers(attempt: Attempt, *, ties: bool, one_rig: bool) -> Iterator[Answer]
         yield Answer(best.visits, iterations=best.iterations) if added else best
 
 
-def _minimise(m: Assigned, x: dict[str, Arcs], goal: Linear, *, ties: bool) -> Iterator[Answer]:
+def _minimise(
+    m: AssignmentModel, x: dict[str, Arcs], goal: Linear, *, ties: bool
+) -> Iterator[Answer]:
     """On these rows CP-SAT finds schedules far sooner, and HiGHS proves far more."""
     timing = m.timing
     best = m.minimise(goal, Engine.SAT, share=0.4 if ties else 0.6)
@@ -61,7 +63,7 @@ def _minimise(m: Assigned, x: dict[str, Arcs], goal: Linear, *, ties: bool) -> I
         return
     cost = math.inf if best.visits is None else timing.rank(best.visits).cost - m.problem.total(0)
     m.require(goal <= cost + 1e-6)
-    if best.least_cost < cost - 1e-6:
+    if best.cost_bound < cost - 1e-6:
         if m.problem.objective == "completion":
             _add_places(m, x)
         best = best.joined(m.minimise(goal, share=0.5 if ties else 1), timing)
@@ -72,7 +74,7 @@ def _minimise(m: Assigned, x: dict[str, Arcs], goal: Linear, *, ties: bool) -> I
         yield best.joined(Answer(tied.visits), timing)
 
 
-def _cost(m: Assigned, x: dict[str, Arcs]) -> Linear:
+def _cost(m: AssignmentModel, x: dict[str, Arcs]) -> Linear:
     if m.problem.objective == "vessel_days":
         return mathopt.fast_sum(_finish(m, vessel, x[vessel.id]) for vessel in m.problem.vessels)
     cost = m.cost()
@@ -82,7 +84,7 @@ def _cost(m: Assigned, x: dict[str, Arcs]) -> Linear:
     return cost
 
 
-def _route(m: Assigned, vessel: ProblemVessel) -> Arcs:
+def _route(m: AssignmentModel, vessel: ProblemVessel) -> Arcs:
     work = [name for name, on in m.on.items() if vessel.id in on]
     x: Arcs = {
         (j, k): m.binary() for k in work for j in (None, *work) if _may_follow(m, vessel, j, k)
@@ -97,7 +99,7 @@ def _route(m: Assigned, vessel: ProblemVessel) -> Arcs:
     return x
 
 
-def _may_follow(m: Assigned, vessel: ProblemVessel, j: str | None, k: str) -> bool:
+def _may_follow(m: AssignmentModel, vessel: ProblemVessel, j: str | None, k: str) -> bool:
     if j is not None and (j == k or k in (link.activity for link in m.timing.activities[j].after)):
         return False
     free = vessel.free
@@ -106,7 +108,7 @@ def _may_follow(m: Assigned, vessel: ProblemVessel, j: str | None, k: str) -> bo
     return free + m.trip(vessel.id, j, k) <= m.windows[k].last_start
 
 
-def _time(m: Assigned, x: dict[str, Arcs]) -> None:
+def _time(m: AssignmentModel, x: dict[str, Arcs]) -> None:
     """(4.7) and (4.8)."""
     pairs: dict[tuple[str | None, str], dict[str, Linear]] = {}
     for vessel, arcs in x.items():
@@ -121,7 +123,7 @@ def _time(m: Assigned, x: dict[str, Arcs]) -> None:
             m.follows(j, k, trip, 0, unless=1 - mathopt.fast_sum(arcs_by_vessel.values()))
 
 
-def _busy_until(m: Assigned, vessel: ProblemVessel, x: Arcs) -> Linear:
+def _busy_until(m: AssignmentModel, vessel: ProblemVessel, x: Arcs) -> Linear:
     """(4.21): the vessel's last end if it never waited, and 0 if it has no work."""
     days = {k: m.timing.activities[k].days[vessel.id] for _, k in x}
     return mathopt.fast_sum(
@@ -130,7 +132,7 @@ def _busy_until(m: Assigned, vessel: ProblemVessel, x: Arcs) -> Linear:
     )
 
 
-def _finish(m: Assigned, vessel: ProblemVessel, x: Arcs) -> Linear:
+def _finish(m: AssignmentModel, vessel: ProblemVessel, x: Arcs) -> Linear:
     """(4.9). A vessel that gets no work keeps the end of its frozen work."""
     finish = m.model.add_integer_variable(lb=vessel.last_end)
     used = mathopt.fast_sum(arc for (j, _), arc in x.items() if j is None)
@@ -142,13 +144,13 @@ def _finish(m: Assigned, vessel: ProblemVessel, x: Arcs) -> Linear:
     return finish
 
 
-def _add_places(m: Assigned, x: dict[str, Arcs]) -> None:
+def _add_places(m: AssignmentModel, x: dict[str, Arcs]) -> None:
     """Our addition, without which the relaxation of a sum of ends lets everything come first."""
     ends = [end for v in m.problem.vessels for end in _ends_by_place(m, v, x[v.id])]
     m.require(mathopt.fast_sum(m.end.values()) >= mathopt.fast_sum(ends))
 
 
-def _ends_by_place(m: Assigned, vessel: ProblemVessel, x: Arcs) -> list[Linear]:
+def _ends_by_place(m: AssignmentModel, vessel: ProblemVessel, x: Arcs) -> list[Linear]:
     """The least that each place in a route can end at. The empty places come first, and end at 0.
 
     Travel counts as an activity's shortest approach.

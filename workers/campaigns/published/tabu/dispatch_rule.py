@@ -20,14 +20,14 @@ def dispatch(attempt: Attempt) -> Visits | None:
         today = max(today, heapq.heappop(simulation.events))
         for vessel in specialists_first:
             simulation.offer(vessel, today)
-    return simulation.booker.visits
+    return simulation.scheduler.visits
 
 
 class _Simulation:
     def __init__(self, timing: Timing, horizon: int) -> None:
         self._timing, self._horizon = timing, horizon
         activities = timing.activities
-        self.booker = SerialScheduler(timing)
+        self.scheduler = SerialScheduler(timing)
         self.ready = {name: a.ready for name, a in activities.items() if not a.after}
         self._free = {vessel.id: vessel.free for vessel in timing.problem.vessels}
         self.events = sorted({*self.ready.values(), *self._free.values()})
@@ -63,8 +63,8 @@ class _Simulation:
         return oil, self._successors[name].bit_count(), activity.days[vessel]
 
     def _start(self, name: str, vessel: str) -> None:
-        activities, visits = self._timing.activities, self.booker.visits
-        self.booker.book(name, visit := self.booker.offer(name, vessel))
+        activities, visits = self._timing.activities, self.scheduler.visits
+        self.scheduler.book(name, visit := self.scheduler.offer(name, vessel))
         del self.ready[name]
         self._free[vessel] = visit.end
         if well := activities[name].place.well:

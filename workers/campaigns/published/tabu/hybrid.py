@@ -6,8 +6,7 @@ import numpy as np
 from ortools.sat.python import cp_model
 
 from models.campaigns.problem import CampaignProblem
-from workers.campaigns.bounds.with_solver import bounded
-from workers.campaigns.exact.objective import Prices
+from workers.campaigns.exact.objective import ScaledWeights
 from workers.campaigns.published.tabu.kernels.reinsert import (
     NEIGHBOUR,
     Routes,
@@ -15,11 +14,12 @@ from workers.campaigns.published.tabu.kernels.reinsert import (
     time_neighbour,
 )
 from workers.campaigns.published.tabu.kernels.tables import NONE, time_order
-from workers.campaigns.published.tabu.state import Walk, rehearse, search
+from workers.campaigns.published.tabu.state import TabuState, search, warm_up
 from workers.campaigns.rule_coverage import unordered_wells
+from workers.campaigns.solver_bounds import bounded
 from workers.campaigns.time_windows import horizon_of
 from workers.campaigns.travel_matrix import Whole, trip_days
-from workers.search import Effort, Result
+from workers.method import Budget, Result
 
 _POOL = 20  # the thesis's y
 _RETIMED = 5  # its x
@@ -27,55 +27,55 @@ _TENURE = 30
 _RETIMING_WORK = 0.05  # in CP-SAT's deterministic seconds
 
 
-def solve(problem: CampaignProblem, effort: Effort) -> Result:
+def solve(problem: CampaignProblem, budget: Budget) -> Result:
     """An iteration is one move, so none gives H1 alone."""
-    return search(bounded(problem, effort), _step)
+    return search(bounded(problem, budget), _step)
 
 
 @cache
 def warm() -> None:
-    rehearse(_step)
+    warm_up(_step)
 
 
-def _step(walk: Walk) -> bool:
-    scan, routes, pool = walk.scan(), _routes(walk), np.zeros(_POOL, NEIGHBOUR)
-    fill_pool(walk.field, scan, routes, pool, walk.chance)
+def _step(state: TabuState) -> bool:
+    scan, routes, pool = state.scan(), _routes(state), np.zeros(_POOL, NEIGHBOUR)
+    fill_pool(state.tables, scan, routes, pool, state.rng)
     pool = pool[pool["activity"] != NONE]
-    draws = np.random.default_rng([walk.attempt.effort.seed, walk.steps]).permutation(len(pool))
+    draws = np.random.default_rng([state.attempt.budget.seed, state.steps]).permutation(len(pool))
     tried = []
     for _, _, activity, vessel, after in pool[draws[:_RETIMED]].tolist():
-        time_neighbour(walk.field, scan, routes, activity, vessel, after)
-        home = walk.home.copy()
+        time_neighbour(state.tables, scan, routes, activity, vessel, after)
+        home = state.home.copy()
         home[activity] = vessel
-        for order in (routes.timed.copy(), retime(walk, routes.timed, home)):
+        for order in (routes.timed.copy(), retime(state, routes.timed, home)):
             if order is not None:
-                tried.append((time_order(walk.field, order, home), activity, order, home))
+                tried.append((time_order(state.tables, order, home), activity, order, home))
     if tried:
         _, activity, order, home = min(tried, key=lambda neighbour: neighbour[0])
-        walk.forbid(activity, 0, _TENURE)
-        walk.move_to(order, home)
+        state.forbid(activity, 0, _TENURE)
+        state.move_to(order, home)
     return bool(tried)
 
 
-def _routes(walk: Walk) -> Routes:
-    count, vessels = len(walk.names), len(walk.vessels)
+def _routes(state: TabuState) -> Routes:
+    count, vessels = len(state.names), len(state.vessels)
     following = np.full(count + vessels, NONE)
     for vessel in range(vessels):
-        route = np.append(count + vessel, walk.order[walk.home[walk.order] == vessel])
+        route = np.append(count + vessel, state.order[state.home[state.order] == vessel])
         following[route[:-1]] = route[1:]
     side, waits, timed = np.zeros((3, count), np.int64)
     heads, days = np.zeros((2, vessels), np.int64)
     return Routes(following, side, waits, heads, days, timed)
 
 
-def retime(walk: Walk, order: Whole, home: Whole) -> Whole | None:
+def retime(state: TabuState, order: Whole, home: Whole) -> Whole | None:
     """The best order that keeps every route. None if there is no choice, or none came in time."""
-    timing, problem = walk.attempt.timing, walk.attempt.problem
+    timing, problem = state.attempt.timing, state.attempt.problem
     wells = list(unordered_wells(problem))
-    if not wells or not walk.attempt.seconds_left:
+    if not wells or not state.attempt.seconds_left:
         return None
     model, horizon = cp_model.CpModel(), horizon_of(problem)
-    homes = {walk.names[number]: walk.vessels[home[number]] for number in order.tolist()}
+    homes = {state.names[number]: state.vessels[home[number]] for number in order.tolist()}
     days = {name: timing.activities[name].days[vessel] for name, vessel in homes.items()}
     start = {a.id: model.new_int_var(a.ready, horizon - days[a.id], "") for a in problem.activities}
     end = {name: start[name] + days[name] for name in start}
@@ -91,9 +91,9 @@ def retime(walk: Walk, order: Whole, home: Whole) -> Whole | None:
     for names in wells:
         spans = [model.new_fixed_size_interval_var(start[name], days[name], "") for name in names]
         model.add_no_overlap(spans)
-    model.minimize(Prices(problem, horizon).of_wells(model, end))
+    model.minimize(ScaledWeights(problem, horizon).of_wells(model, end))
 
-    solver = _solver(walk.attempt.seconds_left)
+    solver = _solver(state.attempt.seconds_left)
     if solver.solve(model) not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         return None
     starts = np.array([solver.value(start[name]) for name in homes])

@@ -5,36 +5,36 @@ from functools import cache
 import numpy as np
 
 from models.campaigns.problem import CampaignProblem
-from workers.campaigns.bounds.with_solver import bounded
 from workers.campaigns.published.tabu.kernels.pure import MOVE, VESSEL_MOVE, choose_move
 from workers.campaigns.published.tabu.kernels.tables import NONE
-from workers.campaigns.published.tabu.state import Walk, rehearse, search
-from workers.search import Effort, Result
+from workers.campaigns.published.tabu.state import TabuState, search, warm_up
+from workers.campaigns.solver_bounds import bounded
+from workers.method import Budget, Result
 
 _TENURE = 25
 
 
-def solve(problem: CampaignProblem, effort: Effort) -> Result:
+def solve(problem: CampaignProblem, budget: Budget) -> Result:
     """An iteration is one move, so none gives H1 alone."""
-    return search(bounded(problem, effort), _step)
+    return search(bounded(problem, budget), _step)
 
 
 @cache
 def warm() -> None:
-    rehearse(_step)
+    warm_up(_step)
 
 
-def _step(walk: Walk) -> bool:
-    scan, chosen = walk.scan(), np.zeros(1, MOVE)
-    choose_move(walk.field, scan, chosen, walk.chance)
+def _step(state: TabuState) -> bool:
+    scan, chosen = state.scan(), np.zeros(1, MOVE)
+    choose_move(state.tables, scan, chosen, state.rng)
     _, activity, kind, to, _ = chosen[0].item()
     if activity == NONE:
         return False
-    order, home = walk.order, walk.home
+    order, home = state.order, state.home
     if kind == VESSEL_MOVE:
         home[activity] = to
     else:
         order = np.insert(np.delete(order, scan.index[activity]), to, activity)
-    walk.forbid(activity, kind, _TENURE)
-    walk.move_to(order, home)
+    state.forbid(activity, kind, _TENURE)
+    state.move_to(order, home)
     return True

@@ -11,8 +11,7 @@ from workers.campaigns.published.tabu.kernels.pure import Scan
 from workers.campaigns.published.tabu.kernels.tables import (
     NEVER,
     NONE,
-    Field,
-    Table,
+    Tables,
     book,
     clear,
     cost_of,
@@ -20,7 +19,8 @@ from workers.campaigns.published.tabu.kernels.tables import (
 )
 from workers.kernels.clock import now
 from workers.kernels.jit import inlined, kernel
-from workers.kernels.rng import Chance, fraction
+from workers.kernels.records import Table
+from workers.kernels.rng import Rng, fraction
 
 NEIGHBOUR = np.dtype(
     [
@@ -43,38 +43,38 @@ class Routes(NamedTuple):
 
 
 @kernel
-def fill_pool(field: Field, scan: Scan, routes: Routes, pool: Table, chance: Chance) -> None:
+def fill_pool(tables: Tables, scan: Scan, routes: Routes, pool: Table, rng: Rng) -> None:
     """Scan until the pool is full of neighbours that beat the record, or else keep the best."""
     for neighbour in pool:
         neighbour.cost, neighbour.draw, neighbour.activity = np.inf, 0.0, NONE
     for number in scan.priority:
-        own, previous = scan.home[number], _take_out(field, scan, routes, number)
-        _mark_sides(field, scan, routes, number)
-        for vessel in range(len(field.vessels)):
-            if field.days[number, vessel]:
-                _try_route(field, scan, routes, number, vessel, previous, pool, chance)
+        own, previous = scan.home[number], _take_out(tables, scan, routes, number)
+        _mark_sides(tables, scan, routes, number)
+        for vessel in range(len(tables.vessels)):
+            if tables.days[number, vessel]:
+                _try_route(tables, scan, routes, number, vessel, previous, pool, rng)
         _put_in(scan, routes, number, own, previous)
-        if pool[_worst(pool)].cost < scan.record or now() > scan.deadline:
+        if pool[_worst(pool)].cost < scan.best_cost or now() > scan.deadline:
             return
 
 
 @kernel
 def time_neighbour(
-    field: Field, scan: Scan, routes: Routes, number: int, vessel: int, after: int
+    tables: Tables, scan: Scan, routes: Routes, number: int, vessel: int, after: int
 ) -> float:
     """Greedy timing of one neighbour. The routes are left as they were."""
-    own, previous = scan.home[number], _take_out(field, scan, routes, number)
+    own, previous = scan.home[number], _take_out(tables, scan, routes, number)
     _put_in(scan, routes, number, vessel, after)
-    cost = _time_greedily(field, scan.home, routes)
+    cost = _time_greedily(tables, scan.home, routes)
     routes.next[after] = routes.next[number]
     _put_in(scan, routes, number, own, previous)
     return cost
 
 
 @inlined
-def _take_out(field: Field, scan: Scan, routes: Routes, number: int) -> int:
+def _take_out(tables: Tables, scan: Scan, routes: Routes, number: int) -> int:
     """Returns the node that it followed."""
-    node: int = len(field.activities) + scan.home[number]
+    node: int = len(tables.activities) + scan.home[number]
     while routes.next[node] != number:
         node = routes.next[node]
     routes.next[node] = routes.next[number]
@@ -88,7 +88,7 @@ def _put_in(scan: Scan, routes: Routes, number: int, vessel: int, after: int) ->
 
 
 @kernel
-def _mark_sides(field: Field, scan: Scan, routes: Routes, number: int) -> None:
+def _mark_sides(tables: Tables, scan: Scan, routes: Routes, number: int) -> None:
     """A place before an earlier activity, or after a later one, would close a cycle."""
     side, at = routes.side, scan.index[number]
     for other in scan.order:
@@ -98,39 +98,39 @@ def _mark_sides(field: Field, scan: Scan, routes: Routes, number: int) -> None:
         after = routes.next[other]
         if index == at or side[other] or (after != NONE and side[after]):
             side[other] = _EARLIER
-            activity = field.activities[other]
+            activity = tables.activities[other]
             for link in range(activity.first_link, activity.last_link):
-                side[field.links[link].activity] = _EARLIER
+                side[tables.links[link].activity] = _EARLIER
     for index in range(at, len(scan.order)):
         other = scan.order[index]
         if index == at or side[other]:
             if index != at and routes.next[other] != NONE:
                 side[routes.next[other]] = _LATER
-            activity = field.activities[other]
+            activity = tables.activities[other]
             for follower in range(activity.first_follower, activity.last_follower):
-                side[field.followers[follower]] = _LATER
+                side[tables.followers[follower]] = _LATER
 
 
 @kernel
 def _try_route(
-    field: Field,
+    tables: Tables,
     scan: Scan,
     routes: Routes,
     number: int,
     vessel: int,
     previous: int,
     pool: Table,
-    chance: Chance,
+    rng: Rng,
 ) -> None:
-    after = len(field.activities) + vessel
+    after = len(tables.activities) + vessel
     while after != NONE:
         before = routes.next[after]
         if after != previous and (before == NONE or routes.side[before] != _EARLIER):
             _put_in(scan, routes, number, vessel, after)
-            cost = _time_greedily(field, scan.home, routes)
+            cost = _time_greedily(tables, scan.home, routes)
             routes.next[after] = before
-            if cost < scan.record or not scan.tabu[number, 0]:
-                worst, draw = pool[_worst(pool)], fraction(chance)
+            if cost < scan.best_cost or not scan.tabu[number, 0]:
+                worst, draw = pool[_worst(pool)], fraction(rng)
                 if (cost, draw) < (worst.cost, worst.draw):
                     worst.cost, worst.draw = cost, draw
                     worst.activity, worst.vessel, worst.after = number, vessel, after
@@ -149,44 +149,44 @@ def _worst(pool: Table) -> int:
 
 
 @kernel
-def _time_greedily(field: Field, home: Table, routes: Routes) -> float:
+def _time_greedily(tables: Tables, home: Table, routes: Routes) -> float:
     """Of the activities that head a route and wait for no link, start the earliest; repeat."""
-    clear(field)
-    count = len(field.activities)
+    clear(tables)
+    count = len(tables.activities)
     for number in range(count):
-        activity = field.activities[number]
+        activity = tables.activities[number]
         routes.waits[number] = activity.last_link - activity.first_link
-    for vessel in range(len(field.vessels)):
-        _advance(field, routes, vessel, routes.next[count + vessel])
+    for vessel in range(len(tables.vessels)):
+        _advance(tables, routes, vessel, routes.next[count + vessel])
     for step in range(count):
-        vessel = _soonest(field, routes)
+        vessel = _soonest(tables, routes)
         number = routes.timed[step] = routes.heads[vessel]
-        book(field, number, vessel, routes.days[vessel])
-        activity = field.activities[number]
+        book(tables, number, vessel, routes.days[vessel])
+        activity = tables.activities[number]
         for index in range(activity.first_follower, activity.last_follower):
-            follower = field.followers[index]
+            follower = tables.followers[index]
             routes.waits[follower] -= 1
             if routes.heads[home[follower]] == follower:
-                _advance(field, routes, home[follower], follower)
-        _advance(field, routes, vessel, routes.next[number])
-    return cost_of(field)
+                _advance(tables, routes, home[follower], follower)
+        _advance(tables, routes, vessel, routes.next[number])
+    return cost_of(tables)
 
 
 @inlined
-def _advance(field: Field, routes: Routes, vessel: int, head: int) -> None:
+def _advance(tables: Tables, routes: Routes, vessel: int, head: int) -> None:
     routes.heads[vessel] = head
     waiting = head == NONE or routes.waits[head] > 0
-    routes.days[vessel] = NEVER if waiting else released(field, head, vessel)
+    routes.days[vessel] = NEVER if waiting else released(tables, head, vessel)
 
 
 @inlined
-def _soonest(field: Field, routes: Routes) -> int:
+def _soonest(tables: Tables, routes: Routes) -> int:
     while True:
         soonest, day = 0, NEVER
-        for vessel in range(len(field.vessels)):
+        for vessel in range(len(tables.vessels)):
             if routes.days[vessel] < day:
                 soonest, day = vessel, routes.days[vessel]
-        idle = field.well_ends[field.activities[routes.heads[soonest]].well]
+        idle = tables.well_ends[tables.activities[routes.heads[soonest]].well]
         if idle <= day:
             return soonest
         routes.days[soonest] = idle

@@ -5,12 +5,12 @@ import numpy as np
 from models.campaigns.timing import Timing
 from workers.campaigns.bounds.assignment import loads_of
 from workers.campaigns.bounds.quick import earliest_visits
-from workers.campaigns.linear import milp
+from workers.campaigns.linear import mathopt_core
 from workers.campaigns.linear.matrix import Matrix
-from workers.search import Effort
+from workers.method import Budget
 
 
-def least_whole_makespan(timing: Timing, effort: Effort) -> float:
+def integer_makespan_bound(timing: Timing, budget: Budget) -> float:
     """Activities that take each vessel alike are counted, not placed one by one."""
     days, frees = loads_of(timing, earliest_visits(timing))
     sorts, counts = np.unique(days, axis=0, return_counts=True)
@@ -29,4 +29,4 @@ def least_whole_makespan(timing: Timing, effort: Effort) -> float:
     matrix.put(in_time[vessel], taken, sorts[sort, vessel])
     matrix.put(in_time, used, frees)
     matrix.put(in_time, makespan, -1)
-    return milp.minimise(matrix.model(), effort, gap=milp.WHOLE).bound
+    return mathopt_core.minimise(matrix.model(), budget, gap=mathopt_core.WHOLE).bound

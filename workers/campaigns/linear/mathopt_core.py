@@ -1,7 +1,9 @@
-"""Solves a linear model, through MathOpt, within the time that an attempt has left."""
+"""Solves a linear model with MathOpt. All use of MathOpt's internal `core` package is here.
+
+tests/workers/test_library_internals.py fails if a new version of OR-Tools changes it.
+"""
 
 import math
-from collections.abc import Callable, Iterable
 from datetime import timedelta
 from enum import Enum, auto
 from typing import Any, NamedTuple
@@ -17,9 +19,7 @@ from ortools.math_opt import (
 )
 from ortools.math_opt.core.python import solver
 
-from workers.campaigns.attempt import INFEASIBLE, Answer, Attempt
-from workers.campaigns.solver_process import last_in_time
-from workers.search import Effort, Result
+from workers.method import Budget
 
 WHOLE = 0.99  # the gap that proves a whole-number cost optimal
 SAT_WORK_AN_ITERATION = 0.01  # in CP-SAT's deterministic seconds
@@ -34,55 +34,35 @@ _INFEASIBLE = (
 
 
 class Engine(Enum):
+    """The solver and algorithm to use."""
+
     HIGHS = auto()
     INTERIOR = auto()  # HiGHS's interior-point method, for a linear program
     SAT = auto()  # CP-SAT with no relaxation, for a model whose variables can all be whole
 
 
 class Solved(NamedTuple):
+    """A solver's best solution, if it has one, and its lower bound."""
+
     values: NDArray[np.float64] | None  # by variable id
     bound: float
     infeasible: bool
     nodes: int
 
 
-Decoder = Callable[[NDArray[np.float64]], tuple[dict[str, str], dict[str, float]]]
-
-
-def run(attempt: Attempt, answers: Callable[[], Iterable[Answer]]) -> Result:
-    """Limits are hard in every MILP, so an activity that alone breaches one settles the matter."""
-    if attempt.floor.breach:
-        return attempt.result(INFEASIBLE)
-    if not attempt.problem.activities:
-        return attempt.result(Answer(attempt.given))
-    return attempt.result(last_in_time(answers, attempt.seconds_left, Answer()))
-
-
-def answer(
-    attempt: Attempt, model: Any, decode: Decoder, engine: Engine = Engine.HIGHS, share: float = 1
-) -> Answer:
-    """Minimise a `ModelProto` in a share of the time left. `decode` gives vessels and starts."""
-    effort = attempt.effort.model_copy(update={"seconds": attempt.seconds_left * share})
-    solved = minimise(model, effort, engine, gap=WHOLE if attempt.has_whole_costs else 1e-6)
-    if solved.infeasible:
-        return INFEASIBLE
-    visits = None if solved.values is None else attempt.schedule(*decode(solved.values))
-    return Answer(visits, solved.bound, iterations=solved.nodes)
-
-
-def minimise(model: Any, effort: Effort, engine: Engine = Engine.HIGHS, gap: float = 0) -> Solved:
+def minimise(model: Any, budget: Budget, engine: Engine = Engine.HIGHS, gap: float = 0) -> Solved:
     settings = parameters_pb2.SolveParametersProto(
-        relative_gap_tolerance=0, absolute_gap_tolerance=gap, random_seed=effort.seed % 2**31
+        relative_gap_tolerance=0, absolute_gap_tolerance=gap, random_seed=budget.seed % 2**31
     )
-    if effort.seconds is not None and effort.seconds < math.inf:
-        limit = max(0.001, effort.seconds * _TIME_SHARE - _HANDOVER_SECONDS)
+    if budget.seconds is not None and budget.seconds < math.inf:
+        limit = max(0.001, budget.seconds * _TIME_SHARE - _HANDOVER_SECONDS)
         settings.time_limit.FromTimedelta(timedelta(seconds=limit))
     if engine is Engine.SAT:
         solver_type = parameters_pb2.SOLVER_TYPE_CP_SAT
-        _set_sat(settings, model, effort.iterations)
+        _set_sat(settings, model, budget.iterations)
     else:
         solver_type = parameters_pb2.SOLVER_TYPE_HIGHS
-        _set_highs(settings, engine, effort.iterations)
+        _set_highs(settings, engine, budget.iterations)
     # mathopt.solve would copy a large model twice more, and box each value of its solution.
     outcome = solver.solve(
         model,

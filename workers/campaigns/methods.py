@@ -1,13 +1,15 @@
-"""One row for each of the theses' methods. A variant is named `method:variant`."""
+"""One row for each method that searches campaigns. A variant is named `method:variant`."""
 
 from collections.abc import Collection
 
-from workers.method import Method
+from models.campaigns.problem import CampaignProblem
+from workers.campaigns.rule_coverage import RULES
+from workers.method import KindMethods, Method
 
 _HERE = "workers.campaigns"
 _ILS_KERNELS = "workers.campaigns.ils.solve:warm"
 
-_ORDER_AIMS = ("makespan", "completion", "well_delay", "oil_loss", "production")
+_ORDER_OBJECTIVES = ("makespan", "completion", "well_delay", "oil_loss", "production")
 _ORDER_RULES = ("travel", "limits", "same_vessel", "move_cost")
 _ROUTING_RULES = ("travel", "shortcuts", "limits", "same_vessel", "move_cost")
 _INDEXED_RULES = ("limits", "planned_outages", "move_cost")
@@ -15,7 +17,7 @@ _INSERTION_RULES = (
     *("travel", "shortcuts", "limits", "same_vessel"),
     *("planned_outages", "unplanned_outages"),
 )
-_TABU_AIMS = ("oil_loss", "production")
+_TABU_OBJECTIVES = ("oil_loss", "production")
 _TABU_RULES = ("travel", "shortcuts", "unordered_wells")
 
 
@@ -36,14 +38,19 @@ def _routing(summary: str, *objectives: str, **options: bool) -> Method:
     )
 
 
-THESES = {
+_METHODS = {
+    "ils": _row("ils.solve", "iterated local search", warm=_ILS_KERNELS),
     "exact": _row("exact.solve", "constraint model, started from ils", warm=_ILS_KERNELS),
     "exact:cold": _row("exact.solve", "constraint model, with no start", cold=True),
     "milp-order": _row(
-        "published.milp.disjunctive", "order MILP, VOA-RL", _ORDER_AIMS, _ORDER_RULES
+        "published.milp.disjunctive", "order MILP, VOA-RL", _ORDER_OBJECTIVES, _ORDER_RULES
     ),
     "milp-order:bm": _row(
-        "published.milp.disjunctive", "order MILP, VOA-BM", _ORDER_AIMS, _ORDER_RULES, big_m=True
+        "published.milp.disjunctive",
+        "order MILP, VOA-BM",
+        _ORDER_OBJECTIVES,
+        _ORDER_RULES,
+        big_m=True,
     ),
     "milp-routing": _routing(
         "drillship MILP 2, 3 or 4, by objective", "makespan", "vessel_days", "completion"
@@ -65,16 +72,18 @@ THESES = {
     "tabu": _row(
         "published.tabu.pure",
         "H1, then pure tabu",
-        _TABU_AIMS,
+        _TABU_OBJECTIVES,
         _TABU_RULES,
         f"{_HERE}.published.tabu.pure:warm",
     ),
     "tabu-cp": _row(
         "published.tabu.hybrid",
         "H1, then tabu with CP",
-        _TABU_AIMS,
+        _TABU_OBJECTIVES,
         _TABU_RULES,
         f"{_HERE}.published.tabu.hybrid:warm",
     ),
-    "bounds": _row("bounds.with_solver", "no search: the best bound", ("makespan", "production")),
+    "bounds": _row("solver_bounds", "no search: the best bound", ("makespan", "production")),
 }
+
+CAMPAIGN_METHODS = KindMethods(CampaignProblem, f"{_HERE}.bounds.quick:bound", _METHODS, RULES)
