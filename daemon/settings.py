@@ -30,7 +30,10 @@ Seconds = Annotated[float, Field(ge=0, le=86_400, allow_inf_nan=False)]
 
 
 def _default_data() -> Path:
-    return Path(os.environ.get("XDG_DATA_HOME") or "~/.local/share") / "tieback"
+    try:
+        return Path(os.environ.get("XDG_DATA_HOME") or Path.home() / ".local/share") / "tieback"
+    except RuntimeError:  # a service's user may have no home
+        return Path("/var/lib/tieback")
 
 
 def _zone(name: str) -> str:
@@ -47,7 +50,10 @@ def _weekly(text: str) -> str:
 
 
 def _absolute(path: Path) -> Path:
-    return path.expanduser().absolute()
+    try:
+        return path.expanduser().absolute()
+    except RuntimeError:
+        raise ValueError("must be a whole path, as that home folder is not known") from None
 
 
 class Settings(BaseModel):
