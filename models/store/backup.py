@@ -29,6 +29,7 @@ from models.store.tables import SettingRow
 
 _MARK = "tieback-backup"
 _ROWS_AT_ONCE = 200
+_WRONG_SHAPE = (ValueError, LookupError, TypeError, AttributeError)
 
 
 def back_up(database: Database, path: Path) -> Counter[str]:
@@ -128,9 +129,9 @@ def _continue_numbering(connection: sa.Connection, table: sa.Table) -> None:
 def _reporting_damage() -> Iterator[None]:
     try:
         yield
-    except (gzip.BadGzipFile, EOFError, zlib.error, ValueError, LookupError, TypeError):
-        raise _damaged() from None
-    except (exc.IntegrityError, exc.DataError):  # such as a row that is there twice
+    except (exc.OperationalError, exc.InterfaceError, exc.InternalError):
+        raise  # the database failed, not the file
+    except (gzip.BadGzipFile, EOFError, zlib.error, exc.StatementError, *_WRONG_SHAPE):
         raise _damaged() from None
 
 

@@ -105,9 +105,11 @@ def test_a_migration_that_fails_restores_nothing(later):
     [
         (lambda lines: lines[:-1], "not a whole"),
         (lambda lines: lines[:2] + lines[1:], "not a whole"),
+        (lambda lines: [*lines[:2], b'{"table": "event", "row": {}}\n', *lines[3:]], "not a whole"),
+        (lambda lines: [*lines[:2], b'{"table": "event", "row": []}\n', *lines[3:]], "not a whole"),
         (lambda lines: [lines[0].replace(b"0001", b"A001"), *lines[1:]], "newer Tieback"),
     ],
-    ids=["no last line", "a row twice", "an unknown revision"],
+    ids=["no last line", "a row twice", "no columns", "no row", "an unknown revision"],
 )
 def test_an_unusable_backup_leaves_the_newest_schema(later, tmp_path, change, words):
     lines = gzip.decompress((OLD / "backup.jsonl.gz").read_bytes()).splitlines(keepends=True)
