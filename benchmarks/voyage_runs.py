@@ -25,8 +25,8 @@ from workers.method import Budget, Result
 from workers.voyages.exact import solve as exact
 from workers.voyages.exact.prove import Prover
 from workers.voyages.ils import solve
-from workers.voyages.incumbent import Incumbent, Watch
-from workers.voyages.instance import Facts
+from workers.voyages.incumbent import Incumbent, OnImprovement
+from workers.voyages.instance import Instance
 from workers.voyages.published import cunha2017
 
 
@@ -59,15 +59,15 @@ def read_cases(folder: Path) -> dict[str, Case]:
         }
 
 
-def _cold_cp_sat(problem: VoyageProblem, budget: Budget, watch: Watch) -> Result:
+def _cold_cp_sat(problem: VoyageProblem, budget: Budget, on_improvement: OnImprovement) -> Result:
     """The models of `exact`, started from the repair, with no search before them."""
-    began, facts = now(), Facts(problem)
-    incumbent = Incumbent(facts, watch)
-    proof = Prover(facts, incumbent, budget, began + (budget.seconds or 0)).prove()
+    began, instance = now(), Instance(problem)
+    incumbent = Incumbent(instance, on_improvement)
+    proof = Prover(instance, incumbent, budget, began + (budget.seconds or 0)).prove()
     return incumbent.result(0, now() - began).model_copy(update=proof._asdict())
 
 
-METHODS: dict[str, Callable[[VoyageProblem, Budget, Watch], Result]] = {
+METHODS: dict[str, Callable[[VoyageProblem, Budget, OnImprovement], Result]] = {
     "ils": solve.solve,
     "ils-2017": cunha2017.solve,
     "ils-2017, fixed time": partial(cunha2017.solve, patience=sys.maxsize),
@@ -95,11 +95,11 @@ def _search(case: Case, run: Row) -> Row:
     trace = [(0.0, draft.repaired.score.total)]
     began = time.perf_counter()
 
-    def watch(total: float) -> None:
+    def on_improvement(total: float) -> None:
         if total != trace[-1][1]:
             trace.append((round(time.perf_counter() - began, 4), total))
 
-    result = METHODS[run["method"]](problem, budget, watch)
+    result = METHODS[run["method"]](problem, budget, on_improvement)
     seconds = round(time.perf_counter() - began, 3)
     merged = merge(draft, {"all": result.routes}, 0)
     if merged.refused:

@@ -19,17 +19,19 @@ from models.voyages.problem import (
 from models.voyages.repair import repair
 from models.voyages.score import (
     activity_ends,
+    measure,
     score,
     scored_wells,
-    vessel_terms,
-    weigh,
-    well_delay,
     well_end,
+    well_terms,
 )
+from models.voyages.terms import weighted_total
 from models.voyages.timing import Timing
 
 
 class VoyageDraft:
+    """The `Draft` of a voyages plan. Its groups are the families."""
+
     def __init__(self, cut: Cut, origins: Origins) -> None:
         self._origins = origins
         self._cut = repair(cut, origins)
@@ -179,13 +181,9 @@ class VoyageDraft:
         return sum(a in origins and origins[a].vessel != v for a, v in _vessel_of(voyages).items())
 
     def _total_of(self, vessels: list[str], wells: list[str]) -> float:
-        facts, pins = self._facts, self._timing.pins
-        terms = [
-            vessel_terms(facts, v, self._cut.vessels[v].window, self._voyages[v], pins)
-            for v in vessels
-        ]
-        delay = sum(well_delay(facts, well, well_end(facts, well, self._ends)) for well in wells)
-        return weigh(facts, delay, sum(t.overrun for t in terms), sum(t.idle for t in terms))
+        routes = {vessel: self._voyages[vessel] for vessel in vessels}
+        amounts = measure(self._cut, routes, wells, self._ends)
+        return weighted_total(self._facts.rules.weights.prices(), amounts)
 
     def _end_outside(self, name: str, rivals: Collection[str]) -> int:
         """Work that another job is searching is taken at its best, or neither would hurry."""
@@ -242,7 +240,8 @@ class VoyageDraft:
         well = self._facts.wells[name]
         floor = max(0, self._day(well_end(self._facts, name, ends)))
         due = self._day(day_after(well.due))
-        return ProblemWell(id=name, due=due, weight=well.weight, floor=floor)
+        terms = well_terms(self._facts, name)
+        return ProblemWell(id=name, due=due, weight=well.weight, floor=floor, terms=terms)
 
     def _locked_among(self, voyages: list[Voyage]) -> list[LockedVoyage]:
         pins = self._timing.pins

@@ -10,12 +10,14 @@ from models.voyages.cut import Window
 from models.voyages.facts import PlanFacts, Voyage
 from models.voyages.score import (
     activity_ends,
-    critical_wells,
+    breach,
+    counted_wells,
     vessel_terms,
-    weigh,
     well_delay,
     well_end,
+    well_terms,
 )
+from models.voyages.terms import weighted_total
 from models.voyages.timing import Route, Timing
 
 Cost = tuple[int, float, bool, int, int, int]
@@ -37,8 +39,8 @@ def insert_all(
     ends = dict(cut.frozen_ends)
 
     windows = {vessel: own.window for vessel, own in cut.vessels.items()}
-    wells = critical_wells(facts, facts.activities)
-    scored = wells - critical_wells(facts, [*cut.tail, *later])
+    wells = counted_wells(facts, facts.activities)
+    scored = wells - counted_wells(facts, [*cut.tail, *later])
     horizon = _Inserter(timing, movable, windows, scored, ends, origins)
     for name in (name for name in ordered if name not in later):
         horizon.insert(name)
@@ -94,6 +96,7 @@ class _Inserter:
         origins: Origins,
     ) -> None:
         self._timing, self._facts = timing, timing.facts
+        self._prices = timing.facts.rules.weights.prices()
         self._routes, self._windows = routes, windows
         self._wells, self._ends, self._origins = wells, ends, origins
         self._voyages: dict[str, list[Voyage]] = {}
@@ -124,7 +127,7 @@ class _Inserter:
                 well,
                 {a: self._ends.get(a, 0) for a in self._facts.well_work[well] if a not in own},
             )
-            for well in critical_wells(self._facts, [name, *own]) & self._wells
+            for well in counted_wells(self._facts, [name, *own]) & self._wells
         }
         old_breach, old_total = self._cost(vessel, current, own, elsewhere)
         moved = name in self._origins and self._origins[name].vessel != vessel
@@ -132,9 +135,9 @@ class _Inserter:
             timed = self._timing.time(vessel, rest, self.free_from(vessel, position))
             voyages = current[:position] + timed
             ends = activity_ends(voyages)
-            breach, total = self._cost(vessel, voyages, ends, elsewhere)
+            days, total = self._cost(vessel, voyages, ends, elsewhere)
             shift = sum(abs(ends[other] - end) for other, end in own.items())
-            added = (breach - old_breach, round(total - old_total, 6))
+            added = (days - old_breach, round(total - old_total, 6))
             yield (*added, moved, shift, len(voyages) - len(current), ends[name]), vessel, voyages
 
     def _places(self, vessel: str, name: str) -> Iterator[tuple[int, Route]]:
@@ -152,9 +155,10 @@ class _Inserter:
         self, vessel: str, voyages: list[Voyage], ends: dict[str, int], elsewhere: dict[str, int]
     ) -> tuple[int, float]:
         facts = self._facts
-        terms = vessel_terms(facts, vessel, self._windows[vessel], voyages, self._timing.pins)
-        delay = sum(
-            well_delay(facts, well, max(other, well_end(facts, well, ends)))
-            for well, other in elsewhere.items()
-        )
-        return terms.breach, weigh(facts, delay, terms.overrun, terms.idle)
+        window, prices = self._windows[vessel], self._prices
+        amounts: dict[str, float] = {**vessel_terms(facts, vessel, window, voyages)}
+        for well, other in elsewhere.items():
+            delay = well_delay(facts, well, max(other, well_end(facts, well, ends)))
+            for term in well_terms(facts, well):
+                amounts[term] = amounts.get(term, 0) + delay
+        return breach(facts, window, voyages, self._timing.pins), weighted_total(prices, amounts)

@@ -1,16 +1,19 @@
 """A search problem: the movable work of some families, as a method receives it.
 
 Days count from the as-of day, and an `end`, `due`, `deadline`, `closes` or `until` is the first
-day after what it limits. `models/voyages/score.py` defines the score.
+day after what it limits. `models/voyages/terms.py` declares the terms of the score.
 """
 
 from pydantic import BaseModel
 
 from models.kind import RouteEntry
 from models.voyages.plan import ActivityType, SetupDays, Weights
+from models.voyages.terms import Prices
 
 
 class ProblemVessel(BaseModel):
+    """A vessel, its window and its repaired route."""
+
     id: str
     family: str
     capacity: float
@@ -24,6 +27,8 @@ class ProblemVessel(BaseModel):
 
 
 class ProblemActivity(BaseModel):
+    """A movable activity, with every limit on it."""
+
     id: str
     type: ActivityType
     days: int
@@ -37,10 +42,13 @@ class ProblemActivity(BaseModel):
 
 
 class ProblemWell(BaseModel):
+    """A well whose delay counts."""
+
     id: str
     due: int
     weight: float
     floor: int  # the end of its work outside this problem
+    terms: list[str] = ["well_delay"]  # that count its delay
 
 
 class LockedVoyage(BaseModel):
@@ -51,6 +59,8 @@ class LockedVoyage(BaseModel):
 
 
 class VoyageProblem(BaseModel):
+    """All that a method needs to search some families."""
+
     setup_days: SetupDays
     return_days: int
     weights: Weights
@@ -60,3 +70,7 @@ class VoyageProblem(BaseModel):
     wells: list[ProblemWell]
     locked: list[LockedVoyage]
     fixed_total: float  # the part of the plan's total that lies outside this problem
+
+    @property
+    def prices(self) -> Prices:
+        return self.weights.prices()

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 from models.days import Horizon
 from models.registry import parse_plan
+from models.voyages.terms import TERMS
 
 FIXTURES = Path(__file__).parents[2] / "fixtures"
 TODAY = date(2027, 3, 10)
@@ -79,7 +80,7 @@ def _sometimes(random, chance, **keys):
 
 
 def _rules(random):
-    weights = {term: random.choice([0, 0.25, 3]) for term in ("well_delay", "overrun", "idle")}
+    weights = {term.weight_key: random.choice([0, 0.25, 3]) for term in TERMS}
     setups = {kind: random.randint(0, 9) for kind in ("line", "manifold", "mixed")}
     return (
         _sometimes(random, 0.25, notice_days=random.randint(1, 25))

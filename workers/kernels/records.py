@@ -11,3 +11,15 @@ Record = Any  # one row of a table
 def record(*whole: str, real: tuple[str, ...] = ()) -> np.dtype[np.void]:
     """A record type with these integer fields, and then these floating-point fields."""
     return np.dtype([(name, np.int64) for name in whole] + [(name, np.float64) for name in real])
+
+
+def with_array_view(fields: np.dtype[np.void], name: str, count: int) -> np.dtype[np.void]:
+    """The record type with one more field: an array that lies over its first integer fields."""
+    old: Any = fields.fields or {}
+    return np.dtype(
+        {
+            "names": [*old, name],
+            "formats": [*(field[0] for field in old.values()), np.dtype((np.int64, (count,)))],
+            "offsets": [*(field[1] for field in old.values()), 0],
+        }
+    )

@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 from models.voyages.facts import LOAD_TOLERANCE
 from models.voyages.problem import ProblemActivity, ProblemVessel, VoyageProblem
-from workers.voyages.instance import Facts, Family
+from workers.voyages.instance import Family, Instance
 
 _ROUNDING = 1e-9  # a sum of loads depends a little on their order
 
 
-class Least(NamedTuple):
-    """What no schedule of a family goes below."""
+class LowerBound(NamedTuple):
+    """Lower bounds on one family's schedules. Any term that is not here is at least 0."""
 
     breach: int
     overrun: int
@@ -22,41 +22,41 @@ class Least(NamedTuple):
 
 def bound(problem: VoyageProblem) -> float:
     """No schedule has a smaller total, whatever its breach."""
-    facts = Facts(problem)
-    return least_total(facts, [least(facts, family) for family in facts.families])
+    instance = Instance(problem)
+    return total_bound(instance, [lower_bound(instance, family) for family in instance.families])
 
 
-def least_total(facts: Facts, families: list[Least]) -> float:
+def total_bound(instance: Instance, families: list[LowerBound]) -> float:
     overrun = sum(family.overrun for family in families)
-    return round(facts.sunk_total + facts.problem.weights.overrun * overrun, 6)
+    return round(instance.sunk_total + instance.prices["overrun"] * overrun, 6)
 
 
-def least(facts: Facts, family: Family) -> Least:
+def lower_bound(instance: Instance, family: Family) -> LowerBound:
     work = family.activities
-    return Least(
-        breach=sum(_least_breach(facts, activity) for activity in work),
-        overrun=_least_overrun(facts, family),
+    return LowerBound(
+        breach=sum(_breach_bound(instance, activity) for activity in work),
+        overrun=_overrun_bound(instance, family),
         moved=sum(a.origin is not None and a.origin not in a.vessels for a in work),
     )
 
 
-def _least_breach(facts: Facts, activity: ProblemActivity) -> int:
+def _breach_bound(instance: Instance, activity: ProblemActivity) -> int:
     breach = 0
     if activity.deadline is not None:
-        breach = facts.earliest_end(activity, activity.deadline) - activity.deadline
-    voyage = facts.locked.get(activity.id)
+        breach = instance.earliest_end(activity, activity.deadline) - activity.deadline
+    voyage = instance.locked.get(activity.id)
     if voyage and voyage.pin is not None and voyage.activities[0] == activity.id:
-        workdays = facts.workdays[activity.vessels[0]]
+        workdays = instance.workdays[activity.vessels[0]]
         breach += max(0, workdays.start(workdays.before(activity.ready)) - voyage.pin)
     return breach
 
 
-def _least_overrun(facts: Facts, family: Family) -> int:
+def _overrun_bound(instance: Instance, family: Family) -> int:
     """For each release, the work that waits for it against the days that are left."""
     capacity = max(vessel.capacity for vessel in family.vessels) + LOAD_TOLERANCE
-    backlog = _Backlog(facts, capacity * (1 + _ROUNDING))
+    backlog = _Backlog(instance, capacity * (1 + _ROUNDING))
     closing = [
-        (facts.workdays[v.id], facts.workdays[v.id].before(v.closes)) for v in family.vessels
+        (instance.workdays[v.id], instance.workdays[v.id].before(v.closes)) for v in family.vessels
     ]
     excess = 0
     latest_first = sorted(family.activities, key=lambda activity: -activity.ready)
@@ -66,7 +66,7 @@ def _least_overrun(facts: Facts, family: Family) -> int:
         left = [closes - workdays.before(ready) for workdays, closes in closing]
         # If every window has closed by then, the wait for the release is overrun too.
         room = sum(max(0, days) for days in left) or max(left)
-        excess = max(excess, backlog.least_days() - room)
+        excess = max(excess, backlog.min_days() - room)
     return excess + sum(map(overrun_if_unused, family.vessels))
 
 
@@ -94,21 +94,21 @@ class _Loads:
 class _Backlog:
     """Some of a family's activities, and the fewest vessel days in which they can be done."""
 
-    def __init__(self, facts: Facts, capacity: float) -> None:
-        self._facts, self._capacity = facts, capacity
+    def __init__(self, instance: Instance, capacity: float) -> None:
+        self._instance, self._capacity = instance, capacity
         self._days = 0
         self._loads = {"line": _Loads(), "manifold": _Loads(), "any": _Loads()}
 
     def add(self, activity: ProblemActivity) -> None:
         self._days += activity.days
-        if not self._facts.is_alone(activity):
+        if not self._instance.is_alone(activity):
             self._loads[activity.type].add(activity.load / self._capacity)
             self._loads["any"].add(activity.load / self._capacity)
-        elif (cargo := self._facts.companions(activity.id))[0] == activity.id:
-            self._days += self._facts.setup(cargo) + self._facts.return_days(activity)
+        elif (cargo := self._instance.node_members(activity.id))[0] == activity.id:
+            self._days += self._instance.setup(cargo) + self._instance.return_days(activity)
 
-    def least_days(self) -> int:
-        problem = self._facts.problem
+    def min_days(self) -> int:
+        problem = self._instance.problem
         setup = problem.setup_days
         line, manifold, mixed = (
             days + problem.return_days for days in (setup.line, setup.manifold, setup.mixed)

@@ -9,117 +9,117 @@ import numpy as np
 
 from models.kind import BrokenResultError, RouteEntry, Routes
 from models.voyages.problem import ProblemActivity, ProblemVessel
+from models.voyages.terms import VESSEL_TERMS
 from workers.kernels.records import Table
 from workers.voyages.bound import overrun_if_unused
-from workers.voyages.instance import Facts
+from workers.voyages.instance import Instance, empty_problem
 from workers.voyages.kernels import tables as t
-from workers.voyages.kernels.evaluate import settle
+from workers.voyages.kernels.evaluate import load_best
 
 _TYPES = {"line": t.LINE, "manifold": t.MANIFOLD, "maintenance": t.MAINTENANCE}
-_SCORED_AT_ONCE = 8  # vessels; a crew's tables grow with vessels times activities
-_MEASURING = t.Prices.of()._replace(shift=1.0)
+_SCORED_AT_ONCE = 8  # vessels; a subproblem's tables grow with vessels times activities
+_MEASURING = t.Penalties.of(empty_problem())._replace(shift=1.0)
 
 
-class Scored(NamedTuple):
+class ScoredRoute(NamedTuple):
     """One vessel's route, with its share of the score."""
 
-    legs: Sequence[RouteEntry]
+    entries: Sequence[RouteEntry]
     breach: int
-    overrun: int
-    idle: int
+    amounts: Mapping[str, int]  # of each vessel term
     moved: int
     shift: int
-    late: Mapping[str, int]  # days past its mark, for each well that this route makes late
+    late: Mapping[str, int]  # for each well, the days that it ends past its effective due date
 
 
-class Crew:
+class Subproblem:
     """Vessels that trade work among themselves, while all other routes stay as they are."""
 
     def __init__(
         self,
-        facts: Facts,
+        instance: Instance,
         vessels: Sequence[ProblemVessel],
         routes: Routes,
-        marks: Mapping[str, int] | None = None,
+        effective_dues: Mapping[str, int] | None = None,
     ) -> None:
         self.vessels = vessels
-        self._facts = facts
-        self._marks = marks or facts.marks
+        self._instance = instance
+        self._effective_dues = effective_dues or instance.effective_dues
         self._work = [
-            facts.activities[name]
+            instance.activities[name]
             for vessel in vessels
-            for leg in routes[vessel.id]
-            for name in leg.activities
+            for entry in routes[vessel.id]
+            for name in entry.activities
         ]
         self.wells = list(dict.fromkeys(a.well for a in self._work if a.well))
         numbers = {activity.id: number for number, activity in enumerate(self._work)}
-        self._stops = {stop.id: numbers[stop.id] for stop in facts.stops(self._work)}
+        self._nodes = {node.id: numbers[node.id] for node in instance.nodes(self._work)}
         self.tables = self._tabulate()
 
     @property
     def size(self) -> int:
-        """Its stops: the activities, with each locked voyage as one."""
-        return len(self._stops)
+        """Its nodes: the activities, with each locked voyage as one."""
+        return len(self._nodes)
 
-    def sheet(
-        self, routes: Routes, grace: Mapping[str, int], discounts: Mapping[str, float]
-    ) -> t.Sheet:
-        """A search's own arrays, with these routes as the best so far."""
+    def state(
+        self, routes: Routes, external_delay: Mapping[str, int], discounts: Mapping[str, float]
+    ) -> t.SearchState:
+        """A new search state, with these routes as the best so far."""
         rows, width = len(self.vessels) + t.SPARE_ROWS, 2 * self.size
         best = np.full((len(self.vessels), width), t.BREAK, np.int64)
         for row, vessel in zip(best, self.vessels, strict=True):
-            stops = []
-            for leg in routes[vessel.id]:
-                stops += [*(self._stops[a] for a in leg.activities if a in self._stops), t.BREAK]
-            row[: len(stops)] = stops
-        price, wells = self._facts.problem.weights.well_delay, self._facts.wells
-        prices = {w: price * wells[w].weight * discounts.get(w, 1) for w in self.wells}
-        return t.Sheet(
-            stops=np.zeros((rows, width + 5), np.int64),  # a move adds up to four BREAKs
+            nodes = []
+            for entry in routes[vessel.id]:
+                nodes += [*(self._nodes[a] for a in entry.activities if a in self._nodes), t.BREAK]
+            row[: len(nodes)] = nodes
+        prices = {w: self._instance.well_prices[w] * discounts.get(w, 1) for w in self.wells}
+        return t.SearchState(
+            nodes=np.zeros((rows, width + 5), np.int64),  # a move adds up to four BREAKs
             terms=np.zeros(rows, t.TERMS),
             lates=np.zeros((rows, len(self._work)), t.LATE),
-            wells=np.array([(grace.get(w, 0), 0, prices[w]) for w in self.wells], t.WELL),
+            wells=np.array([(external_delay.get(w, 0), 0, prices[w]) for w in self.wells], t.WELL),
             sums=np.zeros((len(self.vessels), width + 1), t.SUM),
             places=np.zeros(len(self._work), t.PLACE),
             best=best,
         )
 
-    def routes(self, sheet: t.Sheet) -> dict[str, list[RouteEntry]]:
-        """The sheet's best routes."""
-        rows = zip(self.vessels, sheet.best.tolist(), strict=True)
-        return {vessel.id: self._legs(vessel, stops) for vessel, stops in rows}
+    def routes(self, state: t.SearchState) -> dict[str, list[RouteEntry]]:
+        """The state's best routes."""
+        rows = zip(self.vessels, state.best.tolist(), strict=True)
+        return {vessel.id: self._entries(vessel, nodes) for vessel, nodes in rows}
 
-    def read(self, sheet: t.Sheet) -> dict[str, Scored]:
-        """The sheet's best routes, scored in full."""
-        sheet.wells["grace"] = 0
-        if math.isinf(settle(self.tables, sheet, _MEASURING)):
+    def read(self, state: t.SearchState) -> dict[str, ScoredRoute]:
+        """The state's best routes, scored in full."""
+        state.wells["external_delay"] = 0
+        if math.isinf(load_best(self.tables, state, _MEASURING)):
             raise BrokenResultError("a vessel may not sail its route")
         scored = {}
         for row, vessel in enumerate(self.vessels):
-            terms = dict(zip(t.TERMS.names or (), sheet.terms[row].item(), strict=True))
-            lates = sorted(sheet.lates[row, : terms["lates"]].tolist())
-            scored[vessel.id] = Scored(
-                self._legs(vessel, sheet.stops[row, : terms["stops"]].tolist()),
+            terms = dict(zip(t.TERMS.names or (), state.terms[row].item(), strict=True))
+            lates = sorted(state.lates[row, : terms["lates"]].tolist())
+            scored[vessel.id] = ScoredRoute(
+                self._entries(vessel, state.nodes[row, : terms["nodes"]].tolist()),
+                amounts={term.name: terms[term.name] for term in VESSEL_TERMS},
                 late={self.wells[well]: days for well, days in lates},
-                **{name: terms[name] for name in ("breach", "overrun", "idle", "moved", "shift")},
+                **{name: terms[name] for name in ("breach", "moved", "shift")},
             )
         return scored
 
-    def _legs(self, vessel: ProblemVessel, stops: list[int]) -> list[RouteEntry]:
-        facts = self._facts
+    def _entries(self, vessel: ProblemVessel, nodes: list[int]) -> list[RouteEntry]:
+        instance = self._instance
         voyages = [
-            [name for stop in voyage for name in facts.companions(self._work[stop].id)]
-            for is_break, voyage in groupby(stops, key=lambda stop: stop == t.BREAK)
+            [name for node in voyage for name in instance.node_members(self._work[node].id)]
+            for is_break, voyage in groupby(nodes, key=lambda node: node == t.BREAK)
             if not is_break
         ]
-        return facts.legs(vessel.id, voyages)
+        return instance.entries(vessel.id, voyages)
 
     def _tabulate(self) -> t.Tables:
-        facts, problem = self._facts, self._facts.problem
+        instance, problem = self._instance, self._instance.problem
         vessels = []
         outages: list[tuple[int, int]] = []
         for vessel in self.vessels:
-            days, first = facts.workdays[vessel.id], len(outages)
+            days, first = instance.workdays[vessel.id], len(outages)
             outages += [(at, days.lost[n + 1] - days.lost[n]) for n, at in enumerate(days.pauses)]
             limit = t.NEVER - 1 if vessel.must_end_by is None else days.before(vessel.must_end_by)
             window = vessel.opens, vessel.closes, _or_never(vessel.until), overrun_if_unused(vessel)
@@ -134,62 +134,66 @@ class Crew:
             vessels=np.array(vessels, t.VESSEL),
             outages=np.array(outages, t.OUTAGE),
             activities=activities,
-            duties=self._duties(activities),
+            assignments=self._assignments(activities),
             setups=setups,
-            leaders=np.array(list(self._stops.values()), np.int64),
+            node_activities=np.array(list(self._nodes.values()), np.int64),
         )
 
     def _activities(self) -> Table:
-        facts = self._facts
+        instance = self._instance
         wells = {well: number for number, well in enumerate(self.wells)}
         vessels = {vessel.id: number for number, vessel in enumerate(self.vessels)}
         rows = [
             (
                 activity.days,
-                len(facts.companions(activity.id)),
+                len(instance.node_members(activity.id)),
                 wells[activity.well] if activity.well else 0,
-                self._marks[activity.well] if activity.well else t.NEVER,
+                self._effective_dues[activity.well] if activity.well else t.NEVER,
                 _or_never(activity.deadline),
-                _or_never(facts.locked[activity.id].pin if activity.id in facts.locked else None),
+                _or_never(
+                    instance.locked[activity.id].pin if activity.id in instance.locked else None
+                ),
                 vessels.get(activity.origin or "", -1),
                 _or_never(activity.origin_end),
-                facts.least_days(activity),
-                activity.load if activity.type == "line" and not facts.is_alone(activity) else 0,
+                instance.min_days(activity),
+                activity.load if activity.type == "line" and not instance.is_alone(activity) else 0,
             )
             for activity in self._work
         ]
         return np.array(rows, t.ACTIVITY)
 
-    def _duties(self, activities: Table) -> Table:
-        duties = np.zeros((len(self.vessels), len(self._work)), t.DUTY)
-        limits = np.minimum(activities["mark"], activities["deadline"]).tolist()
-        for stop in self._stops.values():
-            cargo = self._work[stop : stop + activities[stop]["size"]]
-            duties[:, stop] = self._duties_of(cargo, limits[stop])
-        return duties
+    def _assignments(self, activities: Table) -> Table:
+        assignments = np.zeros((len(self.vessels), len(self._work)), t.ASSIGNMENT)
+        limits = np.minimum(activities["effective_due"], activities["deadline"]).tolist()
+        for node in self._nodes.values():
+            cargo = self._work[node : node + activities[node]["size"]]
+            assignments[:, node] = self._assignments_of(cargo, limits[node])
+        return assignments
 
-    def _duties_of(self, cargo: list[ProblemActivity], limit: int) -> list[tuple[float, ...]]:
-        leader = cargo[0]
+    def _assignments_of(self, cargo: list[ProblemActivity], limit: int) -> list[tuple[float, ...]]:
+        first = cargo[0]
         days = sum(activity.days for activity in cargo)
         kind = sum({_TYPES[activity.type] for activity in cargo})
-        load = np.inf if self._facts.is_alone(leader) else leader.load
+        load = np.inf if self._instance.is_alone(first) else first.load
         origins = [activity.origin for activity in cargo if activity.origin is not None]
-        duties: list[tuple[float, ...]] = []
+        assignments: list[tuple[float, ...]] = []
         for vessel in self.vessels:
-            before = self._facts.workdays[vessel.id].before
-            ready = before(leader.ready) if vessel.id in leader.vessels else t.NEVER
-            safe_end = 0 if leader.id in self._facts.locked else before(limit)
+            before = self._instance.workdays[vessel.id].before
+            ready = before(first.ready) if vessel.id in first.vessels else t.NEVER
+            safe_end = 0 if first.id in self._instance.locked else before(limit)
             moved = len(origins) - origins.count(vessel.id)
-            duties.append((ready, days, kind, safe_end, moved, load))
-        return duties
+            assignments.append((ready, days, kind, safe_end, moved, load))
+        return assignments
 
 
-def score(facts: Facts, vessels: Sequence[ProblemVessel], routes: Routes) -> dict[str, Scored]:
+def score(
+    instance: Instance, vessels: Sequence[ProblemVessel], routes: Routes
+) -> dict[str, ScoredRoute]:
     """Score these vessels' routes. Raises BrokenResultError."""
-    scored: dict[str, Scored] = {}
+    scored: dict[str, ScoredRoute] = {}
     for first in range(0, len(vessels), _SCORED_AT_ONCE):
-        crew = Crew(facts, vessels[first : first + _SCORED_AT_ONCE], routes)
-        scored |= crew.read(crew.sheet(routes, {}, {}))
+        subproblem = Subproblem(instance, vessels[first : first + _SCORED_AT_ONCE], routes)
+        scored |= subproblem.read(subproblem.state(routes, {}, {}))
     return scored
 
 

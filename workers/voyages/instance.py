@@ -11,15 +11,24 @@ from workers.voyages.workdays import Workdays
 
 
 class Family(NamedTuple):
+    """Vessels that may take each other's work, and that work."""
+
     vessels: list[ProblemVessel]
     activities: list[ProblemActivity]
 
 
-class Facts:
+class Instance:
+    """A problem with its look-up tables, and what follows from it for every schedule."""
+
     def __init__(self, problem: VoyageProblem) -> None:
         self.problem = problem
         self.activities = {activity.id: activity for activity in problem.activities}
         self.wells = {well.id: well for well in problem.wells}
+        prices = self.prices = problem.prices
+        self.well_prices = {  # of a day of delay
+            well.id: sum(prices[term] for term in well.terms) * well.weight
+            for well in problem.wells
+        }
         self.workdays = {vessel.id: Workdays(vessel) for vessel in problem.vessels}
         self.locked = {name: voyage for voyage in problem.locked for name in voyage.activities}
         families: dict[str, Family] = defaultdict(lambda: Family([], []))
@@ -30,17 +39,21 @@ class Facts:
         self.families = list(families.values())
 
         self._has_manifolds = any(activity.type == "manifold" for activity in problem.activities)
-        # No schedule finishes a well before its mark, unless it is also on time.
-        self.marks = {well.id: max(well.due, well.floor) for well in problem.wells}
+        # A well's effective due date is its due date, or its earliest possible end if that is
+        # later. The delay up to it is the same in every schedule, so the searches leave it out.
+        self.effective_dues = {well.id: max(well.due, well.floor) for well in problem.wells}
         for activity in problem.activities:
             if activity.well:
-                self.marks[activity.well] = self.earliest_end(activity, self.marks[activity.well])
+                self.effective_dues[activity.well] = self.earliest_end(
+                    activity, self.effective_dues[activity.well]
+                )
 
     @property
     def sunk_total(self) -> float:
-        """What every schedule pays: the rest of the plan, and each well's delay up to its mark."""
-        delay = sum(well.weight * (self.marks[well.id] - well.due) for well in self.problem.wells)
-        return self.problem.fixed_total + self.problem.weights.well_delay * delay
+        """What every schedule pays: the rest of the plan, and the wells' unavoidable delay."""
+        dues, prices = self.effective_dues, self.well_prices
+        delays = (prices[well.id] * (dues[well.id] - well.due) for well in self.problem.wells)
+        return self.problem.fixed_total + sum(delays)
 
     def setup(self, cargo: Iterable[str]) -> int:
         types = {self.activities[name].type for name in cargo}
@@ -56,13 +69,13 @@ class Facts:
         """Whether nothing may join or leave its voyage."""
         return activity.type == "maintenance" or activity.id in self.locked
 
-    def companions(self, name: str) -> Sequence[str]:
-        """The activities that go wherever this one goes, itself included."""
+    def node_members(self, name: str) -> Sequence[str]:
+        """A node is what a move takes as one: an activity, or all those of a locked voyage."""
         return self.locked[name].activities if name in self.locked else (name,)
 
-    def stops(self, activities: Iterable[ProblemActivity]) -> list[ProblemActivity]:
-        """The activities that stand for their companions."""
-        return [a for a in activities if self.companions(a.id)[0] == a.id]
+    def nodes(self, activities: Iterable[ProblemActivity]) -> list[ProblemActivity]:
+        """The first activity of each node, which stands for it."""
+        return [a for a in activities if self.node_members(a.id)[0] == a.id]
 
     def can_change(self, family: Family) -> bool:
         """Locked voyages keep their vessels, but two on one vessel could change their order."""
@@ -71,17 +84,17 @@ class Facts:
 
     def lead(self, activity: ProblemActivity) -> int:
         """The fewest working days from the start of its voyage to its end."""
-        cargo = self.companions(activity.id)
+        cargo = self.node_members(activity.id)
         setup = self.setup(cargo)
         if self._has_manifolds and not self.is_alone(activity):
             setup = min(setup, self.problem.setup_days.mixed)
         return setup + sum(self.activities[a].days for a in cargo[: cargo.index(activity.id) + 1])
 
-    def least_days(self, stop: ProblemActivity) -> int:
-        """What a stop adds to any route: its days, with setup and return if it sails alone."""
-        if not self.is_alone(stop):
-            return stop.days
-        return self.lead(self.activities[self.companions(stop.id)[-1]]) + self.return_days(stop)
+    def min_days(self, node: ProblemActivity) -> int:
+        """What a node adds to any route: its days, with setup and return if it sails alone."""
+        if not self.is_alone(node):
+            return node.days
+        return self.lead(self.activities[self.node_members(node.id)[-1]]) + self.return_days(node)
 
     def earliest_end(self, activity: ProblemActivity, at_least: int = 0) -> int:
         """Its end if it goes first on its best vessel, or `at_least` if that is later."""
@@ -94,15 +107,15 @@ class Facts:
                 return at_least
         return min(ends)
 
-    def legs(self, vessel: str, voyages: Iterable[Sequence[str]]) -> list[RouteEntry]:
+    def entries(self, vessel: str, voyages: Iterable[Sequence[str]]) -> list[RouteEntry]:
         """Give each voyage of a route its earliest start."""
-        workdays, legs, free = self.workdays[vessel], [], 0
+        workdays, entries, free = self.workdays[vessel], [], 0
         for cargo in voyages:
             work = [self.activities[name] for name in cargo]
             start = max(free, workdays.before(max(activity.ready for activity in work)))
-            legs.append(RouteEntry(tuple(cargo), workdays.start(start)))
+            entries.append(RouteEntry(tuple(cargo), workdays.start(start)))
             free = start + self.setup(cargo) + sum(a.days for a in work) + self.return_days(work[0])
-        return legs
+        return entries
 
 
 def empty_problem() -> VoyageProblem:

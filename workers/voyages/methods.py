@@ -2,6 +2,7 @@
 
 from models.voyages.problem import VoyageProblem
 from workers.method import KindMethods, Method
+from workers.voyages.rule_coverage import RULES
 
 _METHODS = {
     "ils": Method(
@@ -17,8 +18,9 @@ _METHODS = {
     "exact": Method(
         "workers.voyages.exact.solve:solve",
         "ils, then CP-SAT from its result, for a bound or a proof",
+        rules=("well_delay", "overrun", "idle"),
         warm="workers.voyages.ils.solve:warm",
     ),
 }
 
-VOYAGE_METHODS = KindMethods(VoyageProblem, "workers.voyages.bound:bound", _METHODS)
+VOYAGE_METHODS = KindMethods(VoyageProblem, "workers.voyages.bound:bound", _METHODS, RULES)

@@ -6,6 +6,8 @@ from models.voyages.problem import ProblemVessel
 
 
 class Workdays:
+    """Converts between calendar days and one vessel's working days."""
+
     def __init__(self, vessel: ProblemVessel) -> None:
         self.opens = vessel.opens
         self.pauses: list[int] = []  # the working days before each outage

@@ -41,7 +41,9 @@ def given_routes(problem):
 
 
 def cargoes(routes):
-    return {vessel: [list(leg.activities) for leg in legs] for vessel, legs in routes.items()}
+    return {
+        vessel: [list(entry.activities) for entry in entries] for vessel, entries in routes.items()
+    }
 
 
 def example():
@@ -78,8 +80,8 @@ def insertions(route, name):
 
 def rank_of(draft, routes, move_cost=0):
     """The rank of lists of cargoes, or None if they break a rule."""
-    legs = {vessel: [RouteEntry(cargo, 0) for cargo in route] for vessel, route in routes.items()}
+    given = {vessel: [RouteEntry(cargo, 0) for cargo in route] for vessel, route in routes.items()}
     try:
-        return draft.rank(legs, move_cost)
+        return draft.rank(given, move_cost)
     except BrokenResultError:
         return None

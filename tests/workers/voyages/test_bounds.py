@@ -18,12 +18,12 @@ from tests.workers.voyages.support import (
     whole,
 )
 from workers.method import Budget, Status
-from workers.voyages.bound import bound, least
+from workers.voyages.bound import bound, lower_bound
 from workers.voyages.exact.prove import Prover
 from workers.voyages.exact.solve import solve as exact
 from workers.voyages.ils import solve
 from workers.voyages.incumbent import Incumbent
-from workers.voyages.instance import Facts
+from workers.voyages.instance import Instance
 
 small_drafts = drafts(most_activities=7, fewest_movable=2).filter(
     lambda draft: len(whole(draft).activities) <= 4
@@ -34,11 +34,11 @@ small_drafts = drafts(most_activities=7, fewest_movable=2).filter(
 @given(small_drafts)
 def test_no_schedule_goes_below_the_cheap_bounds(draft):
     problem = whole(draft)
-    facts = Facts(problem)
+    instance = Instance(problem)
 
     ranks = every_rank(draft, problem)
 
-    families = [least(facts, family) for family in facts.families]
+    families = [lower_bound(instance, family) for family in instance.families]
     assert bound(problem) <= min(rank.cost for rank in ranks) + 1e-6
     assert sum(own.breach for own in families) <= min(rank.breach for rank in ranks)
     assert sum(own.moved for own in families) <= min(rank.moved for rank in ranks)
@@ -48,10 +48,10 @@ def test_no_schedule_goes_below_the_cheap_bounds(draft):
 @given(small_drafts)
 def test_the_model_alone_finds_and_proves_the_best_schedule(draft):
     problem = whole(draft)
-    facts = Facts(problem)
-    incumbent = Incumbent(facts)
+    instance = Instance(problem)
+    incumbent = Incumbent(instance)
 
-    proof = Prover(facts, incumbent, iterations(50_000), deadline=float("inf")).prove()
+    proof = Prover(instance, incumbent, iterations(50_000), deadline=float("inf")).prove()
 
     best = min(every_rank(draft, problem))
     assert draft.rank(incumbent.routes(), 0)[:2] == pytest.approx(best[:2])

@@ -25,7 +25,7 @@ from workers.method import Budget
 from workers.voyages.ils import solve
 from workers.voyages.kernels.anneal import anneal
 from workers.voyages.kernels.cunha import iterate
-from workers.voyages.kernels.evaluate import settle
+from workers.voyages.kernels.evaluate import load_best
 from workers.voyages.published import cunha2017
 
 
@@ -157,11 +157,11 @@ def test_warming_loads_all_that_a_search_calls_and_leaves_no_thread():
     threads = threading.active_count()
     solve.warm()
     cunha2017.warm()
-    loaded = [list(kernel.signatures) for kernel in (anneal, iterate, settle)]
+    loaded = [list(kernel.signatures) for kernel in (anneal, iterate, load_best)]
 
     solve.solve(whole(appendix()), Budget(seconds=0.05, threads=2))
     cunha2017.solve(whole(appendix()), iterations(5))
 
     assert [len(signatures) for signatures in loaded] == [1, 1, 1]
-    assert [kernel.signatures for kernel in (anneal, iterate, settle)] == loaded
+    assert [kernel.signatures for kernel in (anneal, iterate, load_best)] == loaded
     assert threading.active_count() == threads

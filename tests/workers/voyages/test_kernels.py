@@ -20,73 +20,77 @@ from tests.workers.voyages.support import (
     whole,
 )
 from workers.kernels.rng import seeded as seeded_rng
-from workers.voyages.encoding import Crew
+from workers.voyages.encoding import Subproblem
 from workers.voyages.incumbent import Incumbent
-from workers.voyages.instance import Facts
+from workers.voyages.instance import Instance
 from workers.voyages.kernels import moves
-from workers.voyages.kernels.evaluate import settle
-from workers.voyages.kernels.exchange import APART, JOINED, Stretch, commit, weigh
-from workers.voyages.kernels.rank import WORST, keep, standing
-from workers.voyages.kernels.tables import SPARE_ROWS, Prices
+from workers.voyages.kernels.evaluate import load_best
+from workers.voyages.kernels.exchange import APART, JOINED, Segment, commit, delta_cost
+from workers.voyages.kernels.rank import WORST, keep, rank_of
+from workers.voyages.kernels.tables import SPARE_ROWS, Penalties
 from workers.voyages.workdays import Workdays
 
-BREACH, NUDGE, SHIFT = 7, 0.03, 0.001
+BREACH, MOVE_PENALTY, SHIFT = 7, 0.03, 0.001
 
 
 class Bench:
-    """All vessels of a draft as one crew, changed one exchange at a time."""
+    """All vessels of a draft as one subproblem, changed one exchange at a time."""
 
     def __init__(self, draft, move_cost=0):
         problem = whole(draft, move_cost)
-        self.draft, self.move_cost, self.facts = draft, move_cost, Facts(problem)
-        self.crew = Crew(self.facts, problem.vessels, given_routes(problem))
-        self.tables, self.sheet = self.crew.tables, self.crew.sheet(given_routes(problem), {}, {})
-        weights = problem.weights
-        self.prices = Prices.of(weights.overrun, weights.idle, move_cost, BREACH, NUDGE, SHIFT)
-        self.delay = settle(self.tables, self.sheet, self.prices)
+        self.draft, self.move_cost, self.instance = draft, move_cost, Instance(problem)
+        self.subproblem = Subproblem(self.instance, problem.vessels, given_routes(problem))
+        self.tables, self.state = (
+            self.subproblem.tables,
+            self.subproblem.state(given_routes(problem), {}, {}),
+        )
+        self.penalties = Penalties.of(problem, BREACH, MOVE_PENALTY, SHIFT)
+        self.delay = load_best(self.tables, self.state, self.penalties)
 
-    def weigh(self, one, other, allowance=math.inf):
-        return weigh(self.tables, self.sheet, self.prices, one, other, self.delay, allowance)
+    def delta_cost(self, one, other, threshold=math.inf):
+        return delta_cost(
+            self.tables, self.state, self.penalties, one, other, self.delay, threshold
+        )
 
     def make(self, one, other):
         """Make an exchange if it breaks no rule. Returns its predicted change."""
-        change, self.delay = self.weigh(one, other)
+        change, self.delay = self.delta_cost(one, other)
         if change < math.inf:
-            commit(self.tables, self.sheet, self.prices, one, other)
-            keep(self.sheet, self.sheet.best, 0, len(self.crew.vessels))
+            commit(self.tables, self.state, self.penalties, one, other)
+            keep(self.state, self.state.best, 0, len(self.subproblem.vessels))
         return change
 
     def draws(self, move, count):
         rng = seeded_rng(move)
         for _ in range(count):
-            exchange = moves.draw(self.tables, self.sheet, rng, move)
-            if moves.is_real(*exchange):
+            exchange = moves.draw(self.tables, self.state, rng, move)
+            if moves.is_valid(*exchange):
                 yield exchange
 
     @property
     def routes(self):
-        return self.crew.routes(self.sheet)
+        return self.subproblem.routes(self.state)
 
     def plain_rank(self):
         return self.draft.rank(self.routes, self.move_cost)
 
     def plain_energy(self):
         rank = self.plain_rank()
-        return rank.cost + BREACH * rank.breach + NUDGE * rank.moved + SHIFT * rank.shift
+        return rank.cost + BREACH * rank.breach + MOVE_PENALTY * rank.moved + SHIFT * rank.shift
 
 
 @seeded(150)
 @given(drafts(), move_costs)
 def test_the_kernels_score_given_routes_as_the_plain_rules_do(draft, move_cost):
     problem = whole(draft, move_cost)
-    incumbent = Incumbent(Facts(problem))
+    incumbent = Incumbent(Instance(problem))
 
     rank = draft.rank({}, move_cost)
 
-    assert incumbent.standing == pytest.approx((rank.breach, rank.cost, rank.moved, rank.shift))
+    assert incumbent.rank == pytest.approx((rank.breach, rank.cost, rank.moved, rank.shift))
     assert incumbent.routes() == {
-        vessel: [(tuple(leg.activities), leg.start) for leg in legs]
-        for vessel, legs in given_routes(problem).items()
+        vessel: [(tuple(entry.activities), entry.start) for entry in entries]
+        for vessel, entries in given_routes(problem).items()
     }
 
 
@@ -101,23 +105,23 @@ def test_a_move_changes_the_plain_score_as_predicted(move, draft, move_cost):
         energy += change if change < math.inf else 0
 
         assert energy == pytest.approx(bench.plain_energy(), abs=1e-5)
-        breach, cost, moved, shift = standing(
-            bench.sheet, len(bench.crew.vessels), bench.prices, bench.delay
+        breach, cost, moved, shift = rank_of(
+            bench.state, len(bench.subproblem.vessels), bench.penalties, bench.delay
         )
         rank = bench.plain_rank()
         assert (breach, moved, shift) == (rank.breach, rank.moved, rank.shift)
-        assert cost + bench.facts.sunk_total == pytest.approx(rank.cost, abs=1e-5)
+        assert cost + bench.instance.sunk_total == pytest.approx(rank.cost, abs=1e-5)
 
 
 @seeded(60)
 @given(drafts(fewest_movable=3), move_costs)
-def test_no_shortcut_refuses_a_move_that_is_within_the_allowance(draft, move_cost):
+def test_no_shortcut_refuses_a_move_that_is_within_the_threshold(draft, move_cost):
     bench = Bench(draft, move_cost)
     for move in moves.ALL:
         for exchange in bench.draws(move, 15):
-            change, _ = bench.weigh(*exchange)
+            change, _ = bench.delta_cost(*exchange)
 
-            assert bench.weigh(*exchange, allowance=change + 1e-9)[0] == change
+            assert bench.delta_cost(*exchange, threshold=change + 1e-9)[0] == change
             bench.make(*exchange)
 
 
@@ -125,13 +129,15 @@ def test_no_shortcut_refuses_a_move_that_is_within_the_allowance(draft, move_cos
 @given(drafts(fewest_movable=3))
 def test_skipping_the_ends_of_harmless_voyages_changes_no_score(draft):
     bench = Bench(draft)
-    bench.prices = bench.prices._replace(shift=0.0)
-    bench.delay = settle(bench.tables, bench.sheet, bench.prices)
+    bench.penalties = bench.penalties._replace(shift=0.0)
+    bench.delay = load_best(bench.tables, bench.state, bench.penalties)
     for exchange in bench.draws(moves.SEGMENTS, 30):
         bench.make(*exchange)
 
-        breach, cost, *_ = standing(bench.sheet, len(bench.crew.vessels), bench.prices, bench.delay)
-        assert (breach, cost + bench.facts.sunk_total) == pytest.approx(
+        breach, cost, *_ = rank_of(
+            bench.state, len(bench.subproblem.vessels), bench.penalties, bench.delay
+        )
+        assert (breach, cost + bench.instance.sunk_total) == pytest.approx(
             bench.plain_rank()[:2], abs=1e-5
         )
 
@@ -141,14 +147,17 @@ def test_skipping_the_ends_of_harmless_voyages_changes_no_score(draft):
 @given(drafts(fewest_movable=3))
 def test_a_move_changes_the_guiding_charges_as_predicted(move, draft):
     bench = Bench(draft)
-    bench.prices = bench.prices._replace(unfilled=2.0, overload=5.0)
+    bench.penalties = bench.penalties._replace(unfilled=2.0, overload=5.0)
 
     def recomputed():
-        sheet = bench.crew.sheet(given_routes(bench.facts.problem), {}, {})
-        sheet.best[:] = bench.sheet.best
-        return settle(bench.tables, sheet, bench.prices) + sheet.terms["energy"][:-SPARE_ROWS].sum()
+        state = bench.subproblem.state(given_routes(bench.instance.problem), {}, {})
+        state.best[:] = bench.state.best
+        return (
+            load_best(bench.tables, state, bench.penalties)
+            + state.terms["energy"][:-SPARE_ROWS].sum()
+        )
 
-    bench.delay = settle(bench.tables, bench.sheet, bench.prices)
+    bench.delay = load_best(bench.tables, bench.state, bench.penalties)
     for exchange in bench.draws(move, 25):
         before, change = recomputed(), bench.make(*exchange)
 
@@ -157,12 +166,12 @@ def test_a_move_changes_the_guiding_charges_as_predicted(move, draft):
 
 def test_routes_with_a_priced_overload_are_never_the_best():
     bench = two_vessels(A=25, B=50, C=50)
-    bench.prices = bench.prices._replace(overload=8.0)
+    bench.penalties = bench.penalties._replace(overload=8.0)
 
-    change = bench.make(Stretch(0, 0, 1, JOINED), Stretch(1, 2, 2, JOINED))
+    change = bench.make(Segment(0, 0, 1, JOINED), Segment(1, 2, 2, JOINED))
 
-    assert change == pytest.approx(0.35 * 37 + 8 * 0.25 + NUDGE + SHIFT * 80)
-    assert standing(bench.sheet, 2, bench.prices, bench.delay) == WORST
+    assert change == pytest.approx(0.35 * 37 + 8 * 0.25 + MOVE_PENALTY + SHIFT * 80)
+    assert rank_of(bench.state, 2, bench.penalties, bench.delay) == WORST
 
 
 def two_vessels(**loads):
@@ -172,21 +181,21 @@ def two_vessels(**loads):
 
 
 @pytest.mark.parametrize(
-    ("loads", "fence", "voyages", "overrun"),
+    ("loads", "breaks", "voyages", "overrun"),
     [
         ((33.3, 33.3, 33.4), JOINED, [["B", "C", "A"]], 37),
         ((33.3, 33.3, 33.4), APART, [["B", "C"], ["A"]], 44),
         ((33.31, 33.3, 33.4), JOINED, [["B", "C"], ["A"]], 44),
     ],
 )
-def test_an_activity_joins_a_voyage_only_if_it_fits(loads, fence, voyages, overrun):
+def test_an_activity_joins_a_voyage_only_if_it_fits(loads, breaks, voyages, overrun):
     bench = two_vessels(**dict(zip("ABC", loads, strict=True)))
 
-    change = bench.make(Stretch(0, 0, 1, fence), Stretch(1, 2, 2, JOINED))
+    change = bench.make(Segment(0, 0, 1, breaks), Segment(1, 2, 2, JOINED))
 
     assert cargoes(bench.routes) == {"V1": [], "V2": voyages}
     shift = 80 + overrun - 37
-    assert change == pytest.approx(0.35 * overrun + NUDGE + SHIFT * shift)
+    assert change == pytest.approx(0.35 * overrun + MOVE_PENALTY + SHIFT * shift)
 
 
 @seeded(100)

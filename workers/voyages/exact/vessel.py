@@ -14,14 +14,16 @@ from models.voyages.facts import LOAD_TOLERANCE
 from models.voyages.problem import ProblemActivity, ProblemVessel
 from workers.voyages.bound import overrun_if_unused
 from workers.voyages.exact.scaling import decimal, scale_for
-from workers.voyages.instance import Facts
+from workers.voyages.instance import Instance
 
 Value = Callable[[IntVar], int]  # reads a solution
 
 
 @dataclass(frozen=True)
 class Slot:
-    holds: dict[str, IntVar]  # by stop
+    """The variables of one voyage that a vessel may sail."""
+
+    holds: dict[str, IntVar]  # by node
     used: IntVar
     start: IntVar
     setup: LinearExpr | int  # of a voyage that is not locked
@@ -29,22 +31,24 @@ class Slot:
 
 
 class VesselModel:
+    """The variables and constraints of one vessel."""
+
     def __init__(
         self,
         model: CpModel,
-        facts: Facts,
+        instance: Instance,
         vessel: ProblemVessel,
-        stops: list[ProblemActivity],
+        nodes: list[ProblemActivity],
         latest_end: int,
     ) -> None:
-        self._model, self._facts, self._vessel = model, facts, vessel
-        self._workdays, self._latest_end = facts.workdays[vessel.id], latest_end
+        self._model, self._instance, self._vessel = model, instance, vessel
+        self._workdays, self._latest_end = instance.workdays[vessel.id], latest_end
         self.last_day = self._workdays.end(latest_end)
-        self._stops = stops
-        self._loose = [stop for stop in stops if not facts.is_alone(stop)]
+        self._nodes = nodes
+        self._loose = [node for node in nodes if not instance.is_alone(node)]
         self._loads, self._capacity = _whole_loads(self._loose, vessel.capacity)
         self._slots = [self._slot() for _ in range(self._most_voyages())]
-        self.takes = {stop.id: self._takes(stop.id) for stop in stops}
+        self.takes = {node.id: self._takes(node.id) for node in nodes}
         self.breaches: list[IntVar] = []
         self.well_ends: list[
             tuple[str, LinearExpr | int, IntVar]
@@ -54,7 +58,7 @@ class VesselModel:
         self.idle = model.new_int_var(0, latest_end, "")
         model.add(self.idle == end - sum(slot.length for slot in self._slots))
         self.overrun = self._close(end)
-        self._ends: dict[str, IntVar] = {}  # of the stops whose days matter
+        self._ends: dict[str, IntVar] = {}  # of the nodes whose days matter
         self._sequence()
 
     def hint(self, route: Sequence[RouteEntry]) -> None:
@@ -68,42 +72,44 @@ class VesselModel:
         """Within a voyage, the activities whose days matter go first."""
         voyages = []
         for slot in self._slots:
-            stops = [name for name, holds in slot.holds.items() if value(holds)]
-            stops.sort(key=lambda a: value(self._ends[a]) if a in self._ends else math.inf)
-            if stops:
-                voyages.append([name for stop in stops for name in self._facts.companions(stop)])
-        return self._facts.legs(self._vessel.id, voyages)
+            nodes = [name for name, holds in slot.holds.items() if value(holds)]
+            nodes.sort(key=lambda a: value(self._ends[a]) if a in self._ends else math.inf)
+            if nodes:
+                voyages.append(
+                    [name for node in nodes for name in self._instance.node_members(node)]
+                )
+        return self._instance.entries(self._vessel.id, voyages)
 
     def _most_voyages(self) -> int:
-        facts = self._facts
-        lengths = sorted(facts.lead(stop) + facts.return_days(stop) for stop in self._stops)
+        instance = self._instance
+        lengths = sorted(instance.lead(node) + instance.return_days(node) for node in self._nodes)
         count = days = 0
         while count < len(lengths) and (days := days + lengths[count]) <= self._latest_end:
             count += 1
         return count
 
     def _slot(self) -> Slot:
-        model, problem = self._model, self._facts.problem
-        holds = {stop.id: model.new_bool_var("") for stop in self._stops}
+        model, problem = self._model, self._instance.problem
+        holds = {node.id: model.new_bool_var("") for node in self._nodes}
         start = model.new_int_var(0, self._latest_end, "")
-        for stop in self._stops:
-            if ready := self._workdays.before(stop.ready):
-                model.add(start >= ready * holds[stop.id])
+        for node in self._nodes:
+            if ready := self._workdays.before(node.ready):
+                model.add(start >= ready * holds[node.id])
         setups = self._setups(holds)
         sails = sum(setups.values())
         used = model.new_bool_var("")
         model.add(used == sails + sum(v for a, v in holds.items() if a not in self._loads))
         model.add(sum(load * holds[a] for a, load in self._loads.items()) <= self._capacity * sails)
         setup = sum(getattr(problem.setup_days, kind) * chosen for kind, chosen in setups.items())
-        work = sum(self._facts.least_days(stop) * holds[stop.id] for stop in self._stops)
+        work = sum(self._instance.min_days(node) * holds[node.id] for node in self._nodes)
         return Slot(holds, used, start, setup, setup + work + problem.return_days * sails)
 
     def _setups(self, holds: dict[str, IntVar]) -> dict[str, IntVar]:
         """Exactly the setup of the types on board: a longer one could pass for less idle time."""
         model = self._model
         aboard: dict[str, list[IntVar]] = {}
-        for stop in self._loose:
-            aboard.setdefault(stop.type, []).append(holds[stop.id])
+        for node in self._loose:
+            aboard.setdefault(node.type, []).append(holds[node.id])
         kinds = [*aboard, "mixed"] if len(aboard) > 1 else list(aboard)
         setups = {kind: model.new_bool_var("") for kind in kinds}
         for kind, held in aboard.items():
@@ -143,19 +149,19 @@ class VesselModel:
 
     def _sequence(self) -> None:
         """Order the activities whose days matter. The others can follow them at no cost."""
-        model, facts = self._model, self._facts
+        model, instance = self._model, self._instance
         intervals = []
-        for stop in self._stops:
-            cargo = [facts.activities[name] for name in facts.companions(stop.id)]
-            pin = facts.locked[stop.id].pin if stop.id in facts.locked else None
+        for node in self._nodes:
+            cargo = [instance.activities[name] for name in instance.node_members(node.id)]
+            pin = instance.locked[node.id].pin if node.id in instance.locked else None
             if pin is None and not any(a.well or a.deadline is not None for a in cargo):
                 continue
-            takes, alone = self.takes[stop.id], facts.is_alone(stop)
-            lead = facts.lead(stop) if alone else stop.days
-            end = self._ends[stop.id] = model.new_int_var(0, self._latest_end, "")
+            takes, alone = self.takes[node.id], instance.is_alone(node)
+            lead = instance.lead(node) if alone else node.days
+            end = self._ends[node.id] = model.new_int_var(0, self._latest_end, "")
             for slot in self._slots:
                 model.add(end >= slot.start + slot.setup + lead).only_enforce_if(
-                    slot.holds[stop.id]
+                    slot.holds[node.id]
                 )
             if not alone:
                 intervals.append(
@@ -164,7 +170,7 @@ class VesselModel:
             if pin is not None:
                 self._limit(self._calendar(end - lead + 1) - 1, pin, takes)
             for activity in cargo:
-                day = self._calendar(end + facts.lead(activity) - facts.lead(stop))
+                day = self._calendar(end + instance.lead(activity) - instance.lead(node))
                 self._limit(day, activity.deadline, takes)
                 if activity.well:
                     self.well_ends.append((activity.well, day, takes))
@@ -187,8 +193,8 @@ class VesselModel:
             self._model.add(self.breaches[-1] >= day - limit).only_enforce_if(applies)
 
 
-def _whole_loads(stops: list[ProblemActivity], capacity: float) -> tuple[dict[str, int], int]:
-    loads = {stop.id: decimal(stop.load) for stop in stops}
+def _whole_loads(nodes: list[ProblemActivity], capacity: float) -> tuple[dict[str, int], int]:
+    loads = {node.id: decimal(node.load) for node in nodes}
     room = decimal((capacity + LOAD_TOLERANCE) * (1 + 1e-14))  # floats round as they add up
     scale = scale_for(loads.values(), room * (len(loads) + 1))
     return {name: math.floor(load * scale) for name, load in loads.items()}, int(room * scale)

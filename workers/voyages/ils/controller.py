@@ -1,204 +1,220 @@
-"""Decides what the default search does next: which family, on what terms, and for how long."""
+"""Decides what the default search does next: which family, how hot, and for how long."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from random import Random
 from typing import NamedTuple
 
 from workers.kernels.clock import now
 from workers.kernels.rng import seeded
-from workers.voyages.encoding import Crew
-from workers.voyages.ils.parameters import Recipes
-from workers.voyages.ils.run import NO_GOAL, Outcome, Stage, Task
-from workers.voyages.ils.subproblems import MOST_VESSELS, Crews
+from workers.method import Budget
+from workers.voyages.encoding import Subproblem
+from workers.voyages.ils.parameters import ParameterChooser
+from workers.voyages.ils.run import NO_GOAL, Run, RunResult, Stage
+from workers.voyages.ils.subproblems import MOST_VESSELS, Decomposition
 from workers.voyages.incumbent import Incumbent
-from workers.voyages.instance import Facts
-from workers.voyages.kernels.rank import Standing
+from workers.voyages.instance import Instance
+from workers.voyages.kernels.rank import Rank
 from workers.voyages.kernels.tables import NEVER
 
-# An anneal's moves, for each pair of its stops. Short ones answer early; long ones pack best.
+# A run's moves, for each pair of its nodes. Short ones answer early; long ones pack best.
 _FIRST_LENGTH, _GROWTH, _LAST_LENGTH = 40, 1.6, 600
 _UNDO_LENGTH = 80
-_FEWEST_MOVES = 2_000  # setting a task up takes as long as these
+_FEWEST_MOVES = 2_000  # setting a run up takes as long as these
 _MOST_MOVES = 4_000_000  # so that an interrupt never waits long
 
-_FRESH_SHARE = 0.6  # of the anneals of a whole family; the others reheat its best schedule
+_REPEATABLE_RUNS = 4  # under way at once with no time limit, at any number of threads
+_FRESH_SHARE = 0.6  # of the runs on a whole family; the others reheat its best schedule
 _FEWEST_REPEATS = 12
 _UNDO_PATIENCE = 15  # sweeps
 
-Terms = tuple[Mapping[str, int], Mapping[str, float]]  # a task's grace and discounts
+WellShares = tuple[Mapping[str, int], Mapping[str, float]]  # external delays, and discounts
 
 
 class Limit(NamedTuple):
+    """What one phase may spend."""
+
     deadline: float
     moves: float
 
 
 @dataclass
-class _Record:
-    """What a family has had so far. A sweep is as many tasks as take each vessel once."""
+class _Progress:
+    """What a family has had so far. A sweep is as many runs as take each vessel once."""
 
-    size: int  # in stops
+    size: int  # in nodes
     free: int  # those that are not locked
     sweeps: float = 0
     moves: int = 0
     repeats: float = 0  # sweeps since its last gain that found as good a schedule again
 
 
-class Agenda:
-    """Hands out tasks within a limit, and takes their outcomes to the incumbent."""
+class SearchController:
+    """The phase that lowers the cost, as the steps of `workers.ils.iterated_local_search`."""
 
     _undoing = False
-    _compared = 2  # the leading fields of a standing in which a gain counts
+    _compared = 2  # the leading fields of a rank in which a gain counts
 
     def __init__(
-        self, facts: Facts, incumbent: Incumbent, limit: Limit, seed: int, threads: int
+        self, instance: Instance, incumbent: Incumbent, budget: Budget, limit: Limit
     ) -> None:
-        self._facts, self._incumbent = facts, incumbent
-        self._limit, self._threads = limit, threads
-        self._random = Random(seed)
-        self._recipes = Recipes(facts.problem, self._random)
-        self._crews = Crews(facts, incumbent, self._random)
-        self._records = {
-            number: _Record(
-                size=len(facts.stops(family.activities)),
-                free=sum(activity.id not in facts.locked for activity in family.activities),
+        self._instance, self._incumbent = instance, incumbent
+        self._limit, self._threads = limit, budget.threads
+        self.runs_at_once = _REPEATABLE_RUNS if budget.seconds is None else budget.threads
+        self._random = Random(budget.seed)
+        self._chooser = ParameterChooser(instance, self._random)
+        self._decomposition = Decomposition(instance, incumbent, self._random)
+        self._progress = {
+            number: _Progress(
+                size=len(instance.nodes(family.activities)),
+                free=sum(activity.id not in instance.locked for activity in family.activities),
             )
-            for number, family in enumerate(facts.families)
-            if facts.can_change(family)
+            for number, family in enumerate(instance.families)
+            if instance.can_change(family)
         }
-        self.spent = 0  # moves, with running tasks at their full length
+        self.spent = 0  # moves, with running runs at their full length
 
-    def next(self) -> Task | None:
-        """None if there is nothing to do, at least until a running task ends."""
-        if self.spent >= self._limit.moves or now() >= self._limit.deadline:
-            return None
-        waiting = [family for family in self._records if self._is_open(family)]
-        for family in sorted(waiting, key=self._turn):
-            if crew := self._crews.form(family, undoing=self._undoing):
+    def should_stop(self) -> bool:
+        spent = self.spent >= self._limit.moves or now() >= self._limit.deadline
+        return spent or not any(map(self._is_open, self._progress))
+
+    def perturb(self) -> list[Callable[[], RunResult]]:
+        """A run on the family that has had the least time. It restarts or reheats its schedule."""
+        waiting = [family for family in self._progress if self._is_open(family)]
+        for family in sorted(waiting, key=self._priority):
+            if subproblem := self._decomposition.form(family, undoing=self._undoing):
                 # No family may use up the limit before each has had one sweep.
-                unswept = sum(map(self._tasks_to_first_sweep, waiting))
-                return self._task(family, crew, share=1 / max(1, unswept))
-        return None
+                unswept = sum(map(self._runs_to_first_sweep, waiting))
+                return [self._run(family, subproblem, share=1 / max(1, unswept)).anneal]
+        return []
 
-    def take(self, outcome: Outcome) -> None:
-        task, before = outcome.task, self._incumbent.standing
-        self.spent += outcome.tried - task.moves
-        self._crews.release(outcome.routes)
-        self._incumbent.offer(outcome.routes)
-        record = self._records[task.family]
-        if self._incumbent.standing[: self._compared] < before[: self._compared]:
-            record.repeats = 0
-        elif self._is_repeat(outcome):
-            record.repeats += self._part(task.family, task.crew)
+    def interrupt(self) -> None:
+        """No run is long enough to need it."""
 
-    def _task(self, family: int, crew: Crew, share: float) -> Task:
-        record = self._records[family]
-        moves = min(max(self._length(record) * crew.size**2, _FEWEST_MOVES), _MOST_MOVES)
+    def accept(self, found: RunResult) -> None:
+        run, before = found.run, self._incumbent.rank
+        self.spent += found.tried - run.moves
+        self._decomposition.release(found.routes)
+        self._incumbent.offer(found.routes)
+        progress = self._progress[run.family]
+        if self._incumbent.rank[: self._compared] < before[: self._compared]:
+            progress.repeats = 0
+        elif self._is_repeat(found):
+            progress.repeats += self._part(run.family, run.subproblem)
+
+    def _run(self, family: int, subproblem: Subproblem, share: float) -> Run:
+        progress = self._progress[family]
+        moves = min(max(self._length(progress) * subproblem.size**2, _FEWEST_MOVES), _MOST_MOVES)
         moves = math.ceil(min(moves, share * (self._limit.moves - self.spent)))
-        grace, discounts = self._terms(family, crew)
-        task = Task(
+        external_delay, discounts = self._well_shares(family, subproblem)
+        run = Run(
             family=family,
-            crew=crew,
+            subproblem=subproblem,
             routes=self._incumbent.routes([family]),
-            grace=grace,
+            external_delay=external_delay,
             discounts=discounts,
-            stages=self._stages(family, crew),
-            goal=self._goal(family, crew),
+            stages=self._stages(family, subproblem),
+            goal=self._goal(family, subproblem),
             moves=moves,
             seconds=share * self._threads * (self._limit.deadline - now()),
             deadline=self._limit.deadline,
             rng=seeded(self._random.getrandbits(64)),
         )
         self.spent += moves
-        record.moves += moves
-        record.sweeps += self._part(family, crew)
-        return task
+        progress.moves += moves
+        progress.sweeps += self._part(family, subproblem)
+        return run
 
     def _is_open(self, family: int) -> bool:
-        """A small family whose best is found again and again is done; a large one hides more."""
-        record = self._records[family]
-        enough = max(_FEWEST_REPEATS, record.free**3 / 25) if record.free else 1
-        return record.repeats < enough and self._incumbent.gap(family) > (0, 0)
+        """A family is done once its best is found often enough. A larger one needs more repeats."""
+        progress = self._progress[family]
+        enough = max(_FEWEST_REPEATS, progress.free**3 / 25) if progress.free else 1
+        return progress.repeats < enough and self._incumbent.gap(family) > (0, 0)
 
-    def _is_repeat(self, outcome: Outcome) -> bool:
-        """Whether a task that forgot the incumbent did as well, on the terms that it was given."""
-        incumbent, task = self._incumbent, outcome.task
-        if self._part(task.family, task.crew) < 1:
+    def _is_repeat(self, found: RunResult) -> bool:
+        """Whether a run that forgot the incumbent did as well, given the same external delays."""
+        incumbent, run = self._incumbent, found.run
+        if self._part(run.family, run.subproblem) < 1:
             return True
-        if not task.stages[0].fresh or task.discounts:
+        if not run.stages[0].fresh or run.discounts:
             return False
-        found, kept = incumbent.option(outcome.routes), incumbent.chosen[task.family]
-        return incumbent.alone(found, task.grace)[:2] <= incumbent.alone(kept, task.grace)[:2]
+        new, kept = incumbent.family_schedule(found.routes), incumbent.chosen[run.family]
+        return (
+            incumbent.rank_alone(new, run.external_delay)[:2]
+            <= incumbent.rank_alone(kept, run.external_delay)[:2]
+        )
 
-    def _turn(self, family: int) -> float:
+    def _priority(self, family: int) -> float:
         """Time goes to large families, and away from those that keep finding the same score."""
-        record = self._records[family]
-        return record.moves * (1 + record.repeats) / record.size**2
+        progress = self._progress[family]
+        return progress.moves * (1 + progress.repeats) / progress.size**2
 
-    def _length(self, record: _Record) -> float:
-        return min(_LAST_LENGTH, _FIRST_LENGTH * float(_GROWTH ** min(record.sweeps, 50)))
+    def _length(self, progress: _Progress) -> float:
+        return min(_LAST_LENGTH, _FIRST_LENGTH * float(_GROWTH ** min(progress.sweeps, 50)))
 
-    def _stages(self, family: int, crew: Crew) -> Sequence[Stage]:
-        whole = self._part(family, crew) == 1
+    def _stages(self, family: int, subproblem: Subproblem) -> Sequence[Stage]:
+        whole = self._part(family, subproblem) == 1
         fresh = whole and self._random.random() < _FRESH_SHARE
         breached = self._incumbent.gap(family)[0] > 0
-        return self._recipes.search(fresh=fresh, breached=breached, whole=whole)
+        return self._chooser.search(fresh=fresh, breached=breached, whole=whole)
 
-    def _goal(self, family: int, crew: Crew) -> Standing:
+    def _goal(self, family: int, subproblem: Subproblem) -> Rank:
         breach, cost = self._incumbent.goal(family)
-        return (breach, float(cost), NEVER, 0) if self._part(family, crew) == 1 else NO_GOAL
+        return (breach, float(cost), NEVER, 0) if self._part(family, subproblem) == 1 else NO_GOAL
 
-    def _terms(self, family: int, crew: Crew) -> Terms:
-        """Terms take turns, since a well that two families make late gains from neither alone.
+    def _well_shares(self, family: int, subproblem: Subproblem) -> WellShares:
+        """Successive runs charge a shared well's delay in different ways.
 
-        A crew pays in full for its wells; or only for what it adds to their delay; or a share.
+        A well that two families make late gains from neither alone, so each would wait for the
+        other. A run therefore pays for all of the delay, for only what it adds, or for a share.
         """
-        turn, sharing = int(self._records[family].sweeps) % 4, self._incumbent.sharing
+        turn, sharing = int(self._progress[family].sweeps) % 4, self._incumbent.sharing
         if turn == 1:
-            return self._grace(crew), {}
+            return self._external_delay(subproblem), {}
         if turn == 3:
-            return {}, {w: 1 / len(sharing[w]) for w in crew.wells if len(sharing[w]) > 1}
+            return {}, {w: 1 / len(sharing[w]) for w in subproblem.wells if len(sharing[w]) > 1}
         return {}, {}
 
-    def _grace(self, crew: Crew) -> Mapping[str, int]:
-        return self._incumbent.grace({vessel.id for vessel in crew.vessels}, crew.wells)
+    def _external_delay(self, subproblem: Subproblem) -> Mapping[str, int]:
+        return self._incumbent.external_delay(
+            {vessel.id for vessel in subproblem.vessels}, subproblem.wells
+        )
 
-    def _part(self, family: int, crew: Crew) -> float:
-        return len(crew.vessels) / len(self._facts.families[family].vessels)
+    def _part(self, family: int, subproblem: Subproblem) -> float:
+        return len(subproblem.vessels) / len(self._instance.families[family].vessels)
 
-    def _tasks_to_first_sweep(self, family: int) -> int:
-        vessels = len(self._facts.families[family].vessels)
-        return math.ceil(max(0, 1 - self._records[family].sweeps) * vessels / MOST_VESSELS)
+    def _runs_to_first_sweep(self, family: int) -> int:
+        vessels = len(self._instance.families[family].vessels)
+        return math.ceil(max(0, 1 - self._progress[family].sweeps) * vessels / MOST_VESSELS)
 
 
-class UndoAgenda(Agenda):
-    """The last pass: takes back the moves and shifts that buy nothing."""
+class UndoController(SearchController):
+    """The last phase: takes back the moves and shifts that buy nothing."""
 
     _undoing = True
     _compared = 3
 
     def _is_open(self, family: int) -> bool:
-        chosen, repeats = self._incumbent.chosen[family], self._records[family].repeats
-        if chosen.moved > self._incumbent.least[family].moved:
+        chosen, repeats = self._incumbent.chosen[family], self._progress[family].repeats
+        if chosen.moved > self._incumbent.bounds[family].moved:
             return repeats < _UNDO_PATIENCE
         return chosen.shift > 0 and repeats < 1
 
-    def _is_repeat(self, outcome: Outcome) -> bool:
+    def _is_repeat(self, found: RunResult) -> bool:
         return True
 
-    def _turn(self, family: int) -> float:
-        return self._records[family].sweeps
+    def _priority(self, family: int) -> float:
+        return self._progress[family].sweeps
 
-    def _length(self, record: _Record) -> float:
+    def _length(self, progress: _Progress) -> float:
         return _UNDO_LENGTH
 
-    def _stages(self, family: int, crew: Crew) -> Sequence[Stage]:
-        return self._recipes.undo()
+    def _stages(self, family: int, subproblem: Subproblem) -> Sequence[Stage]:
+        return self._chooser.undo()
 
-    def _goal(self, family: int, crew: Crew) -> Standing:
+    def _goal(self, family: int, subproblem: Subproblem) -> Rank:
         return NO_GOAL
 
-    def _terms(self, family: int, crew: Crew) -> Terms:
-        return self._grace(crew), {}
+    def _well_shares(self, family: int, subproblem: Subproblem) -> WellShares:
+        return self._external_delay(subproblem), {}

@@ -1,4 +1,4 @@
-"""One piece of the default search: a crew, annealed once or more. Any thread may run it."""
+"""One annealing run of the default search, on one subproblem."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -10,13 +10,13 @@ from models.kind import Routes
 from workers.kernels.clock import now
 from workers.kernels.records import Table
 from workers.kernels.rng import Rng
-from workers.voyages.encoding import Crew, Scored
+from workers.voyages.encoding import ScoredRoute, Subproblem
 from workers.voyages.kernels import moves
 from workers.voyages.kernels.anneal import Cooling, anneal
-from workers.voyages.kernels.rank import Standing
-from workers.voyages.kernels.tables import Prices
+from workers.voyages.kernels.rank import Rank
+from workers.voyages.kernels.tables import Penalties
 
-NO_GOAL: Standing = (-1, 0.0, 0, 0)
+NO_GOAL: Rank = (-1, 0.0, 0, 0)
 
 
 def mix(shares: Mapping[int, int]) -> Table:
@@ -39,42 +39,55 @@ UNDOING = np.concatenate([SEARCHING, mix({moves.HOME: len(SEARCHING) // 2})])
 
 
 class Stage(NamedTuple):
-    prices: Prices
-    hot: float
-    cold: float
+    """One cooling within a run."""
+
+    penalties: Penalties
+    initial_temperature: float
+    final_temperature: float
     mix: Table
-    share: float = 1.0  # of the task's moves and time
+    share: float = 1.0  # of the run's moves and time
     fresh: bool = False  # whether it forgets the routes that it starts from
 
 
 @dataclass(frozen=True)
-class Task:
+class Run:
+    """All that a run needs, so that any thread can do it."""
+
     family: int
-    crew: Crew
+    subproblem: Subproblem
     routes: Routes
-    grace: Mapping[str, int]  # days by which wells are late through other work
-    discounts: Mapping[str, float]  # the parts of wells' prices that this crew pays, if not all
+    external_delay: Mapping[str, int]  # days by which wells are late through other work
+    discounts: Mapping[str, float]  # the share of a well's delay that it pays for, if not all
     stages: Sequence[Stage]
-    goal: Standing
+    goal: Rank
     moves: int
     seconds: float
     deadline: float
     rng: Rng
 
-    def run(self) -> "Outcome":
-        crew = self.crew
-        sheet = crew.sheet(self.routes, self.grace, self.discounts)
+    def anneal(self) -> "RunResult":
+        subproblem = self.subproblem
+        state = subproblem.state(self.routes, self.external_delay, self.discounts)
         seconds = min(self.seconds, self.deadline - now())
         tried = 0
         for stage in self.stages:
             deadline = min(self.deadline, now() + stage.share * seconds)
             count = max(1, int(stage.share * self.moves))
-            cooling = Cooling(stage.hot, stage.cold, count, deadline, self.goal, stage.fresh)
-            tried += anneal(crew.tables, sheet, stage.prices, cooling, stage.mix, self.rng)
-        return Outcome(self, crew.read(sheet), tried)
+            cooling = Cooling(
+                stage.initial_temperature,
+                stage.final_temperature,
+                count,
+                deadline,
+                self.goal,
+                stage.fresh,
+            )
+            tried += anneal(subproblem.tables, state, stage.penalties, cooling, stage.mix, self.rng)
+        return RunResult(self, subproblem.read(state), tried)
 
 
-class Outcome(NamedTuple):
-    task: Task
-    routes: dict[str, Scored]
+class RunResult(NamedTuple):
+    """The best routes of a run, and the moves that it tried."""
+
+    run: Run
+    routes: dict[str, ScoredRoute]
     tried: int

@@ -1,84 +1,71 @@
-"""The default search: anneals the families again and again, then undoes what bought nothing."""
+"""The default search of voyages: `workers.ils` lowers the cost, then undoes needless change."""
 
-import math
-from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from functools import cache
 from random import Random
 
 from models.voyages.problem import VoyageProblem
-from workers.kernels.clock import now
+from workers.ils import Limits, iterated_local_search
 from workers.kernels.rng import seeded
 from workers.method import Budget, Result
-from workers.voyages.encoding import Crew
-from workers.voyages.ils.controller import Agenda, Limit, UndoAgenda
-from workers.voyages.ils.parameters import Recipes
-from workers.voyages.ils.run import NO_GOAL, Outcome, Task
-from workers.voyages.incumbent import Incumbent, Watch
-from workers.voyages.instance import Facts, empty_problem
+from workers.voyages.encoding import Subproblem
+from workers.voyages.ils.controller import Limit, SearchController, UndoController
+from workers.voyages.ils.parameters import ParameterChooser
+from workers.voyages.ils.run import NO_GOAL, Run
+from workers.voyages.incumbent import Incumbent, OnImprovement
+from workers.voyages.instance import Instance, empty_problem
 
 MOVES_PER_ITERATION = 1_000
 _UNDO_SHARE = 0.12  # of the limit, besides what the search leaves
 _WRAP_UP = 0.015  # of the time, for reading the last routes back
-_AHEAD = 4  # tasks that are planned before the first of them counts, where results must repeat
 
 
-def solve(problem: VoyageProblem, budget: Budget, watch: Watch | None = None) -> Result:
-    search = Search(problem, budget, watch)
+def solve(
+    problem: VoyageProblem, budget: Budget, on_improvement: OnImprovement | None = None
+) -> Result:
+    search = Search(problem, budget, on_improvement)
     search.improve(until=1 - _UNDO_SHARE)
     search.undo()
     return search.result()
 
 
 class Search:
-    def __init__(self, problem: VoyageProblem, budget: Budget, watch: Watch | None = None) -> None:
-        self._began, self._budget = now(), budget
-        self.facts = Facts(problem)
-        self.incumbent = Incumbent(self.facts, watch)
+    """The phases of one search, which share its budget and its incumbent."""
+
+    def __init__(
+        self, problem: VoyageProblem, budget: Budget, on_improvement: OnImprovement | None = None
+    ) -> None:
+        self._limits, self._budget = Limits(budget, MOVES_PER_ITERATION), budget
+        self.instance = Instance(problem)
+        self.incumbent = Incumbent(self.instance, on_improvement)
         self._spent = 0
 
     def deadline(self, share: float) -> float:
         """When this share of the time limit is over."""
-        seconds = self._budget.seconds
-        return math.inf if seconds is None else self._began + share * (1 - _WRAP_UP) * seconds
+        return self._limits.deadline(share * (1 - _WRAP_UP))
 
     def improve(self, until: float) -> None:
         """Search until this share of the limits is used, or nothing more is to be gained."""
-        self._work_through(Agenda, until)
+        self._run_phase(SearchController, until)
 
     def undo(self) -> None:
-        self._work_through(UndoAgenda, until=1)
+        self._run_phase(UndoController, until=1)
 
     def result(self) -> Result:
-        iterations = math.ceil(self._spent / MOVES_PER_ITERATION)
+        iterations = self._limits.iterations(self._spent)
         if self._budget.iterations is not None:
             iterations = min(iterations, self._budget.iterations)
-        return self.incumbent.result(iterations, now() - self._began)
+        return self.incumbent.result(iterations, self._limits.elapsed)
 
-    def _work_through(self, kind: type[Agenda], until: float) -> None:
-        """With no clock, tasks are planned and counted in one order at any number of threads."""
-        budget = self._budget
-        moves = math.inf if budget.iterations is None else budget.iterations * MOVES_PER_ITERATION
-        limit = Limit(self.deadline(until), until * moves - self._spent)
-        agenda = kind(self.facts, self.incumbent, limit, budget.seed, budget.threads)
-        in_order = budget.seconds is None
-        at_once = _AHEAD if in_order else budget.threads
-        running: list[Future[Outcome]] = []
-        with ThreadPoolExecutor(budget.threads) as pool:
-            while True:
-                while len(running) < at_once and (task := agenda.next()):
-                    running.append(pool.submit(task.run))
-                if not running:
-                    break
-                awaited = running[:1] if in_order else running
-                done = wait(awaited, return_when=FIRST_COMPLETED).done.pop()
-                running.remove(done)
-                agenda.take(done.result())
-        self._spent += agenda.spent
+    def _run_phase(self, controller: type[SearchController], until: float) -> None:
+        limit = Limit(self.deadline(until), self._limits.moves(until) - self._spent)
+        phase = controller(self.instance, self.incumbent, self._budget, limit)
+        iterated_local_search(phase, self._budget)
+        self._spent += phase.spent
 
 
 @cache
 def warm() -> None:
     """Load or compile the kernels, by running them with nothing to do."""
-    problem = empty_problem()
-    crew, stages = Crew(Facts(problem), [], {}), Recipes(problem, Random(0)).undo()
-    Task(0, crew, {}, {}, {}, stages, NO_GOAL, 1, seconds=0, deadline=0.0, rng=seeded(0)).run()
+    instance = Instance(empty_problem())
+    subproblem, stages = Subproblem(instance, [], {}), ParameterChooser(instance, Random(0)).undo()
+    Run(0, subproblem, {}, {}, {}, stages, NO_GOAL, 1, 0, 0.0, seeded(0)).anneal()

@@ -8,9 +8,9 @@ from workers.kernels.jit import inlined, kernel
 from workers.kernels.records import Table, record
 from workers.kernels.rng import Rng, below
 from workers.voyages.kernels.evaluate import restore, well_delay
-from workers.voyages.kernels.exchange import APART, JOINED, Stretch, commit, weigh
-from workers.voyages.kernels.rank import Standing, beats, keep, standing
-from workers.voyages.kernels.tables import BREAK, NEVER, Prices, Sheet, Tables
+from workers.voyages.kernels.exchange import APART, JOINED, Segment, commit, delta_cost
+from workers.voyages.kernels.rank import Rank, beats, keep, rank_of
+from workers.voyages.kernels.tables import BREAK, NEVER, Penalties, SearchState, Tables
 
 SWAPPED_SHARE = 0.05  # δ
 TOLERATED = 0.4  # θ
@@ -19,8 +19,8 @@ _DRAWS = 100  # for each swap, since a random one may break a rule
 FAMILY = record(
     "first_vessel",
     "last_vessel",  # not included
-    "first_leader",
-    "last_leader",  # not included
+    "first_node",
+    "last_node",  # not included
     "stale",  # rounds since its best
     "stopped",
     real=("best",),
@@ -28,141 +28,151 @@ FAMILY = record(
 
 
 class Run(NamedTuple):
+    """The search's parameters, and each family's best routes."""
+
     families: Table
-    kept: Table  # the stops of each family's best routes
-    least_late: Table  # by well, beyond its grace
+    kept: Table  # the nodes of each family's best routes
+    min_late: Table  # by well, beyond its external delay
     patience: int  # μ
-    least_gain: float  # a smaller one is rounding
+    min_gain: float  # a smaller one is rounding
     deadline: float
 
 
 @inlined
 def _try(
     tables: Tables,
-    sheet: Sheet,
-    prices: Prices,
-    one: Stretch,
-    other: Stretch,
+    state: SearchState,
+    penalties: Penalties,
+    one: Segment,
+    other: Segment,
     delay: float,
-    allowance: float,
+    threshold: float,
 ) -> float:
-    """Exchange if that is within the allowance and overloads nothing. The new delay, else -1."""
+    """Exchange if that is within the threshold and overloads nothing. The new delay, else -1."""
     if one.vessel == other.vessel and other.first < one.first:
         one, other = other, one
-    change, after = weigh(tables, sheet, prices, one, other, delay, allowance)
+    change, after = delta_cost(tables, state, penalties, one, other, delay, threshold)
     spare = len(tables.vessels)
-    if change >= allowance or sheet.terms[spare].splits:
+    if change >= threshold or state.terms[spare].splits:
         return -1.0
-    if one.vessel != other.vessel and sheet.terms[spare + 1].splits:
+    if one.vessel != other.vessel and state.terms[spare + 1].splits:
         return -1.0
-    commit(tables, sheet, prices, one, other)
+    commit(tables, state, penalties, one, other)
     return after
 
 
 @kernel
 def _reinsert(
     tables: Tables,
-    sheet: Sheet,
-    prices: Prices,
+    state: SearchState,
+    penalties: Penalties,
     family: Table,
-    stop: int,
+    node: int,
     delay: float,
     gain: float,
 ) -> float:
     """Take the first insertion that gains: own vessel first, and there voyages before gaps."""
-    own, index = sheet.places[stop].vessel, sheet.places[stop].index
+    own, index = state.places[node].vessel, state.places[node].index
     for turn in range(family.first_vessel - 1, family.last_vessel):
         vessel = own if turn < family.first_vessel else turn
-        if turn == own or tables.duties[vessel, stop].ready == NEVER:
+        if turn == own or tables.assignments[vessel, node].ready == NEVER:
             continue
-        size = sheet.terms[vessel].stops
+        size = state.terms[vessel].nodes
         for trial in range(2 * size + 1):
-            at, fence = (trial, JOINED) if trial < size else (trial - size, APART)
-            if fence == APART and at and sheet.stops[vessel, at - 1] != BREAK:
+            at, breaks = (trial, JOINED) if trial < size else (trial - size, APART)
+            if breaks == APART and at and state.nodes[vessel, at - 1] != BREAK:
                 continue
-            place, taken = Stretch(vessel, at, at, JOINED), Stretch(own, index, index + 1, fence)
-            after = _try(tables, sheet, prices, place, taken, delay, -gain)
+            place, taken = Segment(vessel, at, at, JOINED), Segment(own, index, index + 1, breaks)
+            after = _try(tables, state, penalties, place, taken, delay, -gain)
             if after >= 0:
                 return after
     return -1.0
 
 
 @inlined
-def _descend(tables: Tables, sheet: Sheet, prices: Prices, run: Run, family: Table) -> None:
-    delay = well_delay(sheet, len(tables.vessels), -1, -1)
+def _descend(
+    tables: Tables, state: SearchState, penalties: Penalties, run: Run, family: Table
+) -> None:
+    delay = well_delay(state, len(tables.vessels), -1, -1)
     improved = True
     while improved:
         improved = False
-        for stop in tables.leaders[family.first_leader : family.last_leader]:
+        for node in tables.node_activities[family.first_node : family.last_node]:
             if now() >= run.deadline:
                 return
-            after = _reinsert(tables, sheet, prices, family, stop, delay, run.least_gain)
+            after = _reinsert(tables, state, penalties, family, node, delay, run.min_gain)
             if after >= 0:
                 improved, delay = True, after
 
 
 @kernel
-def _perturb(tables: Tables, sheet: Sheet, prices: Prices, family: Table, rng: Rng) -> None:
-    count = family.last_leader - family.first_leader
+def _perturb(
+    tables: Tables, state: SearchState, penalties: Penalties, family: Table, rng: Rng
+) -> None:
+    count = family.last_node - family.first_node
     for _ in range(max(1, int(SWAPPED_SHARE * count))):
         for _ in range(_DRAWS):
-            first = sheet.places[tables.leaders[family.first_leader + below(rng, count)]]
-            second = sheet.places[tables.leaders[family.first_leader + below(rng, count)]]
+            first = state.places[tables.node_activities[family.first_node + below(rng, count)]]
+            second = state.places[tables.node_activities[family.first_node + below(rng, count)]]
             if first.vessel == second.vessel and first.index == second.index:
                 continue
-            one = Stretch(first.vessel, first.index, first.index + 1, JOINED)
-            other = Stretch(second.vessel, second.index, second.index + 1, JOINED)
-            if _try(tables, sheet, prices, one, other, 0.0, math.inf) >= 0:
+            one = Segment(first.vessel, first.index, first.index + 1, JOINED)
+            other = Segment(second.vessel, second.index, second.index + 1, JOINED)
+            if _try(tables, state, penalties, one, other, 0.0, math.inf) >= 0:
                 break
 
 
 @kernel
-def _judge(tables: Tables, sheet: Sheet, run: Run, family: Table) -> tuple[float, bool]:
+def _family_score(
+    tables: Tables, state: SearchState, run: Run, family: Table
+) -> tuple[float, bool]:
     """The family's score, with the wells that it finishes, and whether none could end sooner."""
     for vessel in range(len(tables.vessels)):
-        for late in sheet.lates[vessel, : sheet.terms[vessel].lates]:
-            sheet.wells[late.well].late = max(sheet.wells[late.well].late, late.days)
+        for late in state.lates[vessel, : state.terms[vessel].lates]:
+            state.wells[late.well].late = max(state.wells[late.well].late, late.days)
     soonest = True
-    for stop in tables.leaders[family.first_leader : family.last_leader]:
-        for activity in tables.activities[stop : stop + tables.activities[stop].size]:
-            if activity.mark != NEVER:
-                soonest &= sheet.wells[activity.well].late <= run.least_late[activity.well]
+    for node in tables.node_activities[family.first_node : family.last_node]:
+        for activity in tables.activities[node : node + tables.activities[node].size]:
+            if activity.effective_due != NEVER:
+                soonest &= state.wells[activity.well].late <= run.min_late[activity.well]
     score = 0.0
     for vessel in range(family.first_vessel, family.last_vessel):
-        score += sheet.terms[vessel].energy
-        for late in sheet.lates[vessel, : sheet.terms[vessel].lates]:
-            well = sheet.wells[late.well]
+        score += state.terms[vessel].energy
+        for late in state.lates[vessel, : state.terms[vessel].lates]:
+            well = state.wells[late.well]
             if late.days == well.late:
-                score += well.price * (well.grace + late.days)
+                score += well.price * (well.external_delay + late.days)
                 well.late = NEVER  # charged once
-    for well in sheet.wells:
+    for well in state.wells:
         well.late = 0
     return score, soonest
 
 
 @inlined
-def _accept(tables: Tables, sheet: Sheet, prices: Prices, run: Run, family: Table) -> None:
-    score, soonest = _judge(tables, sheet, run, family)
+def _accept(
+    tables: Tables, state: SearchState, penalties: Penalties, run: Run, family: Table
+) -> None:
+    score, soonest = _family_score(tables, state, run, family)
     family.stale += 1
-    if score < family.best - run.least_gain:
+    if score < family.best - run.min_gain:
         family.best, family.stale = score, 0
-        keep(sheet, run.kept, family.first_vessel, family.last_vessel)
+        keep(state, run.kept, family.first_vessel, family.last_vessel)
     elif score >= (1 + TOLERATED) * family.best:
         for vessel in range(family.first_vessel, family.last_vessel):
-            restore(tables, sheet, prices, run.kept[vessel], vessel)
+            restore(tables, state, penalties, run.kept[vessel], vessel)
     family.stopped = family.stale >= run.patience or (score == 0 and soonest)
 
 
 @kernel
 def iterate(
     tables: Tables,
-    sheet: Sheet,
-    prices: Prices,
+    state: SearchState,
+    penalties: Penalties,
     run: Run,
-    best: Standing,
+    best: Rank,
     rounds: int,
     rng: Rng,
-) -> tuple[int, Standing]:
+) -> tuple[int, Rank]:
     """Run rounds until the whole beats `best`, or a limit. Returns the rounds and the best."""
     vessels = len(tables.vessels)
     for done in range(rounds):
@@ -171,13 +181,13 @@ def iterate(
             if not family.stopped and now() < run.deadline:
                 searched = True
                 if family.best != math.inf:
-                    _perturb(tables, sheet, prices, family, rng)
-                _descend(tables, sheet, prices, run, family)
-                _accept(tables, sheet, prices, run, family)
+                    _perturb(tables, state, penalties, family, rng)
+                _descend(tables, state, penalties, run, family)
+                _accept(tables, state, penalties, run, family)
         if not searched:
             return done, best
-        current = standing(sheet, vessels, prices, well_delay(sheet, vessels, -1, -1))
+        current = rank_of(state, vessels, penalties, well_delay(state, vessels, -1, -1))
         if beats(current, best):
-            keep(sheet, sheet.best, 0, vessels)
+            keep(state, state.best, 0, vessels)
             return done + 1, current
     return rounds, best

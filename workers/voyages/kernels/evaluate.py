@@ -1,13 +1,13 @@
-"""Times and scores routes. This restates `models/voyages/score.py`, and tests hold it to that."""
+"""Times and scores routes. This restates `models/voyages/terms.py`; tests hold it to that."""
 
 import math
 
 from models.voyages.facts import LOAD_TOLERANCE
 from workers.kernels.jit import inlined, kernel
 from workers.kernels.records import Table
-from workers.voyages.kernels.tables import BREAK, NEVER, Prices, Sheet, Tables
+from workers.voyages.kernels.tables import BREAK, NEVER, Penalties, SearchState, Tables
 
-_STRETCH = 1.3  # how far a voyage may be overloaded, where that has a price
+_MOST_OVERLOAD = 1.3  # how far a voyage may be overloaded, where that has a penalty
 
 
 @inlined
@@ -21,70 +21,80 @@ def calendar_end(outages: Table, vessel: Table, worked: int) -> int:
 
 
 @inlined
-def most_load(vessel: Table, prices: Prices) -> float:
+def most_load(vessel: Table, penalties: Penalties) -> float:
     capacity: float = vessel.capacity
-    return capacity * _STRETCH if prices.overload else capacity
+    return capacity * _MOST_OVERLOAD if penalties.overload else capacity
 
 
 @inlined
 def _next_voyage(
-    stops: Table, first: int, size: int, duties: Table, capacity: float
+    nodes: Table, first: int, size: int, assignments: Table, capacity: float
 ) -> tuple[int, int, int, int, int, int, float]:
-    """Load stops from `first` on. Its slack is the latest end of the setup that harms nothing."""
-    duty = duties[stops[first]]
-    load, ready, days, cargo, moved = duty.load, duty.ready, duty.days, duty.type, duty.moved
-    slack = duty.safe_end - days
+    """Load nodes from `first` on. Up to `slack`, its setup can end without passing any limit."""
+    assignment = assignments[nodes[first]]
+    load, ready, days, cargo, moved = (
+        assignment.load,
+        assignment.ready,
+        assignment.days,
+        assignment.type,
+        assignment.moved,
+    )
+    slack = assignment.safe_end - days
     last = first + 1
-    while last < size and stops[last] != BREAK:
-        duty = duties[stops[last]]
-        if load + duty.load - capacity > LOAD_TOLERANCE:
+    while last < size and nodes[last] != BREAK:
+        assignment = assignments[nodes[last]]
+        if load + assignment.load - capacity > LOAD_TOLERANCE:
             break
-        load += duty.load
-        ready = max(ready, duty.ready)
-        days += duty.days
-        cargo |= duty.type
-        moved += duty.moved
-        slack = min(slack, duty.safe_end - days)
+        load += assignment.load
+        ready = max(ready, assignment.ready)
+        days += assignment.days
+        cargo |= assignment.type
+        moved += assignment.moved
+        slack = min(slack, assignment.safe_end - days)
         last += 1
     return last, ready, days, cargo, moved, slack, load
 
 
 @inlined
-def _charge(tables: Tables, sheet: Sheet, row: int, vessel: int, stop: int, worked: int) -> int:
-    """Charge a stop's activities for their ends. Returns the last one, in working days."""
-    terms = sheet.terms[row]
-    for number in range(stop, stop + tables.activities[stop].size):
+def _record_ends(
+    tables: Tables, state: SearchState, row: int, vessel: int, node: int, worked: int
+) -> int:
+    """Add what a node's activities cost by their ends. Returns the last one, in working days."""
+    terms = state.terms[row]
+    for number in range(node, node + tables.activities[node].size):
         activity = tables.activities[number]
         worked += activity.days
         end = calendar_end(tables.outages, tables.vessels[vessel], worked)
         terms.breach += max(0, end - activity.deadline)
         terms.shift += abs(end - activity.origin_end) if activity.origin_end != NEVER else 0
-        if end > activity.mark:
-            well = sheet.wells[activity.well]
-            days = end - activity.mark - well.grace
+        if end > activity.effective_due:
+            well = state.wells[activity.well]
+            days = end - activity.effective_due - well.external_delay
             if days > 0:
-                late = sheet.lates[row, terms.lates]
+                late = state.lates[row, terms.lates]
                 late.well, late.days = activity.well, days
                 terms.lates += 1
-                terms.exposure += well.price * days
+                terms.well_cost += well.price * days
     return worked
 
 
 @inlined
-def time_route(tables: Tables, sheet: Sheet, row: int, vessel: int, prices: Prices) -> bool:
+def time_route(
+    tables: Tables, state: SearchState, row: int, vessel: int, penalties: Penalties
+) -> bool:
     """Fill in a row's terms, as this vessel would sail it. False if it may not."""
-    own, terms, stops = tables.vessels[vessel], sheet.terms[row], sheet.stops[row]
+    own, terms, nodes = tables.vessels[vessel], state.terms[row], state.nodes[row]
     terms.breach = terms.shift = terms.lates = 0
-    terms.exposure = 0.0
-    size = terms.stops
+    terms.well_cost = 0.0
+    size = terms.nodes
     unfilled = excess = 0.0
     splits = free = idle = moved = overloads = first = 0
     while first < size:
-        if stops[first] == BREAK:
+        if nodes[first] == BREAK:
             first += 1
             continue
         last, ready, days, cargo, moves, slack, load = _next_voyage(
-            stops, first, size, tables.duties[vessel], most_load(own, prices)
+            nodes, first, size, tables.assignments[vessel], most_load(own, penalties)
         )
         start = max(free, ready)
         worked = start + tables.setups[cargo].before
@@ -92,46 +102,48 @@ def time_route(tables: Tables, sheet: Sheet, row: int, vessel: int, prices: Pric
         free = worked + days + tables.setups[cargo].after
         if free > own.must_end_by:
             return False
-        if worked > slack or prices.shift > 0:
+        if worked > slack or penalties.shift > 0:
             day = calendar_end(tables.outages, own, start + 1) - 1
-            terms.breach += max(0, day - tables.activities[stops[first]].pin)
+            terms.breach += max(0, day - tables.activities[nodes[first]].pin)
             for index in range(first, last):
-                worked = _charge(tables, sheet, row, vessel, stops[index], worked)
+                worked = _record_ends(tables, state, row, vessel, nodes[index], worked)
         moved += moves
         unfilled += 1 - min(1.0, load / own.capacity) ** 2
         if LOAD_TOLERANCE < load - own.capacity < math.inf:
             overloads += 1
             excess += load / own.capacity - 1
-        splits += last < size and stops[last] != BREAK
+        splits += last < size and nodes[last] != BREAK
         first = last
     terms.end, terms.idle, terms.moved, terms.overloads = free, idle, moved, overloads
-    _price(tables, terms, own, prices)
+    _total_up(tables, terms, own, penalties)
     terms.splits = splits
-    terms.energy += prices.unfilled * unfilled + prices.overload * excess
+    terms.energy += penalties.unfilled * unfilled + penalties.overload * excess
     return True
 
 
 @inlined
-def _price(tables: Tables, terms: Table, vessel: Table, prices: Prices) -> None:
+def _total_up(tables: Tables, terms: Table, vessel: Table, penalties: Penalties) -> None:
     terms.overrun = vessel.overrun_if_unused
     if terms.end:
         end = calendar_end(tables.outages, vessel, terms.end)
         terms.overrun = max(0, end - vessel.closes)
         terms.breach += max(0, end - vessel.until)
-    if prices.shift == 0:
+    if penalties.shift == 0:
         terms.shift = 0
+    energy = 0.0
+    for term in range(len(penalties.weights)):
+        energy += penalties.weights[term] * terms.amounts[term]
     terms.energy = (
-        prices.overrun * terms.overrun
-        + prices.idle * terms.idle
-        + prices.breach * terms.breach
-        + (prices.move_cost + prices.nudge) * terms.moved
-        + prices.shift * terms.shift
+        energy
+        + penalties.breach * terms.breach
+        + (penalties.move_cost + penalties.move_penalty) * terms.moved
+        + penalties.shift * terms.shift
     )
 
 
 @inlined
-def well_delay(sheet: Sheet, vessels: int, replaced: int, also_replaced: int) -> float:
-    """The priced delay of the crew's wells, with the spare rows in place of up to two vessels'."""
+def well_delay(state: SearchState, vessels: int, replaced: int, also_replaced: int) -> float:
+    """The cost of the wells' delay, with the spare rows in place of up to two vessels' own."""
     delay = 0.0
     for clearing in (False, True):
         for vessel in range(vessels):
@@ -142,9 +154,9 @@ def well_delay(sheet: Sheet, vessels: int, replaced: int, also_replaced: int) ->
                 if vessel == also_replaced
                 else vessel
             )
-            for index in range(sheet.terms[row].lates):
-                late = sheet.lates[row, index]
-                well = sheet.wells[late.well]
+            for index in range(state.terms[row].lates):
+                late = state.lates[row, index]
+                well = state.wells[late.well]
                 if clearing:
                     delay += well.price * well.late
                 well.late = 0 if clearing else max(well.late, late.days)
@@ -152,65 +164,67 @@ def well_delay(sheet: Sheet, vessels: int, replaced: int, also_replaced: int) ->
 
 
 @inlined
-def _sum_up(tables: Tables, sheet: Sheet, vessel: int, size: int) -> None:
+def _sum_up(tables: Tables, state: SearchState, vessel: int, size: int) -> None:
     days, load = 0, 0.0
     for index in range(size):
-        stop = sheet.stops[vessel, index]
-        if stop != BREAK:
-            days += tables.activities[stop].least_days
-            load += tables.activities[stop].line_load
-        sheet.sums[vessel, index + 1].least_days = days
-        sheet.sums[vessel, index + 1].line_load = load
+        node = state.nodes[vessel, index]
+        if node != BREAK:
+            days += tables.activities[node].min_days
+            load += tables.activities[node].line_load
+        state.sums[vessel, index + 1].min_days = days
+        state.sums[vessel, index + 1].line_load = load
 
 
 @inlined
-def adopt(tables: Tables, sheet: Sheet, prices: Prices, row: int, vessel: int) -> None:
+def adopt(tables: Tables, state: SearchState, penalties: Penalties, row: int, vessel: int) -> None:
     """Make a timed spare row a vessel's route, with one BREAK after each voyage."""
-    stops, route = sheet.stops[row], sheet.stops[vessel]
-    capacity = most_load(tables.vessels[vessel], prices)
+    nodes, route = state.nodes[row], state.nodes[vessel]
+    capacity = most_load(tables.vessels[vessel], penalties)
     size, load = 0, 0.0
-    for index in range(sheet.terms[row].stops):
-        stop = stops[index]
-        if stop != BREAK:
-            load += tables.duties[vessel, stop].load
+    for index in range(state.terms[row].nodes):
+        node = nodes[index]
+        if node != BREAK:
+            load += tables.assignments[vessel, node].load
         if (
             size
             and route[size - 1] != BREAK
-            and (stop == BREAK or load - capacity > LOAD_TOLERANCE)
+            and (node == BREAK or load - capacity > LOAD_TOLERANCE)
         ):
             route[size] = BREAK
             size += 1
-            load = 0.0 if stop == BREAK else tables.duties[vessel, stop].load
-        if stop != BREAK:
-            route[size] = stop
-            sheet.places[stop].vessel, sheet.places[stop].index = vessel, size
+            load = 0.0 if node == BREAK else tables.assignments[vessel, node].load
+        if node != BREAK:
+            route[size] = node
+            state.places[node].vessel, state.places[node].index = vessel, size
             size += 1
     if size and route[size - 1] != BREAK:
         route[size] = BREAK
         size += 1
-    _sum_up(tables, sheet, vessel, size)
-    sheet.terms[vessel] = sheet.terms[row]
-    sheet.terms[vessel].stops = size
-    for index in range(sheet.terms[row].lates):
-        sheet.lates[vessel, index] = sheet.lates[row, index]
+    _sum_up(tables, state, vessel, size)
+    state.terms[vessel] = state.terms[row]
+    state.terms[vessel].nodes = size
+    for index in range(state.terms[row].lates):
+        state.lates[vessel, index] = state.lates[row, index]
 
 
 @kernel
-def restore(tables: Tables, sheet: Sheet, prices: Prices, stops: Table, vessel: int) -> bool:
-    """Give a vessel these stops, timed afresh. False if it may not sail them."""
+def restore(
+    tables: Tables, state: SearchState, penalties: Penalties, nodes: Table, vessel: int
+) -> bool:
+    """Give a vessel these nodes, timed afresh. False if it may not sail them."""
     spare = len(tables.vessels)
-    for index in range(len(stops)):
-        sheet.stops[spare, index] = stops[index]
-    sheet.terms[spare].stops = len(stops)
-    allowed = time_route(tables, sheet, spare, vessel, prices)
-    adopt(tables, sheet, prices, spare, vessel)
+    for index in range(len(nodes)):
+        state.nodes[spare, index] = nodes[index]
+    state.terms[spare].nodes = len(nodes)
+    allowed = time_route(tables, state, spare, vessel, penalties)
+    adopt(tables, state, penalties, spare, vessel)
     return allowed
 
 
 @kernel
-def settle(tables: Tables, sheet: Sheet, prices: Prices) -> float:
+def load_best(tables: Tables, state: SearchState, penalties: Penalties) -> float:
     """Make `best` the current routes. Returns their wells' delay, or infinity for a broken rule."""
     for vessel in range(len(tables.vessels)):
-        if not restore(tables, sheet, prices, sheet.best[vessel], vessel):
+        if not restore(tables, state, penalties, state.best[vessel], vessel):
             return math.inf
-    return well_delay(sheet, len(tables.vessels), -1, -1)
+    return well_delay(state, len(tables.vessels), -1, -1)

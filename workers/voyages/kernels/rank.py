@@ -1,33 +1,36 @@
-"""Compares a crew's routes by the order of schedules, and keeps the best."""
+"""Compares a subproblem's routes by the order of schedules, and keeps the best."""
 
 from workers.kernels.jit import inlined
 from workers.kernels.records import Table
-from workers.voyages.kernels.tables import BREAK, Prices, Sheet
+from workers.voyages.kernels.tables import BREAK, Penalties, SearchState
 
 _SAME_COST = 1e-12  # relative
 
-Standing = tuple[int, float, int, int]  # breach, cost, moved, shift
-WORST: Standing = (2**62, 0.0, 0, 0)  # also that of routes with an overload
+Rank = tuple[int, float, int, int]  # breach, cost, moved, shift
+WORST: Rank = (2**62, 0.0, 0, 0)  # also that of routes with an overload
 
 
 @inlined
-def standing(sheet: Sheet, vessels: int, prices: Prices, delay: float) -> Standing:
-    breach = overrun = idle = moved = shift = 0
+def rank_of(state: SearchState, vessels: int, penalties: Penalties, delay: float) -> Rank:
+    breach = moved = shift = 0
     for vessel in range(vessels):
-        terms = sheet.terms[vessel]
+        terms = state.terms[vessel]
         if terms.overloads:
             return WORST
         breach += terms.breach
-        overrun += terms.overrun
-        idle += terms.idle
         moved += terms.moved
         shift += terms.shift
-    cost = delay + prices.overrun * overrun + prices.idle * idle + prices.move_cost * moved
-    return breach, cost, moved, shift
+    cost = delay
+    for term in range(len(penalties.weights)):
+        amount = 0
+        for vessel in range(vessels):
+            amount += state.terms[vessel].amounts[term]
+        cost += penalties.weights[term] * amount
+    return breach, cost + penalties.move_cost * moved, moved, shift
 
 
 @inlined
-def beats(one: Standing, other: Standing) -> bool:
+def beats(one: Rank, other: Rank) -> bool:
     if one[0] != other[0]:
         return one[0] < other[0]
     if abs(one[1] - other[1]) > _SAME_COST * one[1]:
@@ -36,9 +39,9 @@ def beats(one: Standing, other: Standing) -> bool:
 
 
 @inlined
-def keep(sheet: Sheet, kept: Table, first: int, last: int) -> None:
+def keep(state: SearchState, kept: Table, first: int, last: int) -> None:
     """Copy the current routes of a range of vessels."""
     for vessel in range(first, last):
         for index in range(kept.shape[1]):
-            used = index < sheet.terms[vessel].stops
-            kept[vessel, index] = sheet.stops[vessel, index] if used else BREAK
+            used = index < state.terms[vessel].nodes
+            kept[vessel, index] = state.nodes[vessel, index] if used else BREAK

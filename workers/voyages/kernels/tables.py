@@ -1,15 +1,18 @@
-"""The arrays that the kernels work on. They hold a crew: a few vessels that trade work.
+"""The arrays that the kernels work on. They hold a subproblem: a few vessels and their work.
 
-A route is a row of stops. A stop is an activity's number, or BREAK, which ends a voyage. A voyage
+A route is a row of nodes. A node is an activity's number, or BREAK, which ends a voyage. A voyage
 also ends where the next activity does not fit, so overloads arise only where they have a price.
-A locked voyage is one stop, and its activities have consecutive numbers.
+A locked voyage is one node, and its activities have consecutive numbers.
 
 Days are a vessel's working days (see `Workdays`), except in fields marked as calendar days.
 """
 
-from typing import NamedTuple
+from collections import namedtuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-from workers.kernels.records import Table, record
+from models.voyages.problem import VoyageProblem
+from models.voyages.terms import VESSEL_TERMS
+from workers.kernels.records import Table, record, with_array_view
 
 BREAK = -1
 NEVER = 2**50  # beyond any schedule within the limits on input, and far from overflow
@@ -32,46 +35,48 @@ VESSEL = record(
 OUTAGE = record("after", "days")
 ACTIVITY = record(
     "days",
-    "size",  # of the stop that it leads, in activities
+    "size",  # of the node that it leads, in activities
     "well",
-    "mark",  # calendar: its well is late, for the search, if it ends later
+    "effective_due",  # calendar: its well is late, for the search, if it ends later
     "deadline",  # calendar
     "pin",  # calendar
-    "origin",  # its vessel's number in the crew, or -1
+    "origin",  # its vessel's number in the subproblem, or -1
     "origin_end",  # calendar
-    "least_days",  # of the stop that it leads, with setup and return if it sails alone
+    "min_days",  # of the node that it leads, with setup and return if it sails alone
     real=("line_load",),  # 0 unless it is a line that may share a voyage
 )
-DUTY = record(  # a stop on one vessel
+ASSIGNMENT = record(  # a node on one vessel
     "ready",  # NEVER if the vessel may not do it
     "days",
     "type",
-    "safe_end",  # up to which it passes no mark, deadline or pin
+    "safe_end",  # up to which it passes no effective due date, deadline or pin
     "moved",
     real=("load",),  # infinite if it must sail alone
 )
 SETUP = record("before", "after")
 WELL = record(
-    "grace",  # days past its mark that it is late anyway, through work outside the crew
+    "external_delay",  # the days that other vessels' work makes it late anyway
     "late",  # scratch, 0 between uses
     real=("price",),  # of a day
 )
-TERMS = record(  # of one route
-    "stops",
+_TERM_NAMES = [term.name for term in VESSEL_TERMS]
+_TERM_FIELDS = record(
+    *_TERM_NAMES,
+    "nodes",
     "end",
     "splits",  # voyages that ended with no BREAK, for want of room
     "overloads",  # voyages that carry too much
     "breach",
-    "overrun",
-    "idle",
     "moved",
     "shift",
     "lates",
-    real=("energy", "exposure"),  # its own terms as priced; its wells' delay if it sailed alone
+    real=("energy", "well_cost"),  # without its wells; of its wells, if no other vessel had any
 )
+# Of one route. Each declared term is a field, and `amounts` is all of them as an array.
+TERMS = with_array_view(_TERM_FIELDS, "amounts", len(_TERM_NAMES))
 LATE = record("well", "days")
-SUM = record("least_days", real=("line_load",))
-PLACE = record("vessel", "index")  # of a stop
+SUM = record("min_days", real=("line_load",))
+PLACE = record("vessel", "index")  # of a node
 
 
 class Tables(NamedTuple):
@@ -80,36 +85,47 @@ class Tables(NamedTuple):
     vessels: Table
     outages: Table
     activities: Table
-    duties: Table  # by vessel and activity
+    assignments: Table  # by vessel and activity
     setups: Table  # by type of cargo
-    leaders: Table  # the activities that are stops
+    node_activities: Table  # the activities that are nodes
 
 
-class Sheet(NamedTuple):
-    """A crew's routes, as one search changes them."""
+class SearchState(NamedTuple):
+    """A subproblem's routes, as one search changes them."""
 
-    stops: Table  # by row and position
+    nodes: Table  # by row and position
     terms: Table  # by row
-    lates: Table  # by row, its activities that end past their well's mark
-    sums: Table  # by vessel and position, over the stops before it
+    lates: Table  # by row, its activities that end past their well's effective due date
+    sums: Table  # by vessel and position, over the nodes before it
     wells: Table
     places: Table  # by activity
-    best: Table  # the stops of the best routes so far, padded with BREAK
+    best: Table  # the nodes of the best routes so far, padded with BREAK
 
 
-class Prices(NamedTuple):
-    """A search goes down the priced sum, its energy. It keeps routes by the order of schedules."""
+if TYPE_CHECKING:
+    TermWeights = Any
+else:
+    TermWeights = namedtuple("TermWeights", _TERM_NAMES)
 
-    overrun: float
-    idle: float
+
+class Penalties(NamedTuple):
+    """The weights of the energy that a run minimises. The best routes are kept by their rank."""
+
+    weights: TermWeights
     move_cost: float
     breach: float
-    nudge: float  # on top of the move cost
+    move_penalty: float  # on top of the move cost
     shift: float  # at 0, shift is not measured
     unfilled: float  # of an empty voyage; it falls with the square of the load, to 0 when full
     overload: float  # of a whole capacity; at 0, no voyage is overloaded
 
     @staticmethod
-    def of(*prices: float) -> "Prices":
-        """All as floats, or the kernels would be compiled again. Those left out are 0."""
-        return Prices(*map(float, prices), *[0.0] * (len(Prices._fields) - len(prices)))
+    def of(problem: VoyageProblem, *others: float) -> "Penalties":
+        """The problem's own weights, and then the fields from `breach` on. Those left out are 0.
+
+        All are floats, or the kernels would be compiled again.
+        """
+        prices = problem.prices
+        weights = TermWeights(*(float(prices[name]) for name in _TERM_NAMES))
+        rest = [problem.move_cost, *others, *[0] * len(Penalties._fields)]
+        return Penalties(weights, *map(float, rest[: len(Penalties._fields) - 1]))
