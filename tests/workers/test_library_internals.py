@@ -46,7 +46,7 @@ def allocates():
 def test_numba_compiles_without_its_runtime_and_caches_where_it_is_told():
     compiled = kernel(allocates)
 
-    with pytest.raises(numba.core.errors.NumbaError, match="NRT"):
+    with pytest.raises(numba.core.errors.NumbaError, match="Only accept returning of array passed"):
         compiled()
     assert compiled.stats.cache_path.startswith(numba.config.CACHE_DIR)
     assert "workers-" in numba.config.CACHE_DIR  # named after this folder and its sources
