@@ -2,20 +2,19 @@
 
 import time
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
-from functools import partial
+from dataclasses import dataclass
 
 import structlog
 
 from daemon.metrics import Metrics
 from daemon.replanning.search_jobs import Request, search_with_workers
 from daemon.settings import Settings
+from models.days import Horizon
 from models.errors import InputError, UnavailableError
 from models.events.batch import Outcome, Verdict
 from models.events.envelope import Event
 from models.explain.savings import savings
-from models.replanning.prepare import Replan, Scope, prepare
-from models.replanning.stranded import days_to_reach_stranded_work
+from models.replanning.prepare import Context, Replan, Scope
 from models.store import commit, inbox, links
 from models.store.causes import cause_of
 from models.store.commit import Head, NewVersion
@@ -23,8 +22,9 @@ from models.store.database import Database
 from models.store.tables import EventRow
 from models.store.versions import Search, Version
 from workers import registry
-from workers.conclusion import conclude
-from workers.method import Budget
+from workers.job import Reply
+from workers.method import Budget, Result
+from workers.replan import replan
 from workers.transport import Priority, Transport
 
 BATCH_EVENTS = 500
@@ -94,58 +94,53 @@ class Replanner:
     ) -> Proposal:
         """Work out the next version, and store nothing. With no events, do the owed search."""
         settings = self._settings
-        replan = self._prepare(head, events, dependants)
-        request = self._request(replan.scope, priority)
-        groups = () if request.method == registry.REPAIR else replan.scope.groups
-        started = time.monotonic()
-        budget_ends = started + (request.budget.seconds or 0) + 0.3
+        horizon = Horizon(settings.current_day(), settings.horizon_days)
+        owed = None if events else head.owed
+        context = Context(owed or Scope(), head.memory, frozenset(dependants))
+        search = Search(method=registry.REPAIR, seed=settings.seed)
 
-        def give_up() -> bool:
-            return self._stopping() and time.monotonic() > budget_ends
+        def ask_workers(prepared: Replan) -> dict[str, Result | None]:
+            nonlocal search
+            request = self._request(prepared.scope, priority)
+            if request.method == registry.REPAIR:
+                return {}
+            replies, search = self._search(prepared, request)
+            return {g: replies[g].result if g in replies else None for g in prepared.scope.groups}
 
-        replies = search_with_workers(self._transport, replan, request, give_up) if groups else {}
-        seconds = time.monotonic() - started
-        scope = replan.scope
-        if missing := [group for group in groups if group not in replies]:
-            # A repair is no schedule to agree on: the new baseline waits for the search.
-            replan = replace(replan, scope=scope.model_copy(update={"rebaseline": False}))
-        results = {group: replies[group].result for group in groups if group in replies}
-        result = conclude(replan, results)
+        done = replan(head.plan, events, horizon, ask_workers, context)
+        prepared, result = done.prepared, done.conclusion
         for group, reason in result.refused.items():
             log.error("search result refused", group=group, reason=reason)
-        missing += result.refused
-        search = Search(
-            method=next((reply.method for reply in replies.values()), registry.REPAIR),
-            seed=settings.seed,
-            groups=tuple(results),
-            budget=(request.budget.seconds or 0) if groups else 0,
-            seconds=round(seconds, 3),
-            iterations=sum(found.iterations for found in results.values()),
-            bound=result.bound,
-            optimal=result.optimal,
-        )
-        repaired = replan.draft.repaired
+        repaired = prepared.draft.repaired
         version = NewVersion(
             plan=result.candidate.plan,
-            horizon=replan.horizon,
-            cause=cause_of(events, replan.verdicts),
+            horizon=prepared.horizon,
+            cause=cause_of(events, prepared.verdicts),
             repaired=repaired.score,
             score=result.candidate.score,
-            search=search,
-            degraded=bool(missing),
-            savings=savings(repaired, result.candidate, replan.horizon) if results else None,
+            search=search.model_copy(update={"bound": result.bound, "optimal": result.optimal}),
+            degraded=done.unsearched is not None,
+            savings=savings(repaired, result.candidate, prepared.horizon) if done.results else None,
         )
-        unsearched = scope.model_copy(update={"groups": tuple(missing)}) if missing else None
-        return Proposal(replan, version, unsearched)
+        return Proposal(prepared, version, done.unsearched)
 
-    def _prepare(self, head: Head, events: Sequence[Event], dependants: set[str]) -> Replan:
-        today, days = self._settings.current_day(), self._settings.horizon_days
-        attempt = partial(
-            prepare, head.plan, events, today, days, memory=head.memory, dependants=dependants
+    def _search(self, prepared: Replan, request: Request) -> tuple[dict[str, Reply], Search]:
+        """The workers' replies, and the record of their search."""
+        started = time.monotonic()
+        budget = request.budget.seconds or 0
+
+        def give_up() -> bool:
+            return self._stopping() and time.monotonic() > started + budget + 0.3
+
+        replies = search_with_workers(self._transport, prepared, request, give_up)
+        return replies, Search(
+            method=next((reply.method for reply in replies.values()), registry.REPAIR),
+            seed=self._settings.seed,
+            groups=tuple(group for group in prepared.scope.groups if group in replies),
+            budget=budget,
+            seconds=round(time.monotonic() - started, 3),
+            iterations=sum(reply.result.iterations for reply in replies.values()),
         )
-        replan = attempt(scope=None if events else head.owed)
-        wider = days_to_reach_stranded_work(head.plan, replan.draft.repaired.plan, replan.horizon)
-        return attempt(scope=Scope(horizon_days=wider)) if wider else replan
 
     def _request(self, scope: Scope, priority: Priority | None) -> Request:
         s = self._settings

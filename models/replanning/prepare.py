@@ -2,8 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
-from datetime import date
+from dataclasses import dataclass, field, replace
 
 from pydantic import BaseModel, ConfigDict
 
@@ -17,6 +16,7 @@ from models.kind import Candidate, Draft, Routes, origins_of
 from models.plan import Plan
 from models.registry import kind_of
 from models.replanning.merge import Merged, merge
+from models.replanning.stranded import days_to_reach_stranded_work
 
 
 class Scope(BaseModel):
@@ -36,6 +36,15 @@ class Scope(BaseModel):
             rebaseline=self.rebaseline or other.rebaseline,
             horizon_days=max(self.horizon_days or 0, other.horizon_days or 0) or None,
         )
+
+
+@dataclass(frozen=True)
+class Context:
+    """What a replan knows beside its plan and events. Most of it comes from the store."""
+
+    scope: Scope = field(default_factory=Scope)  # searched on top of what the events touch
+    memory: EventHistory = field(default_factory=EventHistory)
+    dependants: frozenset[str] = frozenset()  # the plans that wait on this one
 
 
 @dataclass(frozen=True)
@@ -64,26 +73,28 @@ class Replan:
 
 
 def prepare(
-    plan: Plan,
-    events: Sequence[Event],
-    as_of: date,
-    horizon_days: int,
-    *,
-    scope: Scope | None = None,
-    memory: EventHistory | None = None,
-    dependants: Iterable[str] = (),
+    plan: Plan, events: Sequence[Event], horizon: Horizon, context: Context | None = None
 ) -> Replan:
-    """Apply, cut and repair. `scope` is searched on top of what the events touch or ask for."""
+    """Apply the events, cut and repair."""
+    context = context or Context()
+    first = _prepare(plan, events, horizon, context)
+    if wider := days_to_reach_stranded_work(plan, first.draft.repaired.plan, first.horizon):
+        scope = context.scope.joined(Scope(horizon_days=wider))
+        return _prepare(plan, events, horizon, replace(context, scope=scope))
+    return first
+
+
+def _prepare(plan: Plan, events: Sequence[Event], horizon: Horizon, context: Context) -> Replan:
     firsts: dict[tuple[str, str], int] = {}
     for index, event in enumerate(events):
         firsts.setdefault((event.source, event.id), index)
     fresh = [events[index] for index in firsts.values()]
-    scope = scope or Scope()
+    scope = context.scope
     for request in _requests(plan, fresh):
         scope = scope.joined(request)
-    horizon = Horizon(as_of, scope.horizon_days or horizon_days)
+    horizon = Horizon(horizon.as_of, scope.horizon_days or horizon.days)
     origins = origins_of(kind_of(plan).timeline(plan, horizon))
-    state = PlanState(plan, horizon, origins, memory or EventHistory(), frozenset(dependants))
+    state = PlanState(plan, horizon, origins, context.memory, context.dependants)
     batch = apply_batch(state, fresh)
     groups = batch.draft.groups
     if not scope.full:

@@ -2,8 +2,9 @@
 
 from datetime import UTC, datetime, timedelta
 
+from models.days import Horizon
 from models.events.envelope import Event, new_event
-from models.replanning.prepare import prepare
+from models.replanning.prepare import Context, prepare
 from tests.support.plans import TODAY
 
 NOON = datetime(2027, 3, 10, 12, tzinfo=UTC)
@@ -16,10 +17,12 @@ def event(kind, plan="small", *, id=None, hour=None, **data):
     return new_event(kind, plan, data, source="tests", id=id) | time
 
 
-def replan(plan, *events, today=TODAY, days=90, **options):
+def replan(plan, *events, today=TODAY, days=90, **context):
     """Apply events and repair, with no search."""
     arrived = [Event.model_validate(one).arrived(NOON) for one in events]
-    return prepare(plan, arrived, today, days, **options)
+    return prepare(
+        plan, arrived, Horizon(today, days), Context(**{k: v for k, v in context.items() if v})
+    )
 
 
 def after(plan, *events, **options):

@@ -30,11 +30,12 @@ from models.files.inputs import read_events, read_plan
 from models.files.read_options import ReadOptions
 from models.plan import Plan
 from models.registry import kind_of, parse_plan
-from models.replanning.prepare import Replan, Scope, prepare
+from models.replanning.prepare import Context, Replan, Scope
 from models.validation import validate
 from workers import registry
-from workers.conclusion import conclude
 from workers.method import Budget, Result, Status
+from workers.replan import replan as run_replan
+from workers.replan import search_in_process
 
 Objective = Annotated[str | None, typer.Option(help="A campaign's objective, for the file's own.")]
 
@@ -118,16 +119,24 @@ def replan(
     if time_limit is not None and math.isnan(time_limit):
         raise InputError("--time-limit: must be a number of seconds")
     events = read_valid_events(events_path, reading, plan.name) if events_path else []
-    with about(path), out.progress("Repairing"):
-        scope = None if events_path else Scope(full=True)
-        work = prepare(plan, events, horizon.as_of, horizon.days, scope=scope)
-    if time_limit is None and iterations is None:
-        time_limit = settings.replan_seconds if work.scope.full else settings.event_seconds
     budget = Budget(
         seconds=time_limit, iterations=iterations, seed=seed, threads=threads or _cores()
     )
-    found = _search(out, work, method, budget)
-    conclusion = conclude(work, {"all": found} if found else {})
+
+    def search(prepared: Replan) -> dict[str, Result]:
+        usual = settings.replan_seconds if prepared.scope.full else settings.event_seconds
+        limited = time_limit is not None or iterations is not None
+        spend = budget if limited else budget.model_copy(update={"seconds": usual})
+        return search_in_process(prepared, method, spend)
+
+    context = Context(Scope(full=not events_path))
+    with about(path), out.progress("Replanning (a search compiles on first use, in half a minute)"):
+        done = run_replan(plan, events, horizon, search, context)
+    work, conclusion, found = (
+        done.prepared,
+        done.conclusion,
+        next(iter(done.results.values()), None),
+    )
     for reason in conclusion.refused.values():
         out.warn(f"tieback: the search's result was refused, so the repair stands: {reason}")
     result, new_horizon = conclusion.candidate, work.horizon
@@ -173,18 +182,6 @@ def _export(result: Plan, work: Replan, events: Sequence[Event], previous: Expor
     more = [f"and {len(applied) - len(causes)} more"] * (len(applied) > len(causes))
     told = tuple(AppliedEvent(event.id, event.type, event.data) for event in applied)
     return Export(result, work.horizon, None, previous, "; ".join(causes + more) or None, told)
-
-
-def _search(out: Output, work: Replan, method: str, budget: Budget) -> Result | None:
-    if method == registry.REPAIR or not work.scope.groups:
-        return None
-    kind = work.draft.repaired.plan.kind
-    problem = work.draft.problem(work.scope.groups, move_cost=work.move_cost)
-    registry.require_cover(kind, method, problem)
-    with out.progress("Loading the search (its first use compiles it, in about half a minute)"):
-        solver = registry.load(kind, method)
-    with out.progress("Searching" + (f" for up to {budget.seconds:g} s" if budget.seconds else "")):
-        return solver(problem, budget)
 
 
 def _show_search(out: Output, summary: Json, output: Path | None) -> None:
