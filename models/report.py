@@ -100,6 +100,7 @@ class Report:
 def passed_limits(plan: Plan, timeline: Timeline, *, movable_only: bool) -> tuple[Finding, ...]:
     """The deadlines, contract ends and pins that unfinished work passes."""
     deadlines = {activity.id: activity.deadline for activity in plan.activities}
+    deadlines |= {name: day for name, (day, _) in timeline.deadlines.items()}
     today = timeline.horizon.start
     found = []
     for lane in timeline.lanes:
@@ -114,6 +115,8 @@ def passed_limits(plan: Plan, timeline: Timeline, *, movable_only: bool) -> tupl
             for _, _, end, name in slot.spans:
                 if name and end > today and (days := end - day_after(deadlines[name])) > 0:
                     words = f"{name} ends {count_days(days)} after its deadline, {deadlines[name]}"
+                    if name in timeline.deadlines:
+                        words += f", which it has from {timeline.deadlines[name][1]}"
                     found.append(
                         Finding("deadline", vessel.id, last_day(end), days, (name,), words)
                     )
@@ -132,12 +135,13 @@ def outlook(plan: Plan, timeline: Timeline) -> Outlook:
         and (end := timeline.well_ends.get(well.id, 0))
         > max(day_after(well.due), timeline.horizon.start)
     ]
+    dated = timeline.placements.keys() | {span.activity for span in timeline.off_vessel}
     return Outlook(
         late_wells=tuple(sorted(late, key=lambda well: (not well.critical, -well.days))),
         passed_limits=passed_limits(plan, timeline, movable_only=False),
         unscheduled=tuple(
             activity.id
             for activity in plan.activities
-            if activity.id not in timeline.placements and not activity.finished_on
+            if activity.id not in dated and not activity.finished_on
         ),
     )

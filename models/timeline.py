@@ -4,7 +4,9 @@ Charts, diffs and events read this, so none of them needs to know a kind's rules
 Days are ordinals, and an `end` is the first day after a span.
 """
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import date
 from functools import cached_property
 from typing import Literal, NamedTuple
 
@@ -36,6 +38,24 @@ class Hold(NamedTuple):
         "reported", "well", "after", "travel", "nothing",
     ]  # fmt: skip
     activity: str | None = None
+    # Of a link: which ends of the two activities it joins, and the milestone that it passes.
+    from_start: bool = False
+    to_end: bool = False
+    via: str | None = None
+
+
+class OffVesselSpan(NamedTuple):
+    """The days of an activity that needs no vessel. A milestone starts and ends at once."""
+
+    activity: str
+    start: int
+    end: int
+    follows_an_end: bool
+
+    @property
+    def last_day(self) -> int:
+        """People date a milestone by the work that it concludes, if there is any."""
+        return self.end - (self.end > self.start or self.follows_an_end)
 
 
 @dataclass(frozen=True, slots=True)
@@ -73,6 +93,9 @@ class Timeline:
     horizon: Horizon
     lanes: tuple[Lane, ...]
     well_ends: dict[str, int]  # for each well with scheduled or finished work
+    off_vessel: tuple[OffVesselSpan, ...] = ()
+    # Work that must end by a day for the sake of a milestone, with that day and that milestone.
+    deadlines: Mapping[str, tuple[date, str]] = field(default_factory=dict)
 
     @cached_property
     def placements(self) -> dict[str, Placement]:

@@ -28,6 +28,7 @@ def build_problem(cut: Cut, origins: Origins) -> CampaignProblem:
         travel=list(facts.rules.travel),
         makespan_floor=max([0, *history]),
         fixed_total=0,
+        milestones=[a.id for a in facts.off_vessel.activities.values() if not a.finished_on],
     )
 
 
@@ -109,7 +110,8 @@ def _activity(cut: Cut, name: str, vessels: set[str], origins: Origins) -> Probl
     facts = cut.facts
     activity, entry, origin = facts.activities[name], cut.entries.get(name), origins.get(name)
     pin = facts.day(entry.pinned) if entry and entry.pinned and entry.vessel in vessels else None
-    waits = [cut.wait(link) for link in activity.after if cut.is_history(link.activity)]
+    fixed = [link for link in activity.after if cut.is_history(link.activity)]
+    waits = [cut.wait(link) for link in fixed if link.to == "start"]
     if activity.well:
         waits.append(cut.wells[activity.well].end)
     return ProblemActivity(
@@ -117,12 +119,14 @@ def _activity(cut: Cut, name: str, vessels: set[str], origins: Origins) -> Probl
         place=facts.places[name],
         days={vessel: days for vessel, days in facts.durations[name].items() if vessel in vessels},
         ready=max(cut.today, facts.release(name), pin or 0, *waits),
+        first_end=max((cut.wait(link) for link in fixed if link.to == "end"), default=None),
         after=[
             ProblemLink(
                 activity=link.activity,
                 lag=link.lag,
                 from_start=link.from_ == "start",
                 same_vessel=link.same_vessel,
+                to_end=link.to == "end",
             )
             for link in activity.after
             if not cut.is_history(link.activity)

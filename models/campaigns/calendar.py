@@ -24,6 +24,15 @@ class WorkCalendar(Calendar):
         index = bisect_right(self._stop_ends, start)
         return self.stops[index] if index < len(self.stops) and self.stops[index][0] < end else None
 
+    def start_to_reach(self, end: int, days: int) -> int:
+        """The first start from which so many days of work end no sooner than `end`."""
+        day = self.work(end - 1, 1)
+        for down, up in reversed(self.outages[: bisect_right(self._ends, day - 1)]):
+            if day - up >= days:
+                break
+            day, days = down, days - (day - up)
+        return day - days
+
     def fit(self, ready: int, days: int) -> Stretch:
         """The start and the end of so many days of work, as early as they can be."""
         if not self.outages and not self.stops:

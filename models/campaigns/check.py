@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from models.campaigns.cut import Cut
+from models.campaigns.plan import After
 from models.campaigns.score import score
 from models.campaigns.timeline import Approach, approaches, timeline
 from models.days import count_days
@@ -54,10 +55,10 @@ def _with_cause(cut: Cut, finding: Finding) -> Finding:
         (cut.today, "the as-of day"),
         (min(arrivals, default=0), "the first day with a vessel free"),
     ]
-    for link in activity.after:
+    for link in (link for link in activity.after if link.to == "start"):
         sure = facts.earliest[link.activity][link.from_ == "end"] + link.lag
         day = cut.wait(link) if cut.is_history(link.activity) else min(sure, cut.wait(link))
-        causes.append((day, f"its link to {link.activity}"))
+        causes.append((day, _link_words(cut, name, link)))
     start, cause = max(causes, key=lambda item: item[0])
     if finding.rule == "latest_start":
         hopeless = start > visit.start - finding.amount
@@ -112,8 +113,9 @@ def _start_faults(cut: Cut, approach: Approach) -> Iterator[Fault]:
         ),
         ("well", approach.well_free, f"{approach.on_well} leaves the well"),
         *(
-            ("after", cut.wait(link), f"its link to {link.activity} allows")
+            ("after", cut.wait(link), f"{_link_words(cut, name, link)} allows")
             for link in facts.activities[name].after
+            if link.to == "start"
         ),
     ]
     if released := facts.activities[name].released_on:
@@ -121,6 +123,15 @@ def _start_faults(cut: Cut, approach: Approach) -> Iterator[Fault]:
     for rule, day, what in limits:
         if day > visit.start:
             yield _too_early(cut, rule, visit.start, day, what)
+    for link in facts.activities[name].after:
+        if link.to == "end" and (days := cut.wait(link) - visit.end) > 0:
+            allows = f"{_link_words(cut, name, link)} allows ({facts.date(cut.wait(link) - 1)})"
+            yield "after", days, f"ends {count_days(days)} before {allows}"
+
+
+def _link_words(cut: Cut, name: str, link: After) -> str:
+    via = cut.facts.off_vessel.via.get((name, link.activity))
+    return f"its link to {link.activity}" + (f" by way of {via}" if via else "")
 
 
 def _plan_faults(cut: Cut, approach: Approach) -> Iterator[Fault]:

@@ -47,17 +47,28 @@ class Cut:
         return self.facts.reported | {name: visit.end for name, visit in self.visits.items()}
 
     def is_history(self, name: str) -> bool:
-        return name in self.frozen or name in self.facts.reported
+        """Whether no search can move it. An off-vessel activity stands for its floor here."""
+        facts = self.facts
+        return name in self.frozen or name in facts.reported or name in facts.off_vessel.floors
 
     def wait(self, link: After) -> int:
-        """The first start that a link allows. It holds nothing back if its target has no days."""
+        """The first start, or end, that a link allows; long ago if its target has no days."""
         facts, name = self.facts, link.activity
+        if floor := facts.off_vessel.floors.get(name):
+            return floor[link.from_ == "end"] + link.lag
         if visit := self.frozen.get(name) or self.movable.get(name):
             return (visit.end if link.from_ == "end" else visit.start) + link.lag
         if name in facts.reported:
             lead = 0 if link.from_ == "end" else facts.shortest(name)
             return facts.reported[name] - lead + link.lag
         return -NEVER
+
+    def first_start(self, name: str, vessel: str, link: After) -> int:
+        """The first start that one of its links allows an activity on this vessel."""
+        if link.to == "start":
+            return self.wait(link)
+        days = self.facts.days(name, vessel)
+        return self.facts.calendars[vessel].start_to_reach(self.wait(link), days)
 
     def _stated_start(self, entry: Entry) -> int:
         """Work that is reported finished began by then, whatever was planned."""
@@ -94,7 +105,11 @@ class Cut:
     def _pushed(self, name: str, start: int) -> int:
         """A start that only the calendar vouches for gives way to the frozen work before it."""
         activity, vessel = self.facts.activities[name], self.entries[name].vessel
-        waits = [self.wait(link) for link in activity.after if link.activity in self.frozen]
+        waits = [
+            self.first_start(name, vessel, link)
+            for link in activity.after
+            if link.activity in self.frozen
+        ]
         if activity.well:
             waits.append(self.wells[activity.well].end)
         if (before := self.vessels[vessel]).last:

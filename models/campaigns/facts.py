@@ -5,12 +5,14 @@ Days count from the plan's `start`, and an `end` is the first day after a span.
 
 from collections import defaultdict
 from collections.abc import Iterable
+from contextlib import suppress
 from datetime import date
 from functools import cached_property
-from graphlib import TopologicalSorter
+from graphlib import CycleError, TopologicalSorter
 from typing import NamedTuple
 
 from models.campaigns.calendar import Stretch, WorkCalendar
+from models.campaigns.off_vessel import OffVessel
 from models.campaigns.plan import CampaignActivity, CampaignPlan, CampaignVessel
 from models.campaigns.travel import Place, Travel
 from models.days import Calendar, to_date
@@ -31,11 +33,16 @@ class PlanFacts:
         self.day_zero = plan.start.toordinal()
         self.vessels = {vessel.id: vessel for vessel in plan.vessels}
         self.wells = {well.id: well for well in plan.wells}
-        self.activities = {activity.id: activity for activity in plan.activities}
+        self._stated = plan.activities
+        self.off_vessel = OffVessel(plan)
+        self.activities = self.off_vessel.work  # those that need a vessel
+        if self.off_vessel.activities:
+            with suppress(CycleError):  # which `validity` reports
+                self.off_vessel.pass_on(self.all_in_link_order)
         self.travel = Travel(plan.rules.travel)
-        self.places = {activity.id: self._place(activity) for activity in plan.activities}
+        self.places = {name: self._place(one) for name, one in self.activities.items()}
         self.reported = {
-            a.id: self.day(a.finished_on) + 1 for a in plan.activities if a.finished_on
+            a.id: self.day(a.finished_on) + 1 for a in self.activities.values() if a.finished_on
         }
         self.calendars = {
             vessel.id: WorkCalendar(
@@ -126,20 +133,28 @@ class PlanFacts:
         }
 
     @cached_property
-    def link_order(self) -> list[str]:
-        """The activities, each after those that it waits for. Raises CycleError."""
-        waits = {a.id: [link.activity for link in a.after] for a in self.activities.values()}
+    def all_in_link_order(self) -> list[str]:
+        """The plan's activities, each after those that it waits for. Raises CycleError."""
+        waits = {a.id: [link.activity for link in a.after] for a in self._stated}
         return list(TopologicalSorter(waits).static_order())
+
+    @cached_property
+    def link_order(self) -> list[str]:
+        """Those of them that need a vessel."""
+        return [name for name in self.all_in_link_order if name in self.activities]
 
     @cached_property
     def earliest(self) -> dict[str, Stretch]:
         """The earliest start and end that releases, links and shortest durations allow."""
-        spans: dict[str, Stretch] = {}
+        spans = dict(self.off_vessel.floors)
         for name in self.link_order:
-            links = self.activities[name].after
-            waits = (spans[link.activity][link.from_ == "end"] + link.lag for link in links)
-            start = max([self.release(name), *waits])
-            spans[name] = start, start + self.shortest(name)
+            first = {"start": self.release(name), "end": 0}
+            for link in self.activities[name].after:
+                day = spans[link.activity][link.from_ == "end"] + link.lag
+                first[link.to] = max(first[link.to], day)
+            longest = max(self.durations[name].values(), default=1)
+            end = max(first["start"] + self.shortest(name), first["end"])
+            spans[name] = max(first["start"], first["end"] - longest), end
         return spans
 
     @cached_property

@@ -1,11 +1,13 @@
 """Finds places for activities that are in no entry."""
 
 from collections import Counter
+from contextlib import suppress
 
 from models.campaigns.facts import Visit
 from models.campaigns.timing import Timing
 from models.campaigns.union_find import UnionFind
 from models.days import NEVER
+from models.kind import BrokenResultError
 
 # A trial times the whole schedule. This many timings take about a fifth of a second.
 _MOST_TIMINGS = 50_000
@@ -57,9 +59,10 @@ def insert_cheaply(timing: Timing, visits: dict[str, Visit], names: list[str]) -
         vessels = [visits[name].vessel] if len(groups[name]) > 1 else timing.activities[name].days
         places = [(i, vessel) for vessel in vessels for i in _gaps(timing, order, name, vessel)]
         for index, vessel in places[:: -(-len(places) // trials)]:
-            trial = timing.time([*order[:index], (name, vessel), *order[index:]])
-            if (rank := timing.rank(trial)) < best:
-                visits, best = trial, rank
+            with suppress(BrokenResultError):  # a place that contradicts a link to an end
+                trial = timing.time([*order[:index], (name, vessel), *order[index:]])
+                if (rank := timing.rank(trial)) < best:
+                    visits, best = trial, rank
     return visits
 
 

@@ -40,7 +40,9 @@ class Campaigns:
         return unknown or list(contradictions(_own(plan)))
 
     def default_as_of(self, plan: Plan, today: date) -> date:
-        return today if plan.schedule else _own(plan).start
+        # A stored plan has moved on since the file that gave it its data date.
+        stated = None if plan.exported_version else _own(plan).data_date
+        return stated or (today if plan.schedule else _own(plan).start)
 
     def timeline(self, plan: Plan, horizon: Horizon) -> Timeline:
         return timeline(Cut(_own(plan), horizon))
@@ -58,6 +60,11 @@ class Campaigns:
     def delayed(self, plan: Plan, activity: Activity, days: int) -> Activity:
         """Days that differ by vessel all grow alike. The vessel that has it decides what fits."""
         assert isinstance(activity, CampaignActivity)
+        if activity.days == 0:
+            raise InputError(
+                f"data.activity: {activity.id} is a milestone, which takes no days; "
+                "delay the work before it, or shift its release"
+            )
         own = {v.id: d for v in _own(plan).vessels if (d := stated_days(activity, v))}
         home = next((e.vessel for e in plan.schedule if activity.id in e.activities), "")
         length = (own.get(home) or min(own.values(), default=1)) + days

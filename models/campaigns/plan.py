@@ -14,10 +14,12 @@ from pydantic import (
 )
 
 from models import limits
-from models.fields import Amount, Day, Days, Duration, Flag, Id, Model
+from models.fields import Amount, Day, Days, Duration, Flag, Id, Model, SignedDays
 from models.plan import Activity, Outage, Plan, Rules, Vessel, Well
 
 Objective = Literal["makespan", "vessel_days", "completion", "well_delay", "oil_loss", "production"]
+
+LinkEnd = Literal["start", "end"]
 
 _FARTHEST_KM = 100_000
 
@@ -39,7 +41,7 @@ DaysByVessel = Annotated[dict[Id, Duration], Field(min_length=1)]
 
 @cache
 def _days_reader(by_vessel: bool) -> TypeAdapter[Any]:
-    return TypeAdapter(DaysByVessel if by_vessel else Duration)
+    return TypeAdapter(DaysByVessel if by_vessel else Days)
 
 
 def _read_days(value: object) -> object:
@@ -48,6 +50,8 @@ def _read_days(value: object) -> object:
 
 
 class CampaignRules(Rules):
+    """A campaign's objective and its table of travel."""
+
     objective: Objective = "makespan"
     production_until: Day | None = None
     travel: tuple[Trip, ...] = ()
@@ -60,10 +64,14 @@ class CampaignRules(Rules):
 
 
 class CampaignOutage(Outage):
+    """An outage that is planned, so that work keeps clear of it, or that pauses work."""
+
     planned: Flag = False
 
 
 class CampaignVessel(Vessel):
+    """A rig or a boat that goes from well to well."""
+
     outages: tuple[CampaignOutage, ...] = ()
     position: Position | None = None
     speed: Annotated[Amount, Field(gt=0)] | None = None
@@ -80,16 +88,19 @@ class CampaignVessel(Vessel):
 
 
 class CampaignWell(Well):
+    """A well with its place and its water depth."""
+
     position: Position | None = None
     depth: Amount | None = None
 
 
 class After(Model):
-    """A link: the activity starts at least `lag` days after another's end, or its start."""
+    """A link: the activity starts, or ends, at least `lag` days after another's end or start."""
 
     activity: Id
-    lag: Days = 0
-    from_: Literal["end", "start"] = Field("end", alias="from")
+    lag: SignedDays = 0  # a negative one is a lead
+    from_: LinkEnd = Field("end", alias="from")
+    to: LinkEnd = "start"
     same_vessel: Flag = False
 
 
@@ -98,6 +109,8 @@ def _read_link(value: object) -> object:
 
 
 class CampaignActivity(Activity):
+    """One job on one vessel, a milestone, or work that needs no vessel."""
+
     days: Annotated[int | dict[str, int], BeforeValidator(_read_days)] | None = None
     position: Position | None = None
     latest_start: Day | None = None
@@ -105,6 +118,19 @@ class CampaignActivity(Activity):
     after: tuple[
         Annotated[After, BeforeValidator(_read_link, json_schema_input_type=str | After)], ...
     ] = ()
+    needs_vessel: Flag = Field(
+        True, description="No for work such as a permit, which takes its days but no vessel."
+    )
+
+    @property
+    def is_off_vessel(self) -> bool:
+        """Whether it is a milestone, which has 0 days, or other work that needs no vessel."""
+        return self.days == 0 or not self.needs_vessel
+
+    @property
+    def fixed_days(self) -> int:
+        """The days of an activity that is off any vessel."""
+        return self.days if isinstance(self.days, int) else 0
 
     @field_serializer("after", mode="wrap")
     def _write_links(
@@ -115,12 +141,15 @@ class CampaignActivity(Activity):
 
 
 class CampaignPlan(Plan):
+    """A plan for rigs, whose days count from `start`."""
+
     vessel_type: ClassVar[type[Vessel]] = CampaignVessel
     well_type: ClassVar[type[Well]] = CampaignWell
     activity_type: ClassVar[type[Activity]] = CampaignActivity
 
     kind: Literal["campaign"] = "campaign"
     start: Day
+    data_date: Day | None = None  # progress is reported up to the day before
     rules: CampaignRules = Field(default_factory=CampaignRules)
     vessels: tuple[CampaignVessel, ...] = Field(min_length=1, max_length=limits.VESSELS)
     wells: tuple[CampaignWell, ...] = Field((), max_length=limits.ACTIVITIES)

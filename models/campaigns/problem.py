@@ -2,10 +2,11 @@
 
 Days count from the plan's start. An `end`, `deadline` or `until` is the first day after what it
 limits, so an activity's `end` is its `C`. Frozen work, families, depths and the as-of day are
-already folded into `free`, `ready` and `days`. `layout.Layout` times and ranks a schedule.
+already folded into `free`, `ready` and `days`. `timing.Timing` times and ranks a schedule.
 
 Hard rules. Each activity runs once, on a vessel in its `days`, from its `ready` day on. A vessel
-and a well each host one activity at a time. Links hold. A vessel sails from its `place` on its
+and a well each host one activity at a time. Links hold, and none ends before its `first_end`.
+A vessel sails from its `place` on its
 `free` day at the earliest, and between activities; `travel.Travel` gives the days. `pauses`
 suspend work and travel, and no activity starts in one. No activity overlaps one of the `stops`.
 
@@ -31,6 +32,8 @@ from models.kind import RouteEntry
 
 
 class ProblemVessel(BaseModel):
+    """A vessel, from the end of its frozen work on."""
+
     id: str
     free: int  # it may have sailed before the as-of day; `ready` keeps work from starting then
     place: Place
@@ -43,17 +46,33 @@ class ProblemVessel(BaseModel):
 
 
 class ProblemLink(BaseModel):
+    """A link to another open activity."""
+
     activity: str  # of this problem
     lag: int
     from_start: bool  # the lag counts from its start, not its end
     same_vessel: bool
+    to_end: bool = False  # it holds back the activity's end, not its start
+
+    @property
+    def is_loose(self) -> bool:
+        """Whether the activity might start before the one that it is linked to."""
+        return self.to_end or self.lag < 0
+
+    @property
+    def follows_end(self) -> bool:
+        """Whether the activity starts only once the other is over."""
+        return not self.from_start and not self.is_loose
 
 
 class ProblemActivity(BaseModel):
+    """An open activity, with all that history and the plan's rules ask of it."""
+
     id: str
     place: Place  # activities with the same `place.well` never overlap
     days: dict[str, int]  # by vessel: only these may do it
     ready: int  # never negative, and never before its pin
+    first_end: int | None = None  # it ends no sooner, for a link to its end from history
     after: list[ProblemLink]
     latest_start: int | None
     pin: int | None
@@ -85,6 +104,8 @@ class ProblemWell(BaseModel):
 
 
 class CampaignProblem(BaseModel):
+    """What a method receives: vessels, open activities, and what their days cost."""
+
     objective: Objective
     move_cost: float
     vessels: list[ProblemVessel]
@@ -93,6 +114,7 @@ class CampaignProblem(BaseModel):
     travel: list[tuple[str, str, int]]
     makespan_floor: int  # the last end outside this problem
     fixed_total: float  # the plan's total if this problem cost nothing; 0 for makespan
+    milestones: list[str] = []  # off any vessel; their links and limits are already passed on
 
     @property
     def maximised(self) -> bool:

@@ -8,6 +8,7 @@ from models.campaigns.insertion import dispatch_keys, insert_cheaply, same_vesse
 from models.campaigns.plan import CampaignPlan
 from models.campaigns.timing import SerialScheduler, Timing, Visits, lateness
 from models.days import NEVER
+from models.kind import BrokenResultError
 from models.plan import Entry
 
 
@@ -31,6 +32,14 @@ def settle(cut: Cut) -> Cut:
 
 def repair(cut: Cut, timing: Timing) -> dict[str, Visit]:
     """Time the movable work in its stated order, and find places for the work that has none."""
+    try:
+        return _repair(cut, timing, strict=False)
+    except BrokenResultError:
+        # The stated order contradicts a lead or a link to an end, so every link orders its work.
+        return _repair(cut, timing, strict=True)
+
+
+def _repair(cut: Cut, timing: Timing, *, strict: bool) -> dict[str, Visit]:
     homes = _homes(cut, timing)
     keys: dict[str, float] = {name: visit.start for name, visit in cut.movable.items()}
     keys |= {a: NEVER + key for a, key in dispatch_keys(timing).items() if a not in cut.movable}
@@ -43,7 +52,7 @@ def repair(cut: Cut, timing: Timing) -> dict[str, Visit]:
         if homes.get(name) == visit.vessel:
             chains[visit.vessel].append(name)
 
-    order, _ = timing.sort(keys, chains.values())
+    order, _ = timing.sort(keys, chains.values(), strict=strict)
     waiting = [name for name in order if name not in cut.movable or name not in homes]
     groups = same_vessel_groups(timing)
     scheduler = SerialScheduler(timing)
@@ -55,11 +64,17 @@ def repair(cut: Cut, timing: Timing) -> dict[str, Visit]:
         visit = offers[0] if len(offers) == 1 else _best_offer(timing, name, offers)
         scheduler.book(name, visit)
         homes |= dict.fromkeys(groups[name], visit.vessel)
-    return insert_cheaply(timing, scheduler.visits, waiting)
+    visits = scheduler.visits
+    if scheduler.forward_links:
+        pairs = [(name, visits[name].vessel) for name in order]
+        visits = timing.time(
+            pairs, {name: cut.movable.get(name, visits[name]).start for name in order}
+        )
+    return insert_cheaply(timing, visits, waiting)
 
 
 def _homes(cut: Cut, timing: Timing) -> dict[str, str]:
-    """The vessel that each activity keeps. Where a team is split, its first member decides."""
+    """The vessel that each activity keeps. A `same_vessel` group follows its first member."""
     groups = same_vessel_groups(timing)
     homes: dict[str, str] = {}
     for name, visit in cut.movable.items():

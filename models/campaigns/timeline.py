@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 from models.campaigns.cut import Cut
 from models.campaigns.facts import Visit
+from models.campaigns.plan import After
 from models.campaigns.score import openings
 from models.days import NEVER
-from models.timeline import Hold, Lane, Slot, Span, Timeline
+from models.timeline import Hold, Lane, OffVesselSpan, Slot, Span, Timeline
 
 
 class Approach(NamedTuple):
@@ -47,7 +48,27 @@ def timeline(cut: Cut) -> Timeline:
     for approach in approaches(cut):
         slots[approach.visit.vessel].append(_slot(cut, approach))
     lanes = tuple(Lane(facts.vessels[vessel], tuple(own), None) for vessel, own in slots.items())
-    return Timeline(cut.horizon, lanes, {w: facts.day_zero + d for w, d in openings(cut).items()})
+    well_ends = {well: facts.day_zero + day for well, day in openings(cut).items()}
+    deadlines = {
+        name: (day, source)
+        for name, source in facts.off_vessel.deadlines.items()
+        if (day := facts.activities[name].deadline)
+    }
+    return Timeline(cut.horizon, lanes, well_ends, tuple(_off_vessel(cut)), deadlines)
+
+
+def _off_vessel(cut: Cut) -> Iterator[OffVesselSpan]:
+    off, zero = cut.facts.off_vessel, cut.facts.day_zero
+    for name, activity in off.activities.items():
+        floor = off.floors[name][0]
+        waits = [
+            (cut.wait(After.model_construct(activity=other, from_=side, lag=lag)), side == "end")
+            for (other, side), lag in off.waits[name].items()
+        ]
+        released = activity.released_on and cut.facts.day(activity.released_on) == floor
+        follows = any(link.from_ == "end" for link in activity.after)
+        start, at_end = max([(floor, follows and not (released or activity.finished_on)), *waits])
+        yield OffVesselSpan(name, zero + start, zero + start + activity.fixed_days, at_end)
 
 
 def _slot(cut: Cut, approach: Approach) -> Slot:
@@ -76,7 +97,10 @@ def _hold(cut: Cut, approach: Approach) -> Hold:
             facts.day(activity.released_on) if activity.released_on else -NEVER,
             Hold("release", name),
         ),
-        *((cut.wait(link), Hold("after", link.activity)) for link in activity.after),
+        *(
+            (cut.first_start(name, visit.vessel, link), _link_hold(cut, name, link))
+            for link in activity.after
+        ),
         (approach.free, Hold("vessel", approach.previous) if after_work else Hold("contract")),
         (approach.well_free, Hold("well", approach.on_well)),
         (approach.arrival, Hold("travel", approach.previous)),
@@ -89,3 +113,8 @@ def _hold(cut: Cut, approach: Approach) -> Hold:
     ready = max(day for day, _ in limits)
     fits, _ = facts.calendars[visit.vessel].fit(ready, facts.days(name, visit.vessel))
     return Hold("outage" if fits == visit.start else "nothing")
+
+
+def _link_hold(cut: Cut, name: str, link: After) -> Hold:
+    via = cut.facts.off_vessel.via.get((name, link.activity))
+    return Hold("after", link.activity, link.from_ == "start", link.to == "end", via)

@@ -6,7 +6,7 @@ This is the plain statement of what `problem.py` describes. The kernels restate 
 import heapq
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from itertools import pairwise
+from itertools import count, pairwise
 
 from models.campaigns.calendar import WorkCalendar
 from models.campaigns.facts import Visit
@@ -16,8 +16,12 @@ from models.kind import BrokenResultError, Rank, RouteEntry, Routes
 
 Visits = Mapping[str, Visit]
 
+_MOST_PASSES = 50
+
 
 class Timing:
+    """A problem, indexed: it times an order of its activities, and ranks the result."""
+
     def __init__(self, problem: CampaignProblem) -> None:
         self.problem = problem
         self.vessels = {vessel.id: vessel for vessel in problem.vessels}
@@ -29,11 +33,28 @@ class Timing:
             for link in activity.after:
                 self.followers[link.activity].append(activity.id)
 
-    def time(self, order: Iterable[tuple[str, str]]) -> dict[str, Visit]:
-        """Time (activity, vessel) pairs. Their order is that on each vessel and each well."""
-        scheduler = SerialScheduler(self)
-        for name, vessel in order:
-            scheduler.book(name, scheduler.offer(name, vessel))
+    def time(
+        self, order: Iterable[tuple[str, str]], known: Mapping[str, float] | None = None
+    ) -> dict[str, Visit]:
+        """Time (activity, vessel) pairs. Their order is that on each vessel and each well.
+
+        A lead or a link to an end may come from an activity later in the order. Then passes repeat
+        until the days settle, which they never do if the order contradicts the links. Starts
+        that are `known` to be feasible show that they will.
+        """
+        pairs = list(order)
+        visits: dict[str, Visit] = {}
+        for passes in count():
+            scheduler = SerialScheduler(self, visits)
+            for name, vessel in pairs:
+                scheduler.book(name, scheduler.offer(name, vessel))
+            if not scheduler.forward_links or scheduler.visits == visits:
+                break
+            visits = scheduler.visits
+            if passes > min(scheduler.forward_links, _MOST_PASSES) and (
+                known is None or any(visit.start > known[a] for a, visit in visits.items())
+            ):
+                raise BrokenResultError("its order goes against a link")
         return scheduler.visits
 
     def given(self) -> dict[str, Visit]:
@@ -59,7 +80,7 @@ class Timing:
         order, kept = self.sort(starts, chains)
         if not kept:
             raise BrokenResultError("its order goes against a link")
-        return self.time((name, homes[name]) for name in order)
+        return self.time(((name, homes[name]) for name in order), starts)
 
     def routes(self, visits: Visits) -> dict[str, list[RouteEntry]]:
         routes: dict[str, list[RouteEntry]] = {vessel: [] for vessel in self.vessels}
@@ -68,17 +89,28 @@ class Timing:
         return routes
 
     def sort(
-        self, keys: Mapping[str, float], chains: Iterable[Sequence[str]] = ()
+        self,
+        keys: Mapping[str, float],
+        chains: Iterable[Sequence[str]] = (),
+        *,
+        strict: bool = False,
     ) -> tuple[list[str], bool]:
         """All activities by key, as far as links and chains allow, and whether chains held.
 
-        Where a chain and the links contradict each other, the links win.
+        Where a chain and the links contradict each other, the links win. A lead or a link to an
+        end gives way to the keys, unless the sort is `strict`.
         """
         ranks = {name: (key, index, name) for index, (name, key) in enumerate(keys.items())}
         ahead = {later: earlier for chain in chains for earlier, later in pairwise(chain)}
         behind = {earlier: later for later, earlier in ahead.items()}
-        waits = {name: len(activity.after) for name, activity in self.activities.items()}
-        unlinked = sorted(ranks[name] for name, count in waits.items() if not count)
+        waits = dict.fromkeys(self.activities, 0)
+        followers = defaultdict(list)
+        for name, activity in self.activities.items():
+            for link in activity.after:
+                if strict or keys[link.activity] <= keys[name] or not link.is_loose:
+                    waits[name] += 1
+                    followers[link.activity].append(name)
+        unlinked = sorted(ranks[name] for name, left in waits.items() if not left)
         free = [rank for rank in unlinked if rank[2] not in ahead]
         order: dict[str, None] = {}
         kept = True
@@ -91,7 +123,7 @@ class Timing:
             order[name] = None
             _leave_chain(name, ahead, behind)
             freed = [behind[name]] if name in behind else []
-            for follower in self.followers.get(name, ()):
+            for follower in followers.get(name, ()):
                 waits[follower] -= 1
                 if not waits[follower]:
                     heapq.heappush(unlinked, ranks[follower])
@@ -134,24 +166,32 @@ class Timing:
 class SerialScheduler:
     """Builds a schedule one activity at a time, each after all that its vessel and well have."""
 
-    def __init__(self, timing: Timing) -> None:
-        self._timing = timing
+    def __init__(self, timing: Timing, last_pass: Visits | None = None) -> None:
+        self._timing, self._last_pass = timing, last_pass or {}
+        self.forward_links = 0  # met so far, from activities that were not booked yet
         self._last_visits = {v.id: (v.free, v.place) for v in timing.problem.vessels}
         self._well_ends: dict[str | None, int] = {}
         self.visits: dict[str, Visit] = {}
 
     def offer(self, name: str, vessel: str) -> Visit:
-        """The earliest days on this vessel. The activity's links must be booked."""
+        """The earliest days on this vessel. Work that is not booked has the last pass's days."""
         timing = self._timing
         activity, calendar = timing.activities[name], timing.calendars[vessel]
         free, here = self._last_visits[vessel]
-        days = timing.travel.days(here, activity.place, timing.vessels[vessel].speed)
-        arrival = calendar.work(free, days) if calendar.outages else free + days
+        trip = timing.travel.days(here, activity.place, timing.vessels[vessel].speed)
+        arrival = calendar.work(free, trip) if calendar.outages else free + trip
         ready = max(activity.ready, arrival, self._well_ends.get(activity.place.well, 0))
+        days = activity.days[vessel]
+        if activity.first_end is not None:
+            ready = max(ready, calendar.start_to_reach(activity.first_end, days))
         for link in activity.after:
-            before = self.visits[link.activity]
-            ready = max(ready, (before.start if link.from_start else before.end) + link.lag)
-        return Visit(vessel, *calendar.fit(ready, activity.days[vessel]))
+            if (before := self.visits.get(link.activity)) is None:
+                self.forward_links += 1
+                before = self._last_pass.get(link.activity)
+            if before:
+                day = (before.start if link.from_start else before.end) + link.lag
+                ready = max(ready, calendar.start_to_reach(day, days) if link.to_end else day)
+        return Visit(vessel, *calendar.fit(ready, days))
 
     def book(self, name: str, visit: Visit) -> None:
         place = self._timing.activities[name].place

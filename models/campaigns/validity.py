@@ -37,10 +37,18 @@ def contradictions(plan: CampaignPlan) -> Iterator[str]:
     planned = {name for entry in plan.schedule + plan.baseline for name in entry.activities}
     for index, activity in enumerate(plan.activities):
         at = f"activities[{index}] ({activity.id})"
-        if not activity.finished_on:
+        if activity.is_off_vessel:
+            yield from (f"{at}: {words}" for words in _off_vessel(facts, activity))
+        elif not activity.finished_on:
             yield from (f"{at}: {words}" for words in _no_vessel(facts, activity))
             if activity.id not in planned:
                 yield from (f"{at}: {words}" for words in _empty_window(activity))
+        for link in activity.after:
+            if link.same_vessel and facts.off_vessel.activities.keys() & {
+                activity.id,
+                link.activity,
+            }:
+                yield f"{at}.after: one end of the link needs no vessel; drop same_vessel"
     yield from _split_groups(facts)
     span = _span_km(facts)
     for index, vessel in enumerate(plan.vessels):
@@ -48,7 +56,25 @@ def contradictions(plan: CampaignPlan) -> Iterator[str]:
         yield from (f"{at}: {words}" for words in _bad_speed(facts, vessel, span))
 
 
+def _off_vessel(facts: PlanFacts, activity: CampaignActivity) -> Iterator[str]:
+    if not isinstance(activity.days, int):
+        yield "it needs no vessel, so its days must be one number; give that"
+    waits = facts.off_vessel.waits.get(activity.id, {})
+    if activity.opens_well and any(
+        (facts.activities[name].well, side, lag + activity.fixed_days) != (activity.well, "end", 0)
+        for (name, side), lag in waits.items()
+    ):
+        yield (
+            "it needs no vessel, and so can open its well only at the end of that well's work; "
+            "give opens_well to the work itself"
+        )
+
+
 def _entries(plan: CampaignPlan) -> Iterator[str]:
+    off_vessel = {activity.id for activity in plan.activities if activity.is_off_vessel}
+    for index, entry in enumerate(plan.schedule):
+        for name in off_vessel.intersection(entry.activities):
+            yield f"schedule[{index}].activities: {name} takes no vessel; remove its entry"
     for key, entries in (("schedule", plan.schedule), ("baseline", plan.baseline)):
         for index, entry in enumerate(entries):
             if len(entry.activities) > 1:

@@ -75,6 +75,8 @@ def _entry_with(state: PlanState, name: str, setting: str) -> tuple[PlanState, E
         raise InputError(f"data.activity: {name} was finished without ever being scheduled")
     # It was added earlier in this batch. Place it now, as a replan in between would have.
     draft = kind_of(state.plan).repair(state.plan, state.horizon, state.origins)
+    if all(name not in entry.activities for entry in draft.repaired.plan.schedule):
+        raise InputError(f"data.activity: {name} needs no vessel, so it is in no entry")
     return _entry_with(replace(state, plan=draft.repaired.plan), name, setting)
 
 

@@ -66,7 +66,7 @@ class Causes:
 
     def hold(self, slot: Slot) -> Reason | None:
         """Why an entry starts no sooner. None if nothing holds it."""
-        cause, other = slot.hold
+        cause, other = slot.hold.cause, slot.hold.activity
         entry = slot.entry
         match cause:
             case "vessel" | "well" | "after" | "travel":
@@ -103,7 +103,7 @@ class Causes:
         return self._outage(vessel, max(before, key=lambda outage: outage.until))
 
     def _wait(self, slot: Slot) -> str:
-        cause, other = slot.hold
+        cause, other = slot.hold.cause, slot.hold.activity
         vessel = slot.entry.vessel
         at = self._timeline.placements.get(other or "")
         if at is None:
@@ -119,10 +119,27 @@ class Causes:
             return f"{vessel} ends {other} on {ends}, and then needs {days} to get there"
         if cause == "well":
             return f"{at.vessel} is on that well with {other} until {ends}"
-        if slot.start < at.span.end:
-            return f"it follows the start of {other} on {self.day(to_date(at.span.start))}"
-        lag = slot.start - at.span.end
-        return f"it follows {other}, which ends on {ends}" + f", by {count_days(lag)}" * bool(lag)
+        return self._link(slot, at)
+
+    def _link(self, slot: Slot, before: Placement) -> str:
+        hold, other = slot.hold, slot.hold.activity
+        if hold.from_start:
+            day, what = (
+                before.span.start,
+                f"the start of {other} on {self.day(to_date(before.span.start))}",
+            )
+        else:
+            day, what = (
+                before.span.end,
+                f"{other}, which ends on {self.day(last_day(before.span.end))}",
+            )
+        lag = (slot.end if hold.to_end else slot.start) - day
+        words = f"{'its end' if hold.to_end else 'it'} follows {what}"
+        if lag < 0:
+            words += f", with a lead of {count_days(-lag)}"
+        elif lag:
+            words += f", by {count_days(lag)}"
+        return words + (f", by way of {hold.via}" if hold.via else "")
 
     def _release(self, activity: Activity) -> Reason:
         day, link = activity.released_on, activity.release_after

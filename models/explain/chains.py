@@ -158,10 +158,7 @@ class Explainer:
             if settled or before is None or slot.hold.cause not in _WAITS:
                 return
             # Work that is followed from its start can be as long as it likes.
-            at, end = (
-                before,
-                before.slot.end if before.slot.end <= slot.start else before.slot.start,
-            )
+            at, end = before, before.slot.start if slot.hold.from_start else before.slot.end
 
     def _is_punctual(self, slot: Slot) -> bool:
         agreed = [self._agreed.get(name) for name in slot.entry.activities]

@@ -94,9 +94,10 @@ def _register(session: Session, plan: Plan, *, reloaded: bool) -> list[LinkRow]:
 
 
 def _send_moved(session: Session, rows: list[LinkRow], upstream: Plan, version: Version) -> None:
-    placements = kind_of(upstream).timeline(upstream, version.horizon).placements
+    timeline = kind_of(upstream).timeline(upstream, version.horizon)
     ends = {a.id: first_day(a.finished_on) + 1 for a in upstream.activities if a.finished_on}
-    ends |= {name: at.span.end for name, at in placements.items()}
+    ends |= {name: at.span.end for name, at in timeline.placements.items()}
+    ends |= {span.activity: span.end for span in timeline.off_vessel}
     events = []
     for row in rows:
         row.gone = row.target not in ends

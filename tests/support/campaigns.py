@@ -1,5 +1,6 @@
 """Campaigns for tests: small ones built by hand, random ones, and their optima by enumeration."""
 
+from contextlib import suppress
 from itertools import permutations, product
 from typing import get_args
 
@@ -8,6 +9,7 @@ from hypothesis import strategies as st
 from models.campaigns.plan import Objective
 from models.campaigns.timing import Timing
 from models.days import Horizon
+from models.kind import BrokenResultError
 from models.registry import KINDS, parse_plan
 from tests.support.plans import TODAY, day, entry
 
@@ -55,18 +57,26 @@ def every_rank(problem):
     orders = [
         order
         for order in permutations(timing.activities)
-        if all(order.index(link.activity) < order.index(name) for link, name in links)
+        if all(
+            order.index(link.activity) < order.index(name)
+            for link, name in links
+            if not link.is_loose
+        )
     ]
     for vessels in product(*(activity.days for activity in problem.activities)):
         homes = dict(zip(timing.activities, vessels, strict=True))
         if all(homes[link.activity] == homes[name] for link, name in links if link.same_vessel):
             for order in orders:
-                yield timing.rank(timing.time((name, homes[name]) for name in order))
+                with suppress(BrokenResultError):
+                    yield timing.rank(timing.time((name, homes[name]) for name in order))
 
 
 @st.composite
-def campaign_cases(draw, most_activities=12, most_vessels=4, scheduled=True):
-    """A campaign with every feature of the format and a planner's mistakes, and its horizon."""
+def campaign_cases(draw, most_activities=12, most_vessels=4, scheduled=True, loose=False):
+    """A campaign with every feature of the format and a planner's mistakes, and its horizon.
+
+    Only a `loose` one has leads, links to an end, and activities that need no vessel.
+    """
     random = draw(st.randoms(use_true_random=True))
     vessels = [_vessel(random, number) for number in range(draw(st.integers(1, most_vessels)))]
     wells = [_well(random, number) for number in range(draw(st.integers(0, 5)))]
@@ -74,6 +84,8 @@ def campaign_cases(draw, most_activities=12, most_vessels=4, scheduled=True):
     for _ in range(draw(st.integers(0, most_activities))):
         activities.append(_activity(random, activities, vessels, wells))
     _free_teams(activities)
+    if loose:
+        _loosen(random, activities)
     random.shuffle(activities)
     document = {
         "name": "random",
@@ -83,7 +95,7 @@ def campaign_cases(draw, most_activities=12, most_vessels=4, scheduled=True):
         "vessels": vessels,
         "wells": wells,
         "activities": activities,
-        "schedule": _schedule(random, vessels, activities) if scheduled else [],
+        "schedule": _schedule(random, vessels, _on_vessels(activities)) if scheduled else [],
     }
     return parse_plan(document), FROM_START
 
@@ -161,6 +173,24 @@ def _link(random, target):
         | _sometimes(random, 0.4, **{"from": "start"})
         | _sometimes(random, 0.3, same_vessel=True)
     )
+
+
+def _loosen(random, activities):
+    tied = _tied(activities)
+    for activity in activities:
+        activity["after"] = [
+            ({"activity": link} if isinstance(link, str) else link)
+            | _sometimes(random, 0.4, lag=random.randint(-12, 3))
+            | _sometimes(random, 0.5, to="end")
+            for link in activity["after"]
+        ]
+        if activity["id"] not in tied and random.random() < 0.2:
+            activity |= {"days": random.choice([0, 0, 7]), "needs_vessel": False}
+            activity.pop("opens_well", None)
+
+
+def _on_vessels(activities):
+    return [activity for activity in activities if activity.get("needs_vessel", True)]
 
 
 def _tied(activities):

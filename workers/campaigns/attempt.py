@@ -66,7 +66,7 @@ class Attempt:
 
     def schedule(self, homes: Mapping[str, str], starts: Mapping[str, float]) -> dict[str, Visit]:
         """A solver's vessels and order, timed by the rules themselves."""
-        return self.timing.time((name, homes[name]) for name in self.timing.sort(starts)[0])
+        return self.timing.time(((a, homes[a]) for a in self.timing.sort(starts)[0]), starts)
 
     def result(self, answer: Answer) -> Result:
         """The better of the given schedule and the method's own, with all that is proved."""

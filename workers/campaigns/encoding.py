@@ -15,7 +15,7 @@ from workers.campaigns.kernels import tables as t
 from workers.campaigns.kernels.build_graph import load
 from workers.kernels.records import Table
 
-Link = tuple[int, int, bool]  # node, lag, from its start
+Link = tuple[int, int, bool, bool]  # a row of `tables.LINK`
 
 
 class Encoding:
@@ -27,7 +27,10 @@ class Encoding:
         self._numbers = {name: number for number, name in enumerate(timing.activities)}
         self._vessels = {name: number for number, name in enumerate(timing.vessels)}
         self._links: list[list[Link]] = [
-            [(self._numbers[link.activity], link.lag, link.from_start) for link in activity.after]
+            [
+                (self._numbers[link.activity], link.lag, link.from_start, link.to_end)
+                for link in activity.after
+            ]
             for activity in problem.activities
         ]
         self._links += [[] for _ in problem.vessels]
@@ -79,33 +82,30 @@ class Encoding:
     def _opening_node(self, well: ProblemWell) -> int:
         """The node whose end opens a well: its last opener if links say which, else a new one."""
         openers = [self._numbers[name] for name in well.opened_by]
-        earlier = {
-            node for a in openers for node, _, from_start in self._links[a] if not from_start
-        }
+        earlier = {node for number in openers for node in self._ended_before(number)}
         last = [number for number in openers if number not in earlier]
         if len(last) == 1:
             return last[0]
-        self._links.append([(number, 0, False) for number in last])
+        self._links.append([(number, 0, False, False) for number in last])
         return len(self._links) - 1
+
+    def _ended_before(self, number: int) -> list[int]:
+        """The activities that links make end before this one starts."""
+        links = self.problem.activities[number].after
+        return [self._numbers[link.activity] for link in links if link.follows_end]
 
     def _unordered_wells(self) -> Table:
         """For each activity, a number for its well, unless links put that well's work in a row."""
         wells = np.full(self._count, t.NONE)
         for work in _sharing(activity.place.well for activity in self.problem.activities):
-            in_a_row = all(
-                any(
-                    node == earlier and not from_start for node, _, from_start in self._links[later]
-                )
-                for earlier, later in pairwise(work)
-            )
-            if not in_a_row:
+            if not all(earlier in self._ended_before(later) for earlier, later in pairwise(work)):
                 wells[work] = work[0]
         return wells
 
     def _tabulate(self) -> t.Tables:
         followers: list[list[int]] = [[] for _ in self._links]
         for number, links in enumerate(self._links):
-            for node, _, _ in links:
+            for node, *_ in links:
                 followers[node].append(number)
         facts = self._facts()
         facts["first_link"], facts["last_link"] = _ranges(self._links)
@@ -127,6 +127,7 @@ class Encoding:
         return t.Tables(
             activities=self._count,
             first_start_node=self._first_start_node,
+            has_loose_links=any(k.is_loose for a in self.problem.activities for k in a.after),
             facts=facts,
             sites=sites,
             vessels=fleet,
@@ -147,6 +148,7 @@ class Encoding:
         work, finishes = facts[: self._count], facts[self._count :][: len(self._vessels)]
         for name in ("ready", "latest_start", "pin", "deadline", "origin_end"):
             work[name] = [_or_never(getattr(activity, name)) for activity in problem.activities]
+        work["first_end"] = [activity.first_end or 0 for activity in problem.activities]
         elsewhere = len(self._vessels)
         work["origin"] = [
             self._vessels.get(a.origin, elsewhere) if a.origin else t.NONE

@@ -31,7 +31,7 @@ def unordered_wells(problem: CampaignProblem) -> Iterator[list[str]]:
 def _waits_for(later: ProblemActivity, earlier: ProblemActivity) -> bool:
     longest = max(earlier.days.values())
     links = (link for link in later.after if link.activity == earlier.id)
-    return any(not link.from_start or link.lag >= longest for link in links)
+    return any(k.follows_end or (k.lag >= longest and not k.to_end) for k in links)
 
 
 def is_charged(problem: CampaignProblem) -> bool:
@@ -40,6 +40,11 @@ def is_charged(problem: CampaignProblem) -> bool:
 
 def _links(problem: CampaignProblem) -> Iterator[ProblemLink]:
     return (link for activity in problem.activities for link in activity.after)
+
+
+def _has_finish_links(problem: CampaignProblem) -> bool:
+    from_history = any(activity.first_end is not None for activity in problem.activities)
+    return from_history or any(link.to_end for link in _links(problem))
 
 
 def _has_limits(problem: CampaignProblem) -> bool:
@@ -75,6 +80,13 @@ RULES = {
         "a link that ties two activities to one vessel",
         lambda problem: any(link.same_vessel for link in _links(problem)),
     ),
+    "milestones": Rule(
+        "a milestone, or other work that needs no vessel", lambda problem: bool(problem.milestones)
+    ),
+    "leads": Rule(
+        "a link with a negative lag", lambda problem: any(k.lag < 0 for k in _links(problem))
+    ),
+    "finish_links": Rule("a link to an activity's end, FF or SF", _has_finish_links),
     "unordered_wells": Rule(
         "a well whose activities are not one chain of end-to-start links",
         lambda problem: any(unordered_wells(problem)),

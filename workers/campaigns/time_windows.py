@@ -31,7 +31,9 @@ def windows_of(timing: Timing, known: Visits | None, breach: int = 0) -> dict[st
         windows[name] = Window(alone[name].start, alone[name].end, start, end)
         for link in activity.after:
             lasts = last_starts if link.from_start else last_ends
-            lasts[link.activity] = min(lasts[link.activity], start - link.lag)
+            lasts[link.activity] = min(
+                lasts[link.activity], (end if link.to_end else start) - link.lag
+            )
     return windows
 
 
@@ -52,7 +54,7 @@ def horizon_of(problem: CampaignProblem) -> int:
     """
     outages = [up for v in problem.vessels for _, up in (*v.pauses, *v.stops)]
     settled = max([0, *outages, *(v.free for v in problem.vessels)])
-    settled = max([settled, *(activity.ready for activity in problem.activities)])
+    settled = max([settled, *(max(a.ready, a.first_end or 0) for a in problem.activities)])
     trip = _longest_trip(problem)
     return settled + sum(
         max(a.days.values()) + max([trip, *(link.lag for link in a.after)])

@@ -14,7 +14,7 @@ seeded = settings(max_examples=120, derandomize=True, deadline=None, database=No
 
 
 @seeded
-@given(campaign_cases())
+@given(campaign_cases() | campaign_cases(loose=True))
 def test_a_repair_breaks_no_rule_and_scores_the_same_when_read_again(case):
     plan, horizon = case
     repaired = CAMPAIGNS.repair(plan, horizon).repaired
@@ -32,7 +32,7 @@ def test_a_repair_breaks_no_rule_and_scores_the_same_when_read_again(case):
 
 
 @seeded
-@given(campaign_cases())
+@given(campaign_cases() | campaign_cases(loose=True))
 def test_a_second_repair_moves_nothing(case):
     plan, horizon = case
     once = CAMPAIGNS.repair(plan, horizon).repaired.plan
@@ -44,7 +44,7 @@ def test_a_second_repair_moves_nothing(case):
 
 
 @seeded
-@given(campaign_cases(scheduled=False))
+@given(campaign_cases(scheduled=False) | campaign_cases(scheduled=False, loose=True))
 def test_the_passing_of_time_moves_nothing(case):
     plan, horizon = case
     planned = CAMPAIGNS.repair(plan, horizon).repaired.plan
@@ -55,7 +55,7 @@ def test_the_passing_of_time_moves_nothing(case):
 
 
 @seeded
-@given(campaign_cases())
+@given(campaign_cases() | campaign_cases(loose=True))
 def test_each_groups_problem_gives_the_whole_plans_total(case):
     draft, whole = whole_problem(*case)
 
@@ -68,7 +68,7 @@ def test_each_groups_problem_gives_the_whole_plans_total(case):
 
 
 @seeded
-@given(campaign_cases())
+@given(campaign_cases() | campaign_cases(loose=True))
 def test_something_holds_every_repaired_start(case):
     plan, horizon = case
     timeline = CAMPAIGNS.timeline(CAMPAIGNS.repair(plan, horizon).repaired.plan, horizon)
@@ -78,7 +78,7 @@ def test_something_holds_every_repaired_start(case):
 
 
 @seeded
-@given(campaign_cases())
+@given(campaign_cases() | campaign_cases(loose=True))
 def test_any_stated_schedule_can_be_checked_and_drawn(case):
     plan, horizon = case
 

@@ -106,6 +106,19 @@ def test_timing_gives_up_only_on_moves_that_pass_the_limit(case):
         assert limited == change or (math.isinf(limited) and change > 1)
 
 
+@settings(max_examples=40, derandomize=True, deadline=None, database=None)
+@given(campaign_cases(loose=True))
+def test_with_leads_and_finish_links_the_kernels_keep_a_schedule_that_the_rules_accept(case):
+    """Around a cycle that gains no days they may wait too long, but they never start too soon."""
+    bench = Bench(case[0])
+    for step in range(40 if bench.timing.activities else 0):
+        bench.attempt([MOVES[step % len(MOVES)]], step % len(bench.timing.activities), step)
+
+        plain = bench.code.encode(bench.visits())
+        assert (plain["start"] <= bench.state.best["start"]).all()
+        assert bench.fresh().best.tolist() == plain.tolist()
+
+
 def test_a_move_that_makes_a_cycle_is_refused():
     """B waits for A by way of M, on another vessel, so it cannot go ahead of A."""
     work = {

@@ -28,7 +28,7 @@ def work_to_open(timing: Timing, well: ProblemWell) -> dict[str, int]:
         activity = timing.activities[waiting.pop()]
         for link in activity.after:
             own = timing.activities[link.activity].place.well == well.id
-            if own and link.activity not in tails:
+            if own and not link.is_loose and link.activity not in tails:
                 # Even a link from the start puts it first, since a well hosts one at a time.
                 tails[link.activity] = tails[activity.id] + min(activity.days.values())
                 waiting.append(link.activity)

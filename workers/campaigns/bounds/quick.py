@@ -46,14 +46,20 @@ def earliest_visits(timing: Timing) -> dict[str, Visit]:
     """Each activity's earliest start and earliest end, with no travel and no rival for a vessel."""
     visits: dict[str, Visit] = {}
     for name, activity in timing.activities.items():
-        ready = activity.ready
+        ready, first_end = activity.ready, activity.first_end or 0
         for link in activity.after:
             before = visits[link.activity]
-            ready = max(ready, (before.start if link.from_start else before.end) + link.lag)
-        spans = [
-            timing.calendars[vessel].fit(max(ready, timing.vessels[vessel].free), days)
-            for vessel, days in activity.days.items()
-        ]
+            day = (before.start if link.from_start else before.end) + link.lag
+            if link.to_end:
+                first_end = max(first_end, day)
+            else:
+                ready = max(ready, day)
+        spans = []
+        for vessel, days in activity.days.items():
+            calendar, start = timing.calendars[vessel], max(ready, timing.vessels[vessel].free)
+            if first_end > start:
+                start = max(start, calendar.start_to_reach(first_end, days))
+            spans.append(calendar.fit(start, days))
         visits[name] = Visit("", min(spans)[0], min(end for _, end in spans))
     return visits
 
@@ -65,7 +71,7 @@ def _makespan(timing: Timing, alone: dict[str, Visit], days: dict[str, int]) -> 
         for link in activity.after:
             if not link.from_start:
                 tails[link.activity] = max(
-                    tails[link.activity], link.lag + days[name] + tails[name]
+                    tails[link.activity], link.lag + days[name] * (not link.to_end) + tails[name]
                 )
     shares: dict[tuple[str, ...], list[str]] = {}
     for name, activity in timing.activities.items():

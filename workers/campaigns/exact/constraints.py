@@ -90,10 +90,12 @@ class Constraints:
     def _add_links(self, activity: ProblemActivity) -> None:
         """(4.52)"""
         task = self.tasks[activity.id]
+        if activity.first_end is not None:
+            self.model.add(task.end >= activity.first_end)
         for link in activity.after:
             before = self.tasks[link.activity]
             mark = before.start if link.from_start else before.end
-            self.model.add(task.start >= mark + link.lag)
+            self.model.add((task.end if link.to_end else task.start) >= mark + link.lag)
             for vessel, on in task.on.items() if link.same_vessel else ():
                 self.model.add(on == before.on.get(vessel, 0))
 

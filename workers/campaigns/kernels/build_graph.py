@@ -38,3 +38,13 @@ def load(tables: Tables, state: SearchState, wells: Table, last_on_well: Table) 
                 if node.well_previous != NONE:
                     nodes[node.well_previous].well_next = number
         node.start, node.end = earliest(tables, state, number)
+
+    # A lead or a link to an end may come from a node that is later in the order.
+    unsettled = tables.has_loose_links
+    while unsettled:
+        unsettled = False
+        for rank in range(len(state.order)):
+            node = nodes[state.order[rank]]
+            start, end = earliest(tables, state, state.order[rank])
+            unsettled |= start != node.start or end != node.end
+            node.start, node.end = start, end

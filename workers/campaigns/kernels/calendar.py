@@ -64,3 +64,16 @@ def fit(outages: Table, vessel: Record, ready: int, days: int) -> tuple[int, int
             start = work(outages, vessel, planned.up, 1) - 1
             end = work(outages, vessel, start, days)
     return start, end
+
+
+@kernel
+def start_to_reach(outages: Table, vessel: Record, end: int, days: int) -> int:
+    """The first start from which so many days of work end no sooner than `end`."""
+    day = work(outages, vessel, end - 1, 1)
+    for index in range(vessel.last_pause - 1, vessel.first_pause - 1, -1):
+        pause = outages[index]
+        if pause.up < day:
+            if day - pause.up >= days:
+                break
+            day, days = pause.down, days - (day - pause.up)
+    return day - days

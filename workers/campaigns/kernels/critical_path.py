@@ -53,6 +53,7 @@ def _binding_predecessor(tables: Tables, state: SearchState, number: int) -> int
     for row in range(fact.first_link, fact.last_link):
         link = tables.links[row]
         free = (nodes[link.node].start if link.from_start else nodes[link.node].end) + link.lag
+        free -= node.days * link.to_end
         if free > day:
             predecessor, day = link.node, free
     return predecessor

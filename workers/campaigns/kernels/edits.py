@@ -37,6 +37,8 @@ def suits_links(
     tables: Tables, state: SearchState, first: int, last: int, after: int, before: int
 ) -> bool:
     """Whether a run between these nodes would lie between its links, and so make no cycle."""
+    if tables.has_loose_links:
+        return True  # only timing the move can tell
     nodes = state.nodes
     low = nodes[after].start if after < tables.activities else -NEVER
     high = nodes[before].start if before < tables.activities else NEVER

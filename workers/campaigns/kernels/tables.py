@@ -22,6 +22,7 @@ NEVER = 2**40  # 100,000 activities, each with the longest trip, lag and work, e
 # A `first_x` and `last_x` pair is a range of the table `x`s, without its last row.
 FACT = record(
     "ready",
+    "first_end",  # 0 if nothing but its start holds its end back
     "latest_start",
     "pin",
     "deadline",
@@ -47,7 +48,7 @@ SITE = record(  # what only a move needs to know of a node
     real=("x", "y"),  # not numbers if it has no position
 )
 VESSEL = record("first_pause", "last_pause", "first_planned", "last_planned", real=("speed",))
-LINK = record("node", "lag", "from_start")
+LINK = record("node", "lag", "from_start", "to_end")
 OUTAGE = record("down", "up")
 TRIP = record("well", "days")
 
@@ -57,6 +58,7 @@ class Tables(NamedTuple):
 
     activities: int  # how many, which is also the first finish's number
     first_start_node: int  # also the number of nodes that are timed
+    has_loose_links: bool  # leads or links to an end, with which a follower may start first
     facts: Table
     sites: Table
     vessels: Table

@@ -2,14 +2,14 @@
 
 Nodes are timed from their predecessors in rough order of start. One whose days change queues its
 successors. The order only saves work: any order ends at the same days, unless the move has made
-a cycle, which shows as a node that is timed again and again.
+a cycle that gains days, which shows as a node that is timed again and again.
 """
 
 import math
 
 import numpy as np
 
-from workers.campaigns.kernels.calendar import fit, trip_days, work
+from workers.campaigns.kernels.calendar import fit, start_to_reach, trip_days, work
 from workers.campaigns.kernels.journal import touch
 from workers.campaigns.kernels.tables import NONE, Penalties, SearchState, Tables
 from workers.kernels.bits import lowest_bit
@@ -24,11 +24,15 @@ def earliest(tables: Tables, state: SearchState, number: int) -> tuple[int, int]
     """A node's start and end, given those of its predecessors."""
     nodes = state.nodes
     node, fact = nodes[number], tables.facts[number]
-    ready = fact.ready
+    ready, first_end = fact.ready, fact.first_end
     for row in range(fact.first_link, fact.last_link):
         link = tables.links[row]
         before = nodes[link.node]
-        ready = max(ready, (before.start if link.from_start else before.end) + link.lag)
+        day = (before.start if link.from_start else before.end) + link.lag
+        if link.to_end:
+            first_end = max(first_end, day)
+        else:
+            ready = max(ready, day)
     if number >= tables.activities:
         if node.previous != NONE and node.previous < tables.activities:
             ready = nodes[node.previous].end
@@ -37,8 +41,10 @@ def earliest(tables: Tables, state: SearchState, number: int) -> tuple[int, int]
         ready = max(ready, nodes[node.well_previous].end)
     vessel, free = tables.vessels[node.vessel], nodes[node.previous].end
     if vessel.first_pause == vessel.last_planned:
-        start = max(ready, free + node.trip)
+        start = max(ready, free + node.trip, first_end - node.days)
         return start, start + node.days
+    if first_end > 0:
+        ready = max(ready, start_to_reach(tables.outages, vessel, first_end, node.days))
     arrival = work(tables.outages, vessel, free, node.trip)
     return fit(tables.outages, vessel, max(ready, arrival), node.days)
 

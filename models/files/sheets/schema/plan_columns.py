@@ -142,7 +142,7 @@ _ACTIVITIES = (
     column("days", DAYS, "Whole days of work, without loading and return.",
            kind=VOYAGES, required=True),
     column("days", cell_types.DAYS_BY_NAME,
-           "Days, or by vessel: R1: 30, R2: 35. Empty: as its type takes.",
+           "Days, 0 for a milestone, or by vessel: R1: 30, R2: 35. Empty: as its type takes.",
            kind=CAMPAIGN, shown=True),
     column("load", LOAD, "Its share of a vessel's capacity, such as 50 or 50%.",
            "occupancy, deck load, carga, ocupação", kind=VOYAGES, shown=True),
@@ -206,6 +206,8 @@ _RULES = (
     column("exported version", NUMBER, "Leave it. With it, load warns of newer versions.",
            "versão exportada"),
     column("start", DAY, "Day 0. Empty: the earliest date.", kind=CAMPAIGN, shown=True),
+    column("data date", DAY, "The as-of day of this file. Empty: today.",
+           "status date, data de status", kind=CAMPAIGN),
     *under(
         "rules",
         column("objective", choice(dict.fromkeys(get_args(Objective), "")),

@@ -26,6 +26,11 @@ PLANS = {
     "same_vessel": small_campaign(
         {"A": 1, "B": {"days": 1, "after": [{"activity": "A", "same_vessel": True}]}}
     ),
+    "milestones": small_campaign({"A": 1, "M": {"days": 0, "after": ["A"]}}),
+    "leads": small_campaign({"A": 2, "B": {"days": 1, "after": [{"activity": "A", "lag": -1}]}}),
+    "finish_links": small_campaign(
+        {"A": 2, "B": {"days": 1, "after": [{"activity": "A", "to": "end"}]}}
+    ),
     "unordered_wells": on_wells("W1", "W1"),
     "planned_outages": small_campaign({"A": 5}, vessels=outage(planned=True)),
     "unplanned_outages": small_campaign({"A": 5}, vessels=outage(planned=False)),
