@@ -1,17 +1,38 @@
-"""Retries with back-off while Redis or the database is away."""
+"""Retries with back-off while Redis or the database is away, and remembers what fails."""
 
 import threading
 from collections.abc import Callable
+from typing import NamedTuple
 
 import structlog
 from redis import RedisError
 
-from models.errors import UnavailableError
+from models.redaction import redact
+from models.service_errors import Diagnosis, ServiceError, describe
+from workers.redis_client import diagnose
 
 _FIRST_PAUSE_SECONDS = 0.1
-_LONGEST_PAUSE_SECONDS = 2.0
+_LONGEST_PAUSE_SECONDS = 1.0
+_OUR_FAULT = Diagnosis("it meets a fault in Tieback", "the daemon's log has details")
 
 log = structlog.get_logger()
+
+
+class Failure(NamedTuple):
+    """Why a service cannot be used, or why one of the daemon's own tasks fails."""
+
+    service: str  # "redis", "database" or "the task NAME"
+    diagnosis: Diagnosis
+    message: str
+
+    @classmethod
+    def of(cls, error: Exception, task: str = "status") -> "Failure":
+        if isinstance(error, ServiceError):
+            return cls(error.service, error.diagnosis, str(error))
+        if isinstance(error, RedisError):
+            return cls("redis", diagnose(error), redact(describe("Redis", diagnose(error), error)))
+        name = f"the task {task}"
+        return cls(name, _OUR_FAULT, describe(name, _OUR_FAULT, type(error).__name__))
 
 
 class Retrier:
@@ -19,45 +40,48 @@ class Retrier:
 
     def __init__(self) -> None:
         self._lock = threading.Lock()
-        self._failing: dict[str, str] = {}  # what each task is waiting for
+        self._failing: dict[str, Failure] = {}
+
+    def failures(self) -> dict[str, Failure]:
+        """The tasks whose last attempt failed."""
+        with self._lock:
+            return dict(self._failing)
 
     def attempt(self, task: str, step: Callable[[], object]) -> bool:
         """Run a step, and return whether it worked. No error gets out."""
         try:
             step()
-        except RedisError as error:
-            self._log_change(task, "redis", error)
-        except UnavailableError as error:
-            self._log_change(task, "database", error)
         except Exception as error:
-            self._log_change(task, f"the task {task}", error, unexpected=True)
-        else:
-            self._log_change(task, None, None)
-            return True
-        return False
+            self._record(task, error)
+            return False
+        self._record(task, None)
+        return True
 
-    def repeat(self, task: str, step: Callable[[], object], stop: threading.Event) -> None:
+    def repeat(
+        self, task: str, step: Callable[[], object], stop: threading.Event, interval: float = 0
+    ) -> None:
         """Run a step over and over. After a failure, pause for twice as long as before."""
         pause = _FIRST_PAUSE_SECONDS
         while not stop.is_set():
             if self.attempt(task, step):
                 pause = _FIRST_PAUSE_SECONDS
+                stop.wait(interval)
             else:
                 stop.wait(pause)
                 pause = min(2 * pause, _LONGEST_PAUSE_SECONDS)
 
-    def _log_change(
-        self, task: str, service: str | None, error: Exception | None, *, unexpected: bool = False
-    ) -> None:
+    def _record(self, task: str, error: Exception | None) -> None:
+        failure = Failure.of(error, task) if error else None
         with self._lock:
-            before = set(self._failing.values())
+            before = {one.service for one in self._failing.values()}
             self._failing.pop(task, None)
-            if service:
-                self._failing[task] = service
-            after = set(self._failing.values())
-        if after - before and unexpected:
-            log.error("task failed", task=task, exc_info=error)
-        elif after - before:
-            log.warning("service away", service=service, reason=str(error))
+            if failure:
+                self._failing[task] = failure
+            after = {one.service for one in self._failing.values()}
+        if failure and after - before:
+            if failure.diagnosis == _OUR_FAULT:
+                log.error("task failed", task=task, exc_info=error)
+            else:
+                log.warning("service away", service=failure.service, reason=failure.message)
         for back in before - after:
             log.info("service back", service=back)

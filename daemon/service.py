@@ -6,21 +6,27 @@ import socket
 import threading
 import time
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import ExitStack, closing, suppress
+from dataclasses import replace
 from datetime import UTC, datetime
+from functools import partial
 
 import structlog
 from redis import RedisError
 
 from daemon.connections import open_database, share_today
-from daemon.messaging import relay
+from daemon.messaging import intake
+from daemon.messaging.announcer import Announcer
 from daemon.messaging.streams import Streams
 from daemon.metrics import Metrics
 from daemon.replanning import weekly
+from daemon.replanning.crash_guard import CrashGuard
 from daemon.replanning.dispatcher import Dispatcher
 from daemon.replanning.replanner import Replanner
 from daemon.retry import Retrier
 from daemon.settings import Settings
+from daemon.status import status_of
+from daemon.survey import SelfReport, survey
 from daemon.web.backend import Backend
 from daemon.web.listener import listen, url_of
 from daemon.web.server import Server
@@ -28,11 +34,13 @@ from models.errors import UnavailableError
 from models.fields import Json
 from models.store.database import Database
 from workers.processes import StopSignals
-from workers.transport import BEAT_SECONDS, Transport, connect
+from workers.redis_client import connect
+from workers.transport import BEAT_SECONDS, Transport
 
 # How soon a daemon sees what another process has written. Its own work wakes it at once.
 _POLL_SECONDS = 0.25
-_TRIM_SECONDS = 2.0
+_CHORE_SECONDS = 2.0  # between trims, and between probes
+_TASKS_THAT_CAN_WAIT = ("trim", "weekly")  # the daemon is ready although one of these fails
 _COMMIT_SECONDS = 1.2  # that a stopping daemon allows past the budget of the search in flight
 
 log = structlog.get_logger()
@@ -44,31 +52,50 @@ class Daemon:
     def __init__(self, settings: Settings, database: Database) -> None:
         self.settings, self.database = settings, database
         self.transport = Transport(connect(settings.redis), settings.prefix)
-        self.metrics = Metrics(database, self.transport)
+        self.metrics = Metrics(database, self.transport, self.report)
         self.http_url: str | None = None
         self._stop = threading.Event()
-        self._wake = threading.Event()
+        self._work_waits = threading.Event()
+        self._news_waits = threading.Event()
         self.replanner = Replanner(
             settings, database, self.transport, self.metrics, self._stop.is_set
         )
         self._streams = Streams(self.transport)
-        self._dispatcher = Dispatcher(database, self.transport, self.replanner, self._wake)
+        self._announcer = Announcer(self.transport, database)
+        guard = CrashGuard(settings, database, self.replanner, self.metrics)
+        self._dispatcher = Dispatcher(database, self.transport, guard, self.wake)
         self._retrier = Retrier()
         self._stopped = threading.Event()
         self._roster = self.transport.roster("daemons")
 
     def wake(self) -> None:
-        """Say that there may be new work in the database."""
-        self._wake.set()
+        """Say that there may be new work or a new version in the database."""
+        self._work_waits.set()
+        self._news_waits.set()
+
+    def report(self) -> SelfReport:
+        failing = self._retrier.failures()
+        return SelfReport(
+            failures=[one for task, one in failing.items() if task not in _TASKS_THAT_CAN_WAIT],
+            warnings=[one for task, one in failing.items() if task in _TASKS_THAT_CAN_WAIT],
+            faults=self._dispatcher.faults,
+        )
+
+    def status(self) -> Json:
+        return status_of(self.settings, survey(self.transport, self.database), self.report())
 
     def start(self, listener: socket.socket) -> None:
-        share_today(self.database, self.settings.today)
         self._serve(listener)
         self._spawn("intake", self._take_events, self._stop)
         self._spawn("dispatch", self._dispatch, self._stop)
-        self._spawn("trim", self._trim, self._stop)
+        self._spawn("trim", self._trim, self._stop, _CHORE_SECONDS)
+        self._spawn("database probe", self.database.probe, self._stop, _CHORE_SECONDS)
+        self._spawn(
+            "database watchdog", self.database.drop_hung_connections, self._stop, _CHORE_SECONDS
+        )
+        self._spawn("queue probe", self.transport.probe_queues, self._stop, _CHORE_SECONDS)
         self._spawn("announce", self._announce, self._stopped)
-        self._spawn("heartbeat", self._heartbeat, self._stopped)
+        self._spawn("heartbeat", self._heartbeat, self._stopped, BEAT_SECONDS)
         self._timer = weekly.start_timer(self.settings, self._weekly_tick)
         log.info(
             "daemon ready",
@@ -82,14 +109,16 @@ class Daemon:
         self.http_url = url_of(listener)
         if settings.port not in (0, listener.getsockname()[1]):
             log.warning("default port taken", port=settings.port, http_url=self.http_url)
-        backend = Backend(settings, self.database, self.replanner, self.metrics, self.wake)
+        backend = Backend(
+            settings, self.database, self.replanner, self.metrics, self.wake, self.status
+        )
         self._http = Server(backend, listener)
         self._http.start()
 
     def stop(self, now: Callable[[], bool] = lambda: False) -> None:
         """Take no more work, and let replans in flight commit. What is cut off stays pending."""
         self._stop.set()
-        self._wake.set()
+        self.wake()
         self._timer.shutdown(wait=False)
         budget = max(self.settings.event_seconds, self.settings.replan_seconds)
         deadline = time.monotonic() + budget + _COMMIT_SECONDS
@@ -104,46 +133,48 @@ class Daemon:
         log.info("daemon stopped")
 
     def _deregister(self) -> None:
-        self._retrier.attempt("announce", lambda: relay.announce(self._streams, self.database))
+        self._retrier.attempt("announce", self._announcer.finish)
         with suppress(RedisError):
-            self._roster.leave(self._member())
+            self._roster.leave()
 
-    def _spawn(self, task: str, step: Callable[[], object], until: threading.Event) -> None:
-        arguments = (task, step, until)
-        threading.Thread(
-            target=self._retrier.repeat, args=arguments, name=task, daemon=True
-        ).start()
+    def _spawn(
+        self, task: str, step: Callable[[], object], until: threading.Event, interval: float = 0
+    ) -> None:
+        repeat = partial(self._retrier.repeat, task, step, until, interval)
+        threading.Thread(target=repeat, name=task, daemon=True).start()
 
     def _take_events(self) -> None:
-        if rows := relay.record_arrivals(self._streams, self.database):
-            self._wake.set()
+        if rows := intake.record_arrivals(self._streams, self.database):
+            self._work_waits.set()
             self.metrics.count_outcomes(rows)
 
     def _dispatch(self) -> None:
-        self._wake.clear()
+        self._work_waits.clear()
         self._dispatcher.launch_due()
-        self._wake.wait(_POLL_SECONDS)
+        self._work_waits.wait(_POLL_SECONDS)
 
     def _announce(self) -> None:
-        if not relay.announce(self._streams, self.database):
-            self._stopped.wait(0.05 if self._dispatcher.busy else _POLL_SECONDS)
+        self._news_waits.clear()
+        if not self._announcer.send():
+            self._news_waits.wait(_POLL_SECONDS)
 
     def _trim(self) -> None:
         self._streams.trim()
-        self._stop.wait(_TRIM_SECONDS)
+        intake.record_losses(self._streams, self.database)
 
     def _heartbeat(self) -> None:
+        identity = {"host": socket.gethostname(), "pid": os.getpid(), "http_url": self.http_url}
+        report = self.report()
+        # If this heartbeat arrives, the last one's failure is over.
+        own = self._retrier.failures().get("heartbeat")
+        report = replace(report, failures=[one for one in report.failures if one is not own])
+        self._roster.beat(identity | report.to_json())
         self._dispatcher.renew_leases()
-        self._roster.beat(self._member())
-        self._stopped.wait(BEAT_SECONDS)
-
-    def _member(self) -> Json:
-        return {"host": socket.gethostname(), "pid": os.getpid(), "http_url": self.http_url}
 
     def _weekly_tick(self) -> None:
         def request() -> None:
             if weekly.request_due_replans(self.database, self.settings, datetime.now(UTC)):
-                self._wake.set()
+                self.wake()
 
         self._retrier.attempt("weekly", request)
 
@@ -167,7 +198,12 @@ def _wait_for_database(settings: Settings, stop: StopSignals) -> Database | None
     said = False
     while not stop.requested:
         try:
-            return open_database(settings)
+            with ExitStack() as on_failure:
+                database = on_failure.enter_context(closing(open_database(settings)))
+                database.require_fit()
+                share_today(database, settings.today)
+                on_failure.pop_all()
+                return database
         except UnavailableError as error:
             if not said:
                 log.warning("service away", service="database", reason=str(error))

@@ -4,7 +4,7 @@ import re
 
 _PASSWORD = re.compile(r"(\b(?:postgres|redis|valkey|unix)[\w+]*://[^:/@\s]*:)[^\n]*@")
 # Some providers put a token where Redis would have a user's name.
-_TOKEN = re.compile(r"(\b(?:redis|valkey)s?://)[^:/@\s]+@")
+_TOKEN = re.compile(r"(\b(?:redis|valkey)s?(?:\+sentinel)?://)[^:/@\s]+@")
 _PARAMETER = re.compile(r"(?i)([?&]\w*(?:password|passwd|secret|token)\w*=)[^&\s]*")
 
 

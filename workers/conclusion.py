@@ -22,16 +22,19 @@ class Conclusion:
     status: Status | None = None  # None if nothing was searched
 
 
-def conclude(replan: Replan, results: Mapping[str, Result]) -> Conclusion:
+def conclude(replan: Replan, answers: Mapping[str, Result | None]) -> Conclusion:
+    """None stands for a search whose result never came."""
+    results = {name: result for name, result in answers.items() if result}
     merged = replan.conclude({name: result.routes for name, result in results.items()})
     score, draft = merged.candidate.score, replan.draft
     # A new baseline is a new yardstick, about which the search has proved nothing.
     if not results or replan.scope.rebaseline:
         status = _status(results.values(), score.breach, optimal=False) if results else None
         return Conclusion(merged.candidate, merged.refused, None, optimal=False, status=status)
-    first, *others = results.values()
+    first = next(iter(results.values()))
     # A method's own bound holds for the plan only if the method saw all of it.
-    saw_all = not others and not merged.refused and set(replan.scope.groups) == set(draft.groups)
+    one_search = len(answers) == 1 and not merged.refused
+    saw_all = one_search and set(replan.scope.groups) == set(draft.groups)
     if saw_all and first.bound is not None:
         bound: float | None = first.bound
     else:

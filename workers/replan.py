@@ -40,7 +40,7 @@ def replan(
     if missing := [group for group in answers if group not in results]:
         # A repair is no schedule to agree on: the new baseline waits for the search.
         prepared = replace(prepared, scope=scope.model_copy(update={"rebaseline": False}))
-    conclusion = conclude(prepared, results)
+    conclusion = conclude(prepared, answers)
     missing += conclusion.refused
     unsearched = scope.model_copy(update={"groups": tuple(missing)}) if missing else None
     return Replanned(prepared, results, conclusion, unsearched)

@@ -14,6 +14,15 @@ class ForkingWorker(Worker):
 
     max_connection_wait_time = 1.0
 
+    # With RQ's own timeouts, a worker would wait on a frozen primary for minutes.
+    @property
+    def dequeue_timeout(self) -> int:
+        return 2
+
+    @property
+    def connection_timeout(self) -> int:
+        return 5
+
     def main_work_horse(self, job: Job, queue: Queue) -> None:
         assert self.pid
         die_with(self.pid)
@@ -21,6 +30,16 @@ class ForkingWorker(Worker):
 
     def subscribe(self) -> None:
         """Tieback sends no commands, and RQ's listening thread can stall an exit for a minute."""
+
+
+def worker_key(name: str) -> str:
+    """The key that a worker writes once it has started."""
+    return Worker.redis_worker_namespace_prefix + name
+
+
+def sample_keys(name: str) -> list[str]:
+    """A key of each sort that RQ writes."""
+    return [worker_key(name), Job.key_for(name), Queue.redis_queue_namespace_prefix + name]
 
 
 def is_reconnect_message(record: logging.LogRecord) -> bool:

@@ -15,16 +15,20 @@ from contextlib import suppress
 from uuid import uuid4
 
 import structlog
-from redis import RedisError
+from redis import Redis, RedisError
 
 from models.fields import Json
+from models.service_errors import describe
 from workers import job as _job  # noqa: F401 (imported before the fork, so that no job pays for it)
 from workers import registry
 from workers.processes import StopSignals, die_with
-from workers.rq_internals import ForkingWorker
-from workers.transport import BEAT_SECONDS, Priority, Transport, connect
+from workers.redis_client import connect, diagnose
+from workers.rq_internals import ForkingWorker, worker_key
+from workers.transport import BEAT_SECONDS, Priority, Transport
 
 _BACKGROUND_NICENESS = 6  # a fifth of a contested core: it yields to events, but never starves
+_SHORT_LIFE_SECONDS = 2.0
+_KEEPS_DYING = "its RQ worker dies as soon as it starts; the worker's log has the error"
 
 log = structlog.get_logger()
 
@@ -34,14 +38,33 @@ class _Child:
 
     def __init__(self, url: str, prefix: str, priorities: list[Priority], niceness: int) -> None:
         self._arguments = (url, prefix, priorities, niceness)
-        self.start()
+        self._short_lives = 0  # in a row
+        self._registered = False
+        self._start()
 
-    def start(self) -> None:
+    def _start(self) -> None:
         self.name = uuid4().hex  # the name of a killed worker stays taken
+        self._started = time.monotonic()
         self.process = multiprocessing.get_context("fork").Process(
             target=self._work, args=(os.getpid(), *self._arguments)
         )
         self.process.start()
+
+    def restart_if_dead(self) -> None:
+        young = time.monotonic() - self._started < _SHORT_LIFE_SECONDS
+        if not self.process.is_alive():
+            self._short_lives = self._short_lives + 1 if young else 0
+            self._start()
+        elif not young:
+            self._short_lives = 0
+
+    @property
+    def keeps_dying(self) -> bool:
+        return self._short_lives > 1
+
+    def has_registered(self, redis: Redis) -> bool:
+        self._registered = self._registered or bool(redis.exists(worker_key(self.name)))
+        return self._registered
 
     def _work(
         self, parent: int, url: str, prefix: str, priorities: list[Priority], niceness: int
@@ -59,7 +82,7 @@ class _Child:
                 connection=transport.redis,
                 serializer="json",
                 log_job_description=False,
-                worker_ttl=30,  # so that a silently dropped connection is noticed
+                worker_ttl=30,
             ).work(logging_level="WARNING")
 
 
@@ -73,39 +96,66 @@ def warm(wanted: Iterable[str] = ()) -> None:
 def run(url: str, prefix: str, timeout: float) -> None:
     """Serve jobs until asked to stop, and then give the jobs in hand `timeout` seconds."""
     stop = StopSignals()
-    roster = Transport(connect(url), prefix).roster("workers")
+    heartbeat = _Heartbeat(Transport(connect(url), prefix))
     gc.freeze()  # or each job's first collection would copy every page of the parent
     children = [
         _Child(url, prefix, [Priority.EVENTS, Priority.WHAT_IF], 0),
         _Child(url, prefix, [Priority.FULL], _BACKGROUND_NICENESS),
     ]
-    member, reachable = _member(children), None
     while not stop.requested:
-        try:
-            if dead := [child for child in children if not child.process.is_alive()]:
-                roster.leave(member)
-                for child in dead:
-                    child.start()
-                member = _member(children)
-            roster.beat(member)
-            if not reachable:
-                log.info("worker ready")
-            reachable = True
-        except RedisError as error:
-            if reachable is not False:
-                log.warning("service away", service="redis", reason=str(error))
-            reachable = False
-        stop.sleep(BEAT_SECONDS)
-    with suppress(RedisError):
-        if reachable:
-            roster.leave(member)
+        stop.sleep(BEAT_SECONDS if heartbeat.report(children) else BEAT_SECONDS / 25)
+    heartbeat.leave()
     _stop(children, stop, time.monotonic() + timeout)
     log.info("worker stopped")
 
 
-def _member(children: list[_Child]) -> Json:
-    names = [child.name for child in children]
-    return {"host": socket.gethostname(), "pid": os.getpid(), "names": names}
+class _Heartbeat:
+    """Lists the worker as alive only while it can take jobs, and else as failing, with why."""
+
+    def __init__(self, transport: Transport) -> None:
+        self._transport = transport
+        self._ready = transport.roster("workers")
+        self._failing = transport.roster("failing-workers")
+        self._logged: str | None = None
+
+    def report(self, children: list[_Child]) -> bool:
+        """Restart dead children, and send one heartbeat. False while they are starting."""
+        try:
+            self._transport.probe_queues()
+            for child in children:
+                child.restart_if_dead()
+            if any(child.keeps_dying for child in children):
+                self._fail("worker failing", _KEEPS_DYING)
+            elif all(child.has_registered(self._transport.redis) for child in children):
+                self._ready.beat(_member(names=[child.name for child in children]))
+                self._failing.leave()
+                self._log_once("info", "worker ready")
+            else:
+                return False
+        except RedisError as error:
+            self._fail("service away", describe("Redis", diagnose(error), error), service="redis")
+        return True
+
+    def leave(self) -> None:
+        with suppress(RedisError):
+            if self._logged != "service away":
+                self._ready.leave()
+                self._failing.leave()
+
+    def _fail(self, message: str, reason: str, **fields: str) -> None:
+        self._log_once("warning", message, reason=reason, **fields)
+        with suppress(RedisError):
+            self._failing.beat(_member(problem=reason))
+            self._ready.leave()
+
+    def _log_once(self, level: str, message: str, **fields: str) -> None:
+        if message != self._logged:
+            getattr(log, level)(message, **fields)
+        self._logged = message
+
+
+def _member(**fields: object) -> Json:
+    return {"host": socket.gethostname(), "pid": os.getpid(), **fields}
 
 
 def _stop(children: list[_Child], stop: StopSignals, deadline: float) -> None:

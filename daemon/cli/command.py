@@ -19,6 +19,7 @@ from models import limits
 from models.errors import InputError, UnavailableError, quote
 from models.fields import parse_day
 from models.redaction import redact
+from models.service_errors import DamagedError
 
 if TYPE_CHECKING:
     from models.store.database import Database
@@ -28,7 +29,7 @@ class Exit(IntEnum):
     """The exit codes of every command."""
 
     DONE = 0
-    FINDINGS = 1  # a broken rule, a breach or a rejected event
+    FINDINGS = 1  # a broken rule, a breach, a rejected event or a damaged history
     BAD_INPUT = 2
     UNAVAILABLE = 3
 
@@ -59,10 +60,10 @@ HorizonDays = Annotated[
 
 
 @contextmanager
-def opened(settings: Settings) -> Iterator["Database"]:
+def opened(settings: Settings, *, create: bool = True) -> Iterator["Database"]:
     from daemon.connections import open_database
 
-    with closing(open_database(settings)) as database:
+    with closing(open_database(settings, create=create)) as database:
         yield database
 
 
@@ -118,6 +119,9 @@ def command(function: Callable[..., Exit | None]) -> Callable[..., None]:
         except (InputError, UnavailableError) as error:
             out.warn(f"tieback: {redact(str(error))}")
             code = Exit.BAD_INPUT if isinstance(error, InputError) else Exit.UNAVAILABLE
+        except DamagedError as error:
+            out.warn(f"tieback: {error}")
+            code = Exit.FINDINGS
         raise typer.Exit(code or Exit.DONE)
 
     _declare(run, list(inspect.signature(function).parameters.values())[2:])

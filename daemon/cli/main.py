@@ -31,7 +31,7 @@ _PANELS = {
         "storage:export",
     ],
     "Understand": ["explain:explain", "explain:what_if"],
-    "Keep safe": ["storage:backup", "storage:restore"],
+    "Keep safe": ["storage:backup", "storage:restore", "storage:verify"],
 }
 _ALLOCATIONS_BETWEEN_COLLECTIONS = 50_000  # at Python's 700, collecting is a tenth of the start
 

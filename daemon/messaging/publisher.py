@@ -12,15 +12,16 @@ from models.fields import Json
 from models.store import inbox
 from models.store.database import Database
 from models.store.tables import EventRow
-from workers.transport import Transport, connect
+from workers.redis_client import connect
+from workers.transport import Transport
 
 
 def send(settings: Settings, events: Sequence[Json]) -> list[str]:
-    """Add events to the stream, all or none, and return their entry ids."""
+    """Add events to the stream, and return their entry ids."""
     try:
         with connect(settings.redis) as redis:
             streams = Streams(Transport(redis, settings.prefix))
-            return streams.add(streams.events, [inbox.arrival_of(event).body for event in events])
+            return streams.add([inbox.arrival_of(event).body for event in events])
     except RedisError as error:
         raise redis_away(settings, error) from None
 

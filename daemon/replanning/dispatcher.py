@@ -2,17 +2,20 @@
 
 import threading
 import time
+from collections.abc import Callable
 from contextlib import suppress
 
 import structlog
 from redis import RedisError
 from redis.lock import Lock
 
-from daemon.replanning.replanner import Replanner
+from daemon.replanning.crash_guard import CrashGuard, ReplanDiedError
 from models.errors import UnavailableError
+from models.service_errors import DamagedError
 from models.store import inbox, versions
 from models.store.commit import ConflictError
 from models.store.database import Database
+from models.store.faults import Fault, FaultKind
 from workers.transport import ALIVE_SECONDS, Transport
 
 # An owed search that fails again is retried ever more slowly, from the first to the second.
@@ -33,26 +36,38 @@ class Dispatcher:
         self,
         database: Database,
         transport: Transport,
-        replanner: Replanner,
-        wake: threading.Event,
+        guard: CrashGuard,
+        wake: Callable[[], None],
     ) -> None:
-        self._database, self._transport, self._replanner = database, transport, replanner
+        self._database, self._transport, self._guard = database, transport, guard
         self._wake = wake
         self._running: dict[str, Lock] = {}
         self._retries: dict[str, tuple[float, float]] = {}  # when, and the pause that led to it
+        self._faults: dict[str, tuple[Fault, float]] = {}  # with the time to try again
 
     @property
     def busy(self) -> bool:
         return bool(self._running)
 
+    @property
+    def faults(self) -> list[Fault]:
+        """The plans whose last replan failed."""
+        return [fault for fault, _ in list(self._faults.values())]
+
     def launch_due(self) -> None:
         with self._database.read() as session:
             waiting, owed = inbox.backlog(session), versions.plans_owed_a_search(session)
+        self._guard.note_work([*waiting, *owed])
+        for name in self._faults.keys() - waiting.keys() - set(owed):
+            self._faults.pop(name, None)
         due = [name for name in owed if self._retries.get(name, (0, 0))[0] <= time.monotonic()]
         if due and not self._has_workers():
             due = []
         for name in dict.fromkeys([*waiting, *due]):
-            if name not in self._running and (lease := self._lease(name)):
+            _, not_before = self._faults.get(name, (None, 0))
+            if name in self._running or time.monotonic() < not_before:
+                continue
+            if lease := self._lease(name):
                 self._running[name] = lease
                 arguments = (name, name not in waiting)
                 threading.Thread(target=self._run_replan, args=arguments, daemon=True).start()
@@ -71,27 +86,50 @@ class Dispatcher:
         key = self._transport.key("lease", name)
         lease = Lock(self._transport.redis, key, timeout=ALIVE_SECONDS, thread_local=False)
         with suppress(RedisError):  # with Redis away, events in SQL still get their repair
+            self._transport.require_answering()
             if not lease.acquire(blocking=False):
                 return None
         return lease
 
     def _run_replan(self, name: str, is_owed_search: bool) -> None:
         try:
-            if not self._replanner.run(name):
+            owed = self._replan(name)
+            if owed is False:
                 self._retries.pop(name, None)
-            elif is_owed_search:
+            elif owed and is_owed_search:
                 first, longest = _RETRY_SECONDS
                 pause = min(max(first, 2 * self._retries.get(name, (0, 0))[1]), longest)
                 self._retries[name] = (time.monotonic() + pause, pause)
-        except ConflictError:
-            log.info("another writer came first", plan=name)
-        except UnavailableError:
-            time.sleep(0.2)  # `launch_due` meets the same outage, and reports it
-        except Exception:
-            log.exception("replan failed", plan=name)
-            time.sleep(_FAULT_PAUSE_SECONDS)
         finally:
             with suppress(RedisError):
+                self._transport.require_answering()
                 self._running[name].release()
             del self._running[name]
-            self._wake.set()
+            self._wake()
+
+    def _replan(self, name: str) -> bool | None:
+        """Whether a search is still owed, or None if the replan is simply to be run again."""
+        try:
+            owed = self._guard.run(name)
+        except ConflictError:
+            log.info("another writer came first", plan=name)
+            return None
+        except UnavailableError:
+            time.sleep(0.2)  # the daemon's probe meets the same outage, and reports it
+            return None
+        except Exception as error:
+            self._record_fault(name, error)
+            return True
+        self._faults.pop(name, None)
+        return owed
+
+    def _record_fault(self, name: str, error: Exception) -> None:
+        if damaged := isinstance(error, DamagedError):
+            fault = Fault(FaultKind.DAMAGED_VERSION, name, str(error))
+        else:
+            why = str(error) if isinstance(error, ReplanDiedError) else type(error).__name__
+            message = f"its replan fails ({why}); the daemon's log has details"
+            fault = Fault(FaultKind.REPLAN_FAILING, name, message)
+        if fault not in self.faults:
+            log.error("replan failed", plan=name, reason=fault.message, exc_info=not damaged)
+        self._faults[name] = fault, time.monotonic() + _FAULT_PAUSE_SECONDS

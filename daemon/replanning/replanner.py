@@ -55,14 +55,14 @@ class Replanner:
         self._settings, self._database, self._transport = settings, database, transport
         self._metrics, self._stopping = metrics, stopping
 
-    def run(self, name: str) -> bool:
+    def run(self, name: str, most_events: int = BATCH_EVENTS) -> bool:
         """Handle a plan's waiting events, or else the search that it is owed.
 
         Returns whether a search is owed afterwards. Raises ConflictError if another writer won.
         """
         with self._database.read() as session:
             head = commit.read_head(session, name)
-            rows = inbox.pending(session, name, BATCH_EVENTS)
+            rows = inbox.pending(session, name, most_events)
             dependants = links.dependants(session, name)
         if not rows and not head.owed:
             return False
@@ -73,7 +73,7 @@ class Replanner:
             with structlog.contextvars.bound_contextvars(**context):
                 try:
                     proposal = self.propose(head, list(map(inbox.event_of, rows)), dependants)
-                except UnavailableError:
+                except (UnavailableError, MemoryError):
                     raise
                 except Exception as error:
                     # No event may hold up those behind it, even one that trips a fault of ours.

@@ -25,7 +25,8 @@ from models.store.causes import cause_of
 from models.store.commit import Head, NewVersion
 from models.store.database import Database
 from models.store.evidence import applied_events
-from workers.transport import Priority, Transport, connect
+from workers.redis_client import connect
+from workers.transport import Priority, Transport
 
 
 @dataclass(frozen=True)

@@ -16,11 +16,13 @@ from redis import RedisError
 
 from daemon.connections import open_database, share_today
 from daemon.settings import Settings
+from daemon.standalone.salvage import Mender
 from daemon.standalone.valkey import data_folder_lock, server_command
 from daemon.web.listener import listen
 from models.errors import InputError, UnavailableError
 from workers.processes import StopSignals, die_with
-from workers.transport import Transport, connect
+from workers.redis_client import connect
+from workers.transport import Role, Transport
 
 _TICK_SECONDS = 0.05
 # A child that dies soon after its start is started again ever more slowly.
@@ -28,6 +30,7 @@ _SHORT_LIFE_SECONDS = 2.0
 _LONGEST_PAUSE_SECONDS = 4.0
 _EXIT_SECONDS = 0.3  # for workers and server to exit, once the daemon has no more use for them
 _BAD_INPUT = 2
+_ROSTERS: dict[str, Role] = {"worker": "workers", "daemon": "daemons"}
 
 log = structlog.get_logger()
 
@@ -69,6 +72,7 @@ class Supervisor:
         self._settings, self._lock, self._output = settings, lock, output
         self._transport = Transport(connect(settings.redis), settings.prefix)
         self._children: list[_Child] = []
+        self._mender = Mender(settings)
         self._ready = False
         self.signals = StopSignals()
 
@@ -77,6 +81,7 @@ class Supervisor:
         settings = self._settings
         listen(settings).close()  # a bad address should not cost a wait for the workers
         with closing(open_database(settings)) as database:
+            database.require_fit()
             share_today(database, settings.today)
         if not settings.redis_url:
             self._add("server", server_command(settings), (self._lock,))
@@ -96,6 +101,8 @@ class Supervisor:
                 if done():
                     return
             for child in self._children:
+                if child.role == "server" and self._mender.mend_after(child.process):
+                    child.start()
                 if not self._ready:
                     self._require_started(child)
                 child.restart_if_dead()
@@ -127,7 +134,7 @@ class Supervisor:
         self._transport.redis.close()
 
     def _have_reported(self, role: str) -> bool:
-        alive = {member["pid"] for member in self._transport.roster(f"{role}s").alive()}
+        alive = {member["pid"] for member in self._transport.roster(_ROSTERS[role]).alive()}
         return all(child.process.pid in alive for child in self._children if child.role == role)
 
     def _add(self, role: str, command: list[str], files: tuple[int, ...] = ()) -> None:

@@ -15,6 +15,7 @@ from daemon.replanning.what_if import Trial, try_events
 from daemon.settings import Settings
 from models.days import Horizon
 from models.events.envelope import Event
+from models.fields import Json
 from models.store import inbox
 from models.store.database import Database
 from models.store.tables import EventRow
@@ -32,6 +33,7 @@ class Backend:
     replanner: Replanner
     metrics: Metrics
     wake: Callable[[], None]
+    status: Callable[[], Json]
     _what_if_slots: threading.Semaphore = field(
         default_factory=lambda: threading.Semaphore(_TRIALS_AT_ONCE)
     )

@@ -11,6 +11,7 @@ from starlette.requests import ClientDisconnect
 
 from daemon.web.console.responses import page
 from models.errors import InputError, UnavailableError
+from models.service_errors import DamagedError
 from models.store.inbox import storable
 from models.store.versions import NotFoundError
 
@@ -44,6 +45,8 @@ async def _answer(request: Request, error: Exception) -> Response:
             return problem(request, 400, "; ".join(faults))
         case InputError():
             return problem(request, 404 if isinstance(error, NotFoundError) else 400, str(error))
+        case DamagedError():
+            return problem(request, 409, str(error))
         case ClientDisconnect():
             return problem(request, 400, "the body was cut off")
         case UnavailableError():
@@ -53,5 +56,5 @@ async def _answer(request: Request, error: Exception) -> Response:
 
 def install(app: FastAPI) -> None:
     known = (HTTPException, RequestValidationError, InputError, ClientDisconnect, UnavailableError)
-    for kind in (*known, Exception):
+    for kind in (*known, DamagedError, Exception):
         app.add_exception_handler(kind, _answer)

@@ -1,6 +1,7 @@
 """Runs before every route: it refuses other sites, and callers without the token."""
 
 import re
+from http import HTTPStatus
 from urllib.parse import unquote
 
 from fastapi import Request, Response
@@ -33,10 +34,14 @@ class AccessControl:
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         async def send_with_headers(message: Message) -> None:
             if message["type"] == "http.response.start":
-                MutableHeaders(scope=message).update(_HEADERS)
+                headers = MutableHeaders(scope=message)
+                headers.update(_HEADERS)
+                if message["status"] == HTTPStatus.TEMPORARY_REDIRECT:
+                    headers["location"] = _with_other_ending(Request(scope))
             await send(message)
 
-        scope = {**scope, "path": _routable(scope["raw_path"])}
+        method = "GET" if scope["method"] == "HEAD" else scope["method"]  # Uvicorn drops the body
+        scope = {**scope, "method": method, "path": _routable(scope["raw_path"])}
         await (self._refusal(Request(scope)) or self._app)(scope, receive, send_with_headers)
 
     def _refusal(self, request: Request) -> Response | None:
@@ -67,6 +72,12 @@ def _is_from_another_site(request: Request, host: str) -> bool:
 def own_path(request: Request) -> str:
     query = request.scope["query_string"]
     return str((request.scope["raw_path"] + (b"?" + query if query else b"")).decode("latin-1"))
+
+
+def _with_other_ending(request: Request) -> str:
+    """Where Starlette redirects for a trailing slash, as a path: a proxy may have ended the TLS."""
+    path, mark, query = own_path(request).partition("?")
+    return (path.rstrip("/") if path.endswith("/") else path + "/") + mark + query
 
 
 def _routable(raw_path: bytes) -> str:

@@ -4,7 +4,6 @@ from fastapi import APIRouter, Request, Response
 from fastapi.responses import PlainTextResponse
 from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, generate_latest
 
-from daemon.status import read_status
 from daemon.web.api.openapi import PROBLEMS
 from daemon.web.auth import is_admitted
 from daemon.web.backend import Service
@@ -22,8 +21,8 @@ async def health() -> Json:
 
 @router.get("/readyz", response_model=Json)
 def readiness(request: Request, service: Service) -> Json | Response:
-    """The database, Redis and a worker answer; else 503. Needs no token."""
-    status = read_status(service.settings, service.database)
+    """The database takes writes, and Redis and a worker answer; else 503. Needs no token."""
+    status = service.status()
     if status["ready"]:
         return {"ready": True}
     # The reasons name hosts and paths, which are not for strangers.

@@ -1,10 +1,12 @@
 """The CloudEvents envelope of an event."""
 
+import base64
+import re
 from datetime import UTC, datetime
 from typing import Annotated, Any, Literal
 from uuid import uuid4
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, Strict
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, Strict, model_validator
 
 from models import limits
 from models.errors import InputError
@@ -14,12 +16,15 @@ from models.validation import validate
 
 TYPE_PREFIX = "tieback."
 
+# RFC 3339 allows it and Python does not. It is read as the last instant of the second before.
+_LEAP_SECOND = re.compile(r"([T ][0-9]{2}:[0-9]{2}):60(?:\.[0-9]+)?")
+
 
 def _moment(value: object) -> datetime:
     moment = value
     if isinstance(value, str):
         try:
-            moment = datetime.fromisoformat(value.upper())
+            moment = datetime.fromisoformat(_LEAP_SECOND.sub(r"\1:59.999999", value.upper()))
         except ValueError:
             moment = None
     if not isinstance(moment, datetime) or moment.tzinfo is None:
@@ -41,6 +46,20 @@ class Event(BaseModel):
     subject: Id
     time: Annotated[datetime, BeforeValidator(_moment)] | None = None
     data: Any = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _with_decoded_data(cls, document: Any) -> Any:
+        if not isinstance(document, dict) or (encoded := document.get("data_base64")) is None:
+            return document
+        try:
+            raw = base64.b64decode(encoded, validate=True)
+            data = parse_json(decode(raw)) if raw else None
+        except (ValueError, TypeError, InputError):
+            raise ValueError("data_base64 must be JSON in Base64, or else use data") from None
+        if document.get("data") not in (None, data):
+            raise ValueError("data and data_base64 differ; keep one")
+        return document | {"data": data}
 
     def arrived(self, moment: datetime) -> "Event":
         """An event with no time has that of its arrival."""

@@ -5,7 +5,6 @@ from models.errors import InputError
 from models.plan import Plan
 from models.registry import kind_of
 from models.replanning.rollback import roll_back
-from models.store import links
 from models.store.commit import ConflictError, Head, NewVersion, add_version, advance, read_head
 from models.store.database import Database
 from models.store.exports import require_current
@@ -29,7 +28,6 @@ def load(
     with database.write() as session:
         if not force:
             require_current(session, plan)
-        links.require_no_circle(session, plan)
         row = advance(session, plan.name, None)
         row.owed = None
         return add_version(session, row, new)
@@ -49,9 +47,14 @@ def preview_rollback(
     return head, NewVersion(result.plan, horizon, cause, result.score, result.score)
 
 
-def rollback(database: Database, name: str, number: int, horizon: Horizon) -> Version:
+def rollback(
+    database: Database, name: str, number: int, horizon: Horizon, *, seen: int | None = None
+) -> Version:
+    """Raises ConflictError if `seen` is given, and is not the newest version at the commit."""
     while True:
         head, new = preview_rollback(database, name, number, horizon)
+        if seen not in (None, head.version.number):
+            raise ConflictError(name)
         try:
             with database.write() as session:
                 row = advance(session, name, head.revision)

@@ -24,32 +24,33 @@ from sqlmodel import Session, SQLModel
 from models.errors import InputError
 from models.fields import Json
 from models.files.disk import about, replacing
-from models.store.database import Database, known_revisions, upgrade
+from models.store import outbox
+from models.store.database import Database
+from models.store.schema import forget_revision, known_revisions, upgrade
 from models.store.tables import SettingRow
+from models.store.verify import Findings, readable_rows, verify
 
 _MARK = "tieback-backup"
 _ROWS_AT_ONCE = 200
 _WRONG_SHAPE = (ValueError, LookupError, TypeError, AttributeError)
 
 
-def back_up(database: Database, path: Path) -> Counter[str]:
-    """Write one snapshot of every table, and return the number of rows in each."""
+def back_up(database: Database, path: Path) -> Findings:
+    """Write one snapshot of every row that can be read. A damaged version is saved as it is."""
     counts: Counter[str] = Counter()
     with (
         replacing(path) as partial,
         gzip.open(partial, "wt", encoding="utf-8", compresslevel=6) as file,
         database.read() as session,
     ):
+        damage = verify(session, thorough=False).damage
         print(json.dumps({_MARK: 1, "revision": known_revisions()[-1]}), file=file)
         for table in _history_tables():
-            rows = sa.select(table).order_by(*table.primary_key)
-            streamed = rows.execution_options(yield_per=_ROWS_AT_ONCE)
-            for row in session.connection().execute(streamed).mappings():
-                line = {"table": table.name, "row": dict(row)}
-                print(json.dumps(line, default=_encode), file=file)
+            for row in readable_rows(session, table, damage):
+                print(json.dumps({"table": table.name, "row": row}, default=_encode), file=file)
                 counts[table.name] += 1
         print(json.dumps({"table": None, "rows": counts.total()}), file=file)
-    return counts
+    return Findings(counts, list(dict.fromkeys(damage)))
 
 
 def restore(database: Database, path: Path) -> Counter[str]:
@@ -61,7 +62,9 @@ def restore(database: Database, path: Path) -> Counter[str]:
         with about(path), gzip.open(path, "rt", encoding="utf-8") as file:
             lines = map(json.loads, file)
             with _at_revision(session, _revision_in(lines)):
-                return _insert(session.connection(), lines)
+                counts = _insert(session.connection(), lines)
+        outbox.after_restore(session)
+        return counts
 
 
 def _history_tables() -> list[sa.Table]:
@@ -90,7 +93,7 @@ def _at_revision(session: Session, revision: str) -> Iterator[None]:
     setting = SQLModel.metadata.tables[str(SettingRow.__tablename__)]
     settings = connection.execute(sa.select(setting)).mappings().all()
     SQLModel.metadata.drop_all(connection)
-    connection.exec_driver_sql("DROP TABLE alembic_version")
+    forget_revision(session)
     upgrade(session, revision)
     yield
     upgrade(session)

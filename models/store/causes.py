@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from models.events.batch import Outcome, Verdict
 from models.events.data import LinkMoved, data_of
 from models.events.envelope import Event
+from models.store.inbox import storable
 from models.store.versions import Cause, CauseEvent
 
 _EVENTS_IN_CAUSE = 20
@@ -20,14 +21,15 @@ def cause_of(events: Sequence[Event], verdicts: Sequence[Verdict]) -> Cause:
         if verdict.outcome is Outcome.APPLIED
     ]
     named = tuple(
-        CauseEvent(source=e.source, id=e.id, type=e.type, summary=data_of(e).words())
+        CauseEvent(source=e.source, id=e.id, type=e.type, summary=storable(data_of(e).words()))
         for e in applied[:_EVENTS_IN_CAUSE]
     )
     reasons = list(dict.fromkeys(map(_reason, applied)))
     parts = reasons[:_EVENTS_IN_SUMMARY]
     if len(reasons) > len(parts):
         parts.append(f"and {len(reasons) - len(parts)} more")
-    return Cause(type="events", summary="; ".join(parts), events=named, event_count=len(applied))
+    summary = storable("; ".join(parts))
+    return Cause(type="events", summary=summary, events=named, event_count=len(applied))
 
 
 def _reason(event: Event) -> str:

@@ -1,6 +1,5 @@
 """Writes versions. A version commits together with its events' outcomes and its announcement."""
 
-import json
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
@@ -9,15 +8,23 @@ from sqlmodel import Session
 
 from models.days import Horizon
 from models.events.batch import Outcome, Verdict
-from models.events.envelope import new_event
 from models.events.state import EventHistory
 from models.explain.savings import Savings
 from models.plan import Plan
 from models.replanning.prepare import Scope
 from models.report import Score
-from models.store import inbox, links
-from models.store.tables import DocumentRow, EventRow, OutboxRow, PlanRow, VersionRow
-from models.store.versions import Cause, Search, Version, get_plan, get_version, pack, plan_row
+from models.store import inbox, links, outbox
+from models.store.tables import DocumentRow, EventRow, PlanRow, VersionRow
+from models.store.versions import (
+    Cause,
+    OutlookSummary,
+    Search,
+    Version,
+    get_plan,
+    get_version,
+    pack,
+    plan_row,
+)
 
 
 class ConflictError(Exception):
@@ -47,6 +54,13 @@ class NewVersion:
     search: Search = field(default_factory=Search)
     degraded: bool = False
     savings: Savings | None = None
+    # Both take long on a large plan, so they are ready before the write lock is taken.
+    document: bytes = field(init=False, repr=False)
+    outlook_summary: OutlookSummary = field(init=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "document", pack(self.plan))
+        object.__setattr__(self, "outlook_summary", OutlookSummary.of(self.plan, self.horizon))
 
 
 def read_head(session: Session, name: str) -> Head:
@@ -83,18 +97,12 @@ def add_version(session: Session, row: PlanRow, new: NewVersion) -> Version:
         search=new.search.model_dump(mode="json"),
         degraded=new.degraded,
         savings=new.savings.model_dump() if new.savings else None,
+        outlook_summary=new.outlook_summary.model_dump(),
     )
     version = Version.of(stored)
-    announcement = new_event(
-        "version.published",
-        row.name,
-        version.to_json(),
-        source="tieback",
-        id=f"{row.name}/{row.newest}",
-    ) | {"time": stored.created_at.isoformat()}
     session.add(stored)
-    session.add(DocumentRow(plan=row.name, number=row.newest, body=pack(new.plan)))
-    session.add(OutboxRow(body=json.dumps(announcement)))
+    session.add(DocumentRow(plan=row.name, number=row.newest, body=new.document))
+    outbox.add(session, version)
     links.update(session, new.plan, version)
     return version
 

@@ -1,152 +1,156 @@
-"""Connections, transactions and migrations, on SQLite and PostgreSQL."""
+"""Connections and transactions, on SQLite and PostgreSQL."""
 
-import sqlite3
+import secrets
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from pathlib import Path
-from typing import Any
 
 import sqlalchemy as sa
 from sqlalchemy import exc
-from sqlmodel import Session
+from sqlmodel import Session, SQLModel
 
-from models.errors import InputError, UnavailableError
+from models.errors import InputError
 from models.redaction import redact
+from models.service_errors import Diagnosis, ServiceError, describe
+from models.store import daemon_state
+from models.store.dialects import DENIED, Dialect, bad_url
+from models.store.dialects.sqlite import Sqlite
+from models.store.schema import known_revisions, revision_of, upgrade
 
-_MIGRATIONS = Path(__file__).with_name("migrations")
-_WRITE_LOCK = 0x7469656261636B  # "tieback", as the number of a PostgreSQL advisory lock
 _LOCK_SECONDS = 30
+_PROBE_LOCK_SECONDS = 3
+_PROBE_GOOD_SECONDS = 0.25  # so that a flood of probes is no flood of writes
+_LARGE_PROBE_BYTES = 256 * 1024
+_BUSY = Diagnosis("every connection is in use", "look for slow queries on the server")
+
+
+class NoDatabaseError(InputError):
+    """Tieback has stored nothing at this URL, and was asked not to begin."""
 
 
 class Database:
     """A connection pool with read and write transactions. Opening one runs the migrations."""
 
-    def __init__(self, url: str) -> None:
+    def __init__(self, url: str, *, create: bool = True) -> None:
         self.name = redact(url)
-        self._engine = _engine(url)
-        self.is_sqlite = self._engine.dialect.name == "sqlite"
+        self._dialect = _dialect_of(url)
+        self.is_sqlite = isinstance(self._dialect, Sqlite)
+        self._probed_at = -_PROBE_GOOD_SECONDS
+        self._write_failed = False
         try:
-            self._migrate()
+            self._migrate(create=create)
         except BaseException:
             self.close()
             raise
 
     def close(self) -> None:
-        self._engine.dispose()
+        self._dialect.close()
 
     @contextmanager
     def read(self) -> Iterator[Session]:
         """A snapshot: all that is read in it belongs together. It holds up no writer."""
-        begin = "BEGIN" if self.is_sqlite else "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ"
-        with self._transaction(begin) as session:
+        with self._transaction([self._dialect.begin_read]) as session:
             yield session
 
     @contextmanager
-    def write(self) -> Iterator[Session]:
+    def write(self, lock_seconds: float = _LOCK_SECONDS) -> Iterator[Session]:
         """Writers take turns, so events and announcements are numbered in order of commit.
 
-        No search and no repair runs inside one.
+        No search, no repair and no call to Redis runs inside one.
         """
-        if self.is_sqlite:
-            steps = ["BEGIN IMMEDIATE"]
-        else:
-            # A daemon that hangs while it holds the lock is cut off, so that others can go on.
-            steps = [
-                f"SET LOCAL idle_in_transaction_session_timeout = '{_LOCK_SECONDS}s'",
-                f"SELECT pg_advisory_xact_lock({_WRITE_LOCK})",
-            ]
-        with self._transaction(*steps) as session:
-            yield session
-            session.commit()
+        if unfit := self._dialect.unfit():
+            raise self._error(unfit)
+        try:
+            with self._transaction(self._dialect.begin_write(lock_seconds)) as session:
+                yield session
+                session.commit()
+        except ServiceError:
+            self._write_failed = True
+            raise
+
+    def require_fit(self) -> None:
+        """Raise InputError for a database that no wait would make usable."""
+        if unfit := self._dialect.unfit():
+            raise InputError(str(self._error(unfit)))
+
+    def probe(self) -> None:
+        """Commit a write, or raise ServiceError.
+
+        A nearly full disk may take a small write and no version. So after any write has failed,
+        only a large one proves the cure.
+        """
+        if not self._write_failed and time.monotonic() < self._probed_at + _PROBE_GOOD_SECONDS:
+            return
+        size = _LARGE_PROBE_BYTES if self._write_failed else 8
+        with self.write(_PROBE_LOCK_SECONDS) as session:
+            for table in SQLModel.metadata.sorted_tables:  # tries the rights and the table's lock
+                nothing = sa.select(table).where(sa.false())
+                session.connection().execute(table.insert().from_select(list(table.c), nothing))
+            daemon_state.put(session, "probe", secrets.token_urlsafe(size))
+        self._write_failed, self._probed_at = False, time.monotonic()
+
+    def drop_hung_connections(self) -> None:
+        """Call it regularly from one thread, and no statement waits long on a frozen server."""
+        self._dialect.drop_hung_connections()
 
     @contextmanager
-    def _transaction(self, *steps: str) -> Iterator[Session]:
+    def _transaction(self, steps: Sequence[str]) -> Iterator[Session]:
         try:
-            with Session(self._engine, expire_on_commit=False) as session:
+            with Session(self._dialect.engine, expire_on_commit=False) as session:
                 for step in steps:
                     session.connection().exec_driver_sql(step)
                 yield session
         except exc.TimeoutError:
-            raise UnavailableError(f"the database at {self.name} is too busy") from None
+            raise self._error(_BUSY) from None
         except exc.DBAPIError as error:
-            # Bad data and bad SQL are faults of ours, and waiting would not cure them.
-            if isinstance(error, exc.IntegrityError | exc.DataError | exc.ProgrammingError):
-                raise
-            reason = redact(str(error.orig).strip().partition("\n")[0])
-            raise UnavailableError(f"cannot use the database at {self.name}: {reason}") from None
+            if diagnosis := self._dialect.diagnose(error):
+                raise self._error(diagnosis, error.orig) from None
+            raise
 
-    def _migrate(self) -> None:
-        known = known_revisions()
-        with self.read() as session:
-            found = revision_of(session)
+    def _error(self, diagnosis: Diagnosis, reason: object = "") -> ServiceError:
+        message = describe(f"the database at {self.name}", diagnosis, reason)
+        return ServiceError("database", diagnosis, message)
+
+    def _migrate(self, *, create: bool) -> None:
+        known, found = known_revisions(), None
+        if create or not isinstance(self._dialect, Sqlite) or self._dialect.path.exists():
+            with self.read() as session:
+                found = revision_of(session)
         if found == known[-1]:
             return
-        if found is not None and found not in known:
+        if found is None and not create:
+            raise NoDatabaseError(
+                f"there is no database of Tieback's at {self.name}; check --data or --database-url"
+            )
+        if found is None:
+            self.require_fit()
+        elif found not in known:
             raise InputError(f"{self.name} was written by a newer Tieback; upgrade this one")
         try:
-            with self.write() as session:
+            # Not `write`: an unfit database must still open, to be backed up.
+            with self._transaction(self._dialect.begin_write(_LOCK_SECONDS)) as session:
                 upgrade(session)
+                session.commit()
         except exc.ProgrammingError as error:
-            reason = str(error.orig).partition("\n")[0]
-            raise InputError(
-                f"cannot make tables in {self.name}: {reason}; give Tieback a database of its own"
-            ) from None
+            raise self._cannot_migrate(error.orig) from None
+        except ServiceError as error:
+            if error.diagnosis == DENIED:
+                raise self._cannot_migrate("permission denied") from None
+            raise
 
-
-def upgrade(session: Session, revision: str = "head") -> None:
-    """Run the migrations up to a revision, inside the session's transaction."""
-    # Alembic takes longer to import than most commands take to run.
-    from alembic import command
-    from alembic.config import Config
-
-    config = Config(attributes={"connection": session.connection()})
-    config.set_main_option("script_location", str(_MIGRATIONS).replace("%", "%%"))
-    command.upgrade(config, revision)
-
-
-def known_revisions() -> list[str]:
-    """Oldest first. A migration's file is named after its revision."""
-    return sorted(path.name[:4] for path in (_MIGRATIONS / "versions").glob("[0-9]*.py"))
-
-
-def revision_of(session: Session) -> str | None:
-    connection = session.connection()
-    if not sa.inspect(connection).has_table("alembic_version"):
-        return None
-    return connection.exec_driver_sql("SELECT version_num FROM alembic_version").scalar()
-
-
-def _engine(text: str) -> sa.Engine:
-    try:
-        url = sa.make_url(text)
-    except (exc.ArgumentError, ValueError):
-        url = sa.URL.create("unreadable")
-    if url.get_backend_name() in ("postgres", "postgresql"):
-        options = {"connect_timeout": "5", "tcp_user_timeout": "10000", "keepalives_idle": "5"}
-        url = url.set(drivername="postgresql+psycopg", query={**options, **url.query})
-        return sa.create_engine(url, pool_pre_ping=True, max_overflow=20, hide_parameters=True)
-    if url.drivername == "sqlite" and url.database not in (None, "", ":memory:"):
-        engine = sa.create_engine(
-            url, max_overflow=-1, connect_args={"timeout": _LOCK_SECONDS}, hide_parameters=True
+    def _cannot_migrate(self, error: object) -> InputError:
+        reason = str(error).partition("\n")[0]
+        return InputError(
+            f"cannot make tables in {self.name}: {reason}; give Tieback a database of its own"
         )
-        sa.event.listen(engine, "connect", _set_up_sqlite)
-        return engine
-    raise InputError(
-        "database_url: must look like postgresql://user:password@host/name or sqlite:///file"
-    )
 
 
-def _set_up_sqlite(connection: sqlite3.Connection, _: Any) -> None:
-    connection.isolation_level = None  # `read` and `write` begin their own transactions
-    connection.execute("PRAGMA foreign_keys = ON")
-    connection.execute("PRAGMA synchronous = FULL")
-    # Two processes that make the file at once can fail here without waiting for the timeout.
-    for attempts_left in reversed(range(100)):
-        try:
-            connection.execute("PRAGMA journal_mode = WAL")
-            return
-        except sqlite3.OperationalError as error:
-            if error.sqlite_errorname != "SQLITE_BUSY" or not attempts_left:
-                raise
-            time.sleep(0.05)
+def _dialect_of(url: str) -> Dialect:
+    if url.partition("://")[0].partition("+")[0] in ("postgres", "postgresql"):
+        from models.store.dialects.postgres import Postgres  # psycopg is slow to import
+
+        return Postgres(url)
+    try:
+        return Sqlite(url)
+    except (exc.ArgumentError, ValueError):
+        raise bad_url() from None

@@ -1,15 +1,16 @@
 """Finds the stored events behind a version's facts, and explains the version with them."""
 
-import json
+from contextlib import suppress
 from typing import NamedTuple
 
-from sqlmodel import Session, col, func, select
+from sqlmodel import Session, String, cast, col, func, select
 
 from models.events.batch import Outcome
 from models.explain.chains import Chain, Explainer
 from models.explain.evidence import TELLING_TYPES, AppliedEvent, Evidence
 from models.fields import Json
 from models.registry import kind_of
+from models.store.inbox import event_of
 from models.store.tables import EventRow, VersionRow
 from models.store.versions import Version, get_plan, get_version
 
@@ -41,16 +42,20 @@ def applied_events(session: Session, version: Version) -> list[AppliedEvent]:
     loads = select(func.max(VersionRow.number)).where(
         VersionRow.plan == version.plan,
         VersionRow.number <= version.number,
-        col(VersionRow.cause)["type"].as_string() == "load",
+        # As text, since the JSON operators fail on a NUL or on damage anywhere in the value.
+        cast(VersionRow.cause, String).like('{"type": "load"%'),
     )
     loaded = session.exec(loads).one() or 0
-    events = select(EventRow.id, EventRow.type, EventRow.body).where(
+    events = select(EventRow).where(
         EventRow.outcome == Outcome.APPLIED,
         EventRow.plan == version.plan,
         col(EventRow.version).between(loaded + 1, version.number),
         col(EventRow.type).in_(TELLING_TYPES),
     )
     rows = session.exec(events.order_by(col(EventRow.sequence).desc()).limit(_MOST_EVENTS)).all()
-    return [
-        AppliedEvent(str(id), str(type), json.loads(body)["data"]) for id, type, body in rows[::-1]
-    ]
+    found = []
+    for row in reversed(rows):
+        with suppress(ValueError, TypeError):  # `verify` names a damaged event
+            event = event_of(row)
+            found.append(AppliedEvent(event.id, event.type, event.data))
+    return found

@@ -1,11 +1,14 @@
 """Exports a version, and refuses to load an export that is out of date."""
 
+from contextlib import suppress
+
 from sqlmodel import Session, col, func, select
 
 from models.errors import InputError
 from models.events.batch import Outcome
 from models.files.export import Export
 from models.plan import Plan
+from models.service_errors import DamagedError
 from models.store import inbox
 from models.store.evidence import applied_events
 from models.store.tables import EventRow, PlanRow
@@ -28,8 +31,9 @@ def export_of(session: Session, name: str, number: int | None = None) -> Export:
     version = get_version(session, name, number)
     previous = None
     if version.number > 1:
-        parent = get_version(session, name, version.number - 1)
-        previous = Export(get_plan(session, parent), parent.horizon, parent.number)
+        with suppress(DamagedError):  # the version that replaced a damaged one must still open
+            parent = get_version(session, name, version.number - 1)
+            previous = Export(get_plan(session, parent), parent.horizon, parent.number)
     plan = get_plan(session, version)
     told = tuple(applied_events(session, version))
     return Export(plan, version.horizon, version.number, previous, version.cause.summary, told)

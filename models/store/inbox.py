@@ -7,6 +7,7 @@ from contextlib import suppress
 from datetime import UTC, datetime
 from typing import NamedTuple
 
+from pydantic import ValidationError
 from sqlmodel import Session, col, func, select
 
 from models import limits
@@ -20,6 +21,7 @@ from models.store.versions import NotFoundError, plan_names
 
 _KEPT_OF_OVERSIZE = 4096
 _LARGEST_PARSED = 16 * limits.EVENT_BYTES
+_CODECS = ("utf-8", "utf-16-le", "utf-16-be", "utf-32-le", "utf-32-be")
 _CHUNK = 500  # values in one IN list
 
 
@@ -136,7 +138,21 @@ def rows_numbered(session: Session, sequences: Sequence[int | None]) -> list[Eve
 
 
 def event_of(row: EventRow) -> Event:
-    return Event.model_validate(json.loads(row.body)).arrived(row.received_at)
+    document = json.loads(row.body)
+    try:
+        event = Event.model_validate(document)
+    except ValidationError:
+        # The first release ignored `data_base64`, and applied events whatever it held.
+        event = Event.model_validate(document | {"data_base64": None})
+    return event.arrived(row.received_at)
+
+
+def is_intact(row: EventRow) -> bool:
+    """Whether the body of an event that was taken is still the one that arrived."""
+    if row.outcome in (Outcome.REJECTED, Outcome.DUPLICATE):  # these may have been cut or escaped
+        return True
+    forms = ((mark + row.body).encode(codec) for codec in _CODECS for mark in ("", "\ufeff"))
+    return row.outcome in set(Outcome) and any(_digest(form) == row.digest for form in forms)
 
 
 def pending(session: Session, name: str, limit: int) -> list[EventRow]:
@@ -176,9 +192,9 @@ def list_events(
 
 
 def summary(row: EventRow) -> str | None:
-    """What an event says, in words, if it can be read."""
-    with suppress(InputError, ValueError, RecursionError):
-        return data_of(event_of(row)).words()
+    """What an event says, in words, if it can be read. No event may break a list of them."""
+    with suppress(Exception):
+        return storable(data_of(event_of(row)).words())
     return None
 
 

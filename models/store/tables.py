@@ -42,6 +42,7 @@ class VersionRow(SQLModel, table=True):
     search: Json = Field(sa_type=JSON)
     degraded: bool
     savings: Json | None = Field(default=None, sa_type=JSON)
+    outlook_summary: Json | None = Field(default=None, sa_type=JSON)
 
 
 class DocumentRow(SQLModel, table=True):
@@ -81,12 +82,13 @@ class EventRow(SQLModel, table=True):
 
 
 class OutboxRow(SQLModel, table=True):
-    """An announcement that is committed but not yet in the stream."""
+    """An announcement that is not yet in the stream, or that went there a moment ago."""
 
     __tablename__ = "outbox"
 
     sequence: int | None = Field(default=None, primary_key=True, sa_type=SERIAL)
     body: str
+    sent_at: datetime | None = None
 
 
 class LinkRow(SQLModel, table=True):
@@ -102,10 +104,23 @@ class LinkRow(SQLModel, table=True):
     lag: int
     release: date | None = None  # the last that the plan had or was sent
     gone: bool = False
+    held: date | None = None  # the linked release in the plan's newest version
+
+
+class IncidentRow(SQLModel, table=True):
+    """Something that went wrong once, and that an operator must hear of."""
+
+    __tablename__ = "incident"
+
+    sequence: int | None = Field(default=None, primary_key=True, sa_type=SERIAL)
+    happened_at: datetime
+    kind: str
+    plan: str | None = None
+    message: str
 
 
 class SettingRow(SQLModel, table=True):
-    """What a daemon tells the commands that share its database."""
+    """A value of `daemon_state`."""
 
     __tablename__ = "setting"
 

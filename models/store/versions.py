@@ -2,20 +2,26 @@
 
 import json
 import zlib
+from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, datetime
 from typing import Literal
 
 from pydantic import BaseModel, ConfigDict
 from sqlmodel import Session, col, select
+from sqlmodel.sql.expression import SelectOfScalar
 
 from models.days import Horizon
 from models.errors import InputError, unknown
 from models.explain.savings import Savings
 from models.fields import Json
 from models.plan import Plan
-from models.registry import parse_plan
+from models.registry import kind_of, parse_plan
+from models.service_errors import DamagedError
 from models.store.tables import DocumentRow, PlanRow, VersionRow
+
+_OUTLOOKS_NOT_STORED: dict[tuple[str, int, datetime], "OutlookSummary"] = {}
 
 
 class NotFoundError(InputError):
@@ -57,6 +63,28 @@ class Search(_Record):
     optimal: bool = False
 
 
+class OutlookSummary(_Record):
+    """A version's outlook in brief, stored so that `status` and lists of plans parse no plan."""
+
+    late_critical: int
+    late_others: int
+    latest: tuple[tuple[str, int], ...]  # the three latest critical wells, with their days
+    passed_limits: int
+    first_limit: str | None
+
+    @classmethod
+    def of(cls, plan: Plan, horizon: Horizon) -> "OutlookSummary":
+        outlook = kind_of(plan).check(plan, horizon).outlook
+        critical = [(late.well, late.days) for late in outlook.late_wells if late.critical]
+        return cls(
+            late_critical=len(critical),
+            late_others=len(outlook.late_wells) - len(critical),
+            latest=tuple(critical[:3]),
+            passed_limits=len(outlook.passed_limits),
+            first_limit=next((f"{f.vessel}: {f.message}" for f in outlook.passed_limits), None),
+        )
+
+
 @dataclass(frozen=True)
 class Version:
     """All of a version but its plan."""
@@ -73,11 +101,20 @@ class Version:
     search: Search
     degraded: bool
     savings: Savings | None  # if anything was searched
+    outlook_summary: OutlookSummary | None  # None in a version of the first release
 
     @classmethod
     def of(cls, row: VersionRow) -> "Version":
-        parts: Json = {"cause": Cause(**row.cause), "search": Search(**row.search)}
-        parts["savings"] = Savings(**row.savings) if row.savings else None
+        try:
+            parts: Json = {"cause": Cause(**row.cause), "search": Search(**row.search)}
+            parts["savings"] = Savings(**row.savings) if row.savings else None
+            summary = row.outlook_summary
+            parts["outlook_summary"] = OutlookSummary(**summary) if summary else None
+            whole = all({"total", "breach", "moved"} <= set(s) for s in (row.repaired, row.score))
+        except (TypeError, ValueError):
+            whole = False
+        if not whole:
+            raise DamagedError(row.plan, row.number)
         return cls(**(row.model_dump() | parts))
 
     @property
@@ -122,12 +159,38 @@ def get_version(session: Session, name: str, number: int | None = None) -> Versi
     number = newest if number is None else number
     if not 1 <= number <= newest:
         raise NotFoundError(f"{name} has no version {number}; its versions are 1 to {newest}")
-    return Version.of(session.get_one(VersionRow, (name, number)))
+    try:
+        row = session.get(VersionRow, (name, number))
+    except ValueError:  # a date that is none
+        row = None
+    if row is None:
+        raise DamagedError(name, number)
+    return Version.of(row)
 
 
 def get_plan(session: Session, version: Version) -> Plan:
-    body = session.get_one(DocumentRow, (version.plan, version.number)).body
-    return parse_plan(json.loads(zlib.decompress(body)))
+    try:
+        return parse_plan(json.loads(unpack(session, version)))
+    except (ValueError, InputError):
+        raise DamagedError(version.plan, version.number) from None
+
+
+def unpack(session: Session, version: Version) -> bytes:
+    """A version's plan as JSON. zlib's checksum finds any damage, at little cost."""
+    try:
+        key = (DocumentRow.plan == version.plan, DocumentRow.number == version.number)
+        return zlib.decompress(session.exec(select(DocumentRow.body).where(*key)).first() or b"")
+    except (zlib.error, TypeError):
+        raise DamagedError(version.plan, version.number) from None
+
+
+def outlook_of(session: Session, version: Version) -> OutlookSummary:
+    if version.outlook_summary:
+        return version.outlook_summary
+    key = (version.plan, version.number, version.created_at)
+    if key not in _OUTLOOKS_NOT_STORED:
+        _OUTLOOKS_NOT_STORED[key] = OutlookSummary.of(get_plan(session, version), version.horizon)
+    return _OUTLOOKS_NOT_STORED[key]
 
 
 def pack(plan: Plan) -> bytes:
@@ -143,13 +206,28 @@ def list_versions(
     first = 1 if limit is None else max(1, last - limit + 1)
     number = col(VersionRow.number)
     rows = select(VersionRow).where(VersionRow.plan == name, number.between(first, last))
-    return [Version.of(row) for row in session.exec(rows.order_by(number))]
+    keys = ((name, one) for one in range(first, last + 1))
+    return _whole_versions(session, rows.order_by(number), keys)
 
 
 def newest_versions(session: Session) -> list[Version]:
     """The newest version of every plan."""
     rows = select(VersionRow).join(PlanRow).where(VersionRow.number == PlanRow.newest)
-    return [Version.of(row) for row in session.exec(rows.order_by(VersionRow.plan))]
+    keys = ((name, None) for name in plan_names(session))
+    return _whole_versions(session, rows.order_by(VersionRow.plan), keys)
+
+
+def _whole_versions(
+    session: Session, rows: SelectOfScalar[VersionRow], keys: Iterable[tuple[str, int | None]]
+) -> list[Version]:
+    """If a row is damaged, read them one by one and leave it out. `verify` names it."""
+    with suppress(DamagedError, ValueError):
+        return [Version.of(row) for row in session.exec(rows)]
+    found = []
+    for name, number in keys:
+        with suppress(DamagedError):
+            found.append(get_version(session, name, number))
+    return found
 
 
 def plans_owed_a_search(session: Session) -> list[str]:

@@ -39,6 +39,7 @@ def test_rq_has_all_that_the_worker_overrides():
 
     for name, value in own.items():
         inherited = getattr(Worker, name)
+        assert type(value) is type(inherited)
         if callable(value):
             parameters = [list(inspect.signature(f).parameters) for f in (value, inherited)]
             assert parameters[0] == parameters[1]

@@ -17,7 +17,7 @@ from models.registry import kind_of
 from models.store import inbox
 from models.synthetic.linked import generate_pair
 from tests.support.busy_fleet import BREAKDOWN, job_in_hand, load_fleet
-from tests.support.events import event
+from tests.support.events import delay, event
 from tests.support.plans import TODAY, day, fixture
 from tests.support.proxy import Proxy
 from tests.support.service import descendants, is_running, wait_for
@@ -26,10 +26,6 @@ from workers.method import Result
 from workers.transport import Priority, Transport
 
 AWAY_SECONDS = float(os.environ.get("TIEBACK_TEST_AWAY_SECONDS", 2))
-
-
-def delay(days=1, plan="example"):
-    return event("activity.delayed", plan, activity="A2", days=days)
 
 
 def test_with_no_worker_the_repair_is_committed_and_searched_when_one_is_back(service):

@@ -11,7 +11,7 @@ import sqlalchemy as sa
 
 from daemon.settings import Settings
 from tests.support.plans import TODAY
-from workers.transport import connect
+from workers.redis_client import connect
 
 NAMES = ["embedded", "outside"]
 

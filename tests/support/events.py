@@ -17,6 +17,11 @@ def event(kind, plan="small", *, id=None, hour=None, **data):
     return new_event(kind, plan, data, source="tests", id=id) | time
 
 
+def delay(days=1, plan="example", **more):
+    """An event for the worked example whose effects add up, so that a double would show."""
+    return event("activity.delayed", plan, activity="A2", days=days, **more)
+
+
 def replan(plan, *events, today=TODAY, days=90, **context):
     """Apply events and repair, with no search."""
     arrived = [Event.model_validate(one).arrived(NOON) for one in events]

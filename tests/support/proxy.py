@@ -7,7 +7,7 @@ from contextlib import suppress
 
 class Proxy:
     def __init__(self, host, port):
-        self._target = (host, port)
+        self.target = (host, port)  # of new connections
         self._listener = socket.create_server(("127.0.0.1", 0))
         self.port = self._listener.getsockname()[1]
         self._open = []
@@ -32,7 +32,7 @@ class Proxy:
                 if self._is_cut:
                     _close(client)
                     continue
-                server = socket.create_connection(self._target)
+                server = socket.create_connection(self.target)
                 self._open += [client, server]
                 for ends in ((client, server), (server, client)):
                     threading.Thread(target=_pump, args=ends, daemon=True).start()

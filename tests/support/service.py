@@ -18,7 +18,8 @@ from models.store import actions, inbox, versions
 from models.store.database import Database
 from tests.support import cli
 from workers import worker
-from workers.transport import connect
+from workers.redis_client import connect
+from workers.transport import Transport
 
 TIEBACK = [sys.executable, "-P", "-m", "daemon"]
 PATIENCE = 90  # only so that a broken test ends; no test measures speed
@@ -68,7 +69,8 @@ class Service:
             process.kill()
             process.wait()
         self.redis.close()
-        self.database.close()
+        if "database" in vars(self):
+            self.database.close()
         print(self.log_file.read_text()[-5000:])  # pytest shows it if the test failed
 
     @cached_property
@@ -115,8 +117,14 @@ class Service:
     def status(self):
         return read_status(self.settings, self.database)
 
+    def faults(self, kind=None):
+        return [one["message"] for one in self.status()["faults"] if kind in (None, one["kind"])]
+
     def pids(self, role):
-        return [one["pid"] for one in self.status()["processes"] if one["role"] == role]
+        roster = Transport(self.redis, self.settings.prefix).roster(f"{role}s")
+        with suppress(RedisError):
+            return [member["pid"] for member in roster.alive()]
+        return []
 
     def logs(self, message=None):
         lines = [json.loads(line) for line in self.log_file.read_text().splitlines()]

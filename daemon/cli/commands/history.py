@@ -29,7 +29,7 @@ def show(
 ) -> None:
     """Draw a version as a Gantt chart, with its score and outlook."""
     from daemon.cli.views.history import search_words
-    from models.store.links import lost_links
+    from models.store.links import lost_links, out_of_step
     from models.store.versions import get_plan, get_version
 
     start = day_flag("--from", first) if first else None
@@ -38,9 +38,10 @@ def show(
         plan = get_plan(session, version)
         is_newest = version.number == get_version(session, name).number
         lost = lost_links(session, name) if is_newest else []
+        behind = list(out_of_step(session, name)) if is_newest else []
     report = kind_of(plan).check(plan, version.horizon)
     if out.as_json:
-        extras = {"lost_links": lost, "document": plan.to_json()}
+        extras = {"lost_links": lost, "links_out_of_step": behind, "document": plan.to_json()}
         out.json(report.to_json() | version.to_json() | extras)
         return
     out.say(f"{name}, version {version.number}, as of {version.as_of}", "bold")
@@ -49,6 +50,7 @@ def show(
     show_gantt(out, plan, kind_of(plan).timeline(plan, version.horizon), start, days)
     reports.show_report(out, report)
     out.bullets("Lost links", lost)
+    out.bullets("Links out of step", behind)
     reports.show_scores(out, {"repaired": version.repaired, "stored": version.score})
 
 

@@ -84,7 +84,7 @@ def status(
     out: Output,
     wait: Annotated[float, typer.Option(min=0, help="Wait so many seconds for readiness.")] = 0,
 ) -> Exit:
-    """Say whether the daemon and its workers are ready."""
+    """Say whether the service is ready, and list the faults of its plans."""
     from daemon.status import read_status
 
     deadline = time.monotonic() + wait
@@ -110,4 +110,6 @@ def status(
                     for plan in plans
                 ],
             )
+        faults = [f"{one['plan'] or 'stream'}: {one['message']}" for one in state["faults"]]
+        out.bullets("Faults", faults + state["warnings"])
     return Exit.DONE if state["ready"] else Exit.UNAVAILABLE

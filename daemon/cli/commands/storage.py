@@ -1,11 +1,12 @@
 """Commands that put plans into the store and take them out."""
 
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from daemon.cli.command import PlanFile, PlanName, VersionNumber, opened
+from daemon.cli.command import Exit, PlanFile, PlanName, VersionNumber, opened
 from daemon.cli.output import Output
 from daemon.cli.read_options import reads_files
 from daemon.cli.write_formats import writer_for
@@ -14,6 +15,7 @@ from models.files.disk import STANDARD_STREAM, about
 from models.files.inputs import read_plan
 from models.files.read_options import ReadOptions
 from models.registry import kind_of
+from models.service_errors import DamagedError
 
 _LINES_SHOWN = 25
 
@@ -44,7 +46,8 @@ def load(
             words += f" Broken rules: {len(report.broken)}; the first replan corrects them."
         out.result(report.to_json() | version.to_json(), words)
         if version.number > 1 and not out.as_json:
-            show_comparison(out, database, plan.name, None, version.number, _LINES_SHOWN)
+            with suppress(DamagedError):  # loading is how a damaged version is replaced
+                show_comparison(out, database, plan.name, None, version.number, _LINES_SHOWN)
 
 
 def rollback(
@@ -91,13 +94,34 @@ def backup(
     settings: Settings,
     out: Output,
     path: Annotated[Path, typer.Argument(metavar="FILE", help="For example history.jsonl.gz.")],
-) -> None:
+) -> Exit:
     """Write all plans, versions and events to one file. Safe while running."""
     from models.store.backup import back_up
 
-    with opened(settings) as database, out.progress("Backing up"):
-        counts = back_up(database, path)
-    _tell(out, counts, f"Wrote {path}")
+    with opened(settings, create=False) as database, out.progress("Backing up"):
+        counts, damage = back_up(database, path)
+    if not counts["plan"]:
+        out.warn(f"note: {database.name} holds no plan")
+    for line in damage:
+        out.warn(f"tieback: {line}")
+    _tell(out, counts, f"Wrote {path}", damage=damage)
+    return Exit.FINDINGS if damage else Exit.DONE
+
+
+def verify(settings: Settings, out: Output) -> Exit:
+    """Read every version and event, and name what is damaged. Safe while running."""
+    from models.store.verify import verify
+
+    with (
+        opened(settings, create=False) as database,
+        database.read() as session,
+        out.progress("Reading the history"),
+    ):
+        counts, damage = verify(session, thorough=True)
+    _tell(out, counts, "Damaged" if damage else "Whole", damage=damage)
+    if not out.as_json:
+        out.bullets("Damage", damage)
+    return Exit.FINDINGS if damage else Exit.DONE
 
 
 def restore(
@@ -111,6 +135,7 @@ def restore(
     _tell(out, counts, f"Restored {path}")
 
 
-def _tell(out: Output, rows: dict[str, int], done: str) -> None:
+def _tell(out: Output, rows: dict[str, int], done: str, **more: object) -> None:
     counts = {f"{table}s": rows.get(table, 0) for table in ("plan", "version", "event")}
-    out.result(counts, f"{done}: " + ", ".join(f"{key} {n}" for key, n in counts.items()) + ".")
+    listed = ", ".join(f"{key} {n}" for key, n in counts.items())
+    out.result(counts | more, f"{done}: {listed}.")

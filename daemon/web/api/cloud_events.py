@@ -1,5 +1,6 @@
 """Reads CloudEvents from a request, in structured, batched or binary mode."""
 
+import re
 from dataclasses import dataclass
 from typing import Annotated
 from urllib.parse import unquote_to_bytes
@@ -19,6 +20,7 @@ BATCH_BYTES = 8 * 1024 * 1024
 BATCH_EVENTS = 10_000
 
 _HEADER_PREFIX = "ce-"
+_QUOTED_STRING = re.compile(r'"(.*)"')  # RFC 9110, 5.6.4
 # With no type at all, or with the one that `curl -d` sends unasked, the body is tried as JSON.
 _UNSTATED = ("", "application/x-www-form-urlencoded")
 
@@ -60,8 +62,9 @@ def _attributes(request: Request) -> Json:
     found = {}
     for name, value in request.headers.items():
         if name.startswith(_HEADER_PREFIX):
-            quoted = len(value) > 1 and value[0] == value[-1] == '"'
-            raw = unquote_to_bytes((value[1:-1] if quoted else value).encode("latin-1"))
+            if quoted := _QUOTED_STRING.fullmatch(value):
+                value = re.sub(r"\\(.)", r"\1", quoted[1])
+            raw = unquote_to_bytes(value.encode("latin-1"))
             try:
                 found[name.removeprefix(_HEADER_PREFIX)] = raw.decode()
             except UnicodeDecodeError:

@@ -72,6 +72,7 @@ class PlanState(BaseModel):
     score: Score
     backlog: int
     search_owed: bool
+    faults: list[str]
 
 
 class Version(Search):

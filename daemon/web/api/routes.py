@@ -7,7 +7,7 @@ from uuid import uuid4
 from fastapi import APIRouter, Path, Query, Request, Response
 from fastapi.responses import JSONResponse
 
-from daemon.status import plan_states
+from daemon.survey import read_store
 from daemon.web.api import openapi, responses
 from daemon.web.api.cloud_events import PostedEvents, validated_event
 from daemon.web.api.paging import LARGEST, Before, Limit, with_next_link
@@ -55,7 +55,7 @@ def list_plans(
     after: Annotated[str | None, Query(description="Only names after this one.")] = None,
 ) -> Response:
     """Plans by name, each with its newest version and its backlog."""
-    plans = sorted(plan_states(service.database), key=lambda plan: plan["name"])
+    plans = sorted(read_store(service.database).plans, key=lambda plan: plan["name"])
     rest = [plan for plan in plans if after is None or plan["name"] > after]
     more = {"after": rest[limit - 1]["name"]} if len(rest) > limit else None
     return with_next_link(request, rest[:limit], more)

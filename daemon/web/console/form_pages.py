@@ -1,5 +1,6 @@
 """The console's forms: report, try, and roll back."""
 
+import re
 import secrets
 from collections.abc import Mapping
 from typing import Annotated
@@ -23,6 +24,7 @@ from models.explain.evidence import Evidence
 from models.files.export import Export
 from models.registry import kind_of
 from models.store import actions, inbox
+from models.store.commit import ConflictError
 from models.store.evidence import applied_events
 from models.store.versions import NotFoundError, get_plan, get_version
 
@@ -157,10 +159,11 @@ def rollback(
     request: Request, service: Service, name: PlanName, number: int, form: Form
 ) -> Response:
     """Refused if a version came since the preview, which also makes a second click harmless."""
-    with service.database.read() as session:
-        newest = get_version(session, name).number
-    if form.get("seen", str(newest)) != str(newest):
+    text = form.get("seen")
+    seen = None if text is None else int(text) if re.fullmatch("[0-9]{1,9}", text) else 0
+    try:
+        version = actions.rollback(service.database, name, number, service.horizon(), seen=seen)
+    except ConflictError:
         return see_other(plan_url(name, "rollback", number, overtaken=1))
-    version = actions.rollback(service.database, name, number, service.horizon())
     service.wake()
     return see_other(plan_url(name, "versions", version.number))

@@ -1,42 +1,31 @@
 """The console's lists: plans, versions and events. They are cheap, since open pages poll them."""
 
-from functools import lru_cache
+from contextlib import suppress
 
 from fastapi import APIRouter, Request, Response
 
 from daemon.chart.trend import trend
-from daemon.status import read_status
 from daemon.web.api.paging import Before
 from daemon.web.backend import PlanName, Service
 from daemon.web.console.responses import page
 from models.events.batch import Outcome
-from models.registry import kind_of
-from models.report import Outlook, outlook
+from models.service_errors import DamagedError
 from models.store import inbox, versions
-from models.store.database import Database
 
 _ROWS = 50
 
 router = APIRouter()
 
 
-@lru_cache(maxsize=256)
-def _outlook(database: Database, name: str, number: int) -> Outlook:
-    """Cached, since a version never changes."""
-    with database.read() as session:
-        version = versions.get_version(session, name, number)
-        plan = versions.get_plan(session, version)
-    return outlook(plan, kind_of(plan).timeline(plan, version.horizon))
-
-
 @router.get("/")
 def plans_page(request: Request, service: Service) -> Response:
-    database = service.database
-    with database.read() as session:
-        newest = versions.newest_versions(session)
+    plans = []
+    with service.database.read() as session:
         backlog, owed = inbox.backlog(session), versions.plans_owed_a_search(session)
-    plans = [(version, _outlook(database, version.plan, version.number)) for version in newest]
-    status = read_status(service.settings, database)
+        for version in versions.newest_versions(session):
+            with suppress(DamagedError):  # it shows among the faults
+                plans.append((version, versions.outlook_of(session, version)))
+    status = service.status()
     return page(request, "plans.html", plans=plans, backlog=backlog, owed=owed, service=status)
 
 

@@ -33,10 +33,11 @@ def version_page(
         version, newest = get_version(session, name, number), plan_row(session, name).newest
         export = export_of(session, name, version.number)
         lost = links.lost_links(session, name) if version.number == newest else []
+        behind = list(links.out_of_step(session, name)) if version.number == newest else []
         waiting = inbox.backlog(session).get(name, 0)
     view = VersionView(export, Evidence(export.told), zoom, today=service.settings.current_day())
     values = {"version": version, "newest": newest, "waiting": waiting, "reported": reported}
-    return page(request, "version.html", name=name, view=view, lost=lost, **values)
+    return page(request, "version.html", name=name, view=view, lost=lost, behind=behind, **values)
 
 
 @router.get("/diff")

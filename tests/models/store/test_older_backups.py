@@ -10,9 +10,10 @@ import sqlalchemy as sa
 from sqlmodel import SQLModel
 
 from models.errors import InputError
-from models.store import database as database_module
+from models.store import schema
 from models.store.backup import restore
-from models.store.database import Database, known_revisions, revision_of
+from models.store.database import Database
+from models.store.schema import known_revisions, revision_of
 from models.store.tables import SettingRow
 
 OLD = Path(__file__).parents[3] / "fixtures/releases/0001"
@@ -39,9 +40,9 @@ def upgrade():
 @pytest.fixture
 def later(backend, tmp_path, monkeypatch):
     """Opens an empty database whose schema has one more migration than the product's."""
-    folder = shutil.copytree(database_module._MIGRATIONS, tmp_path / "migrations")
+    folder = shutil.copytree(schema._MIGRATIONS, tmp_path / "migrations")
     newest = known_revisions()[-1]
-    monkeypatch.setattr(database_module, "_MIGRATIONS", folder)
+    monkeypatch.setattr(schema, "_MIGRATIONS", folder)
     table = sa.Table("later", SQLModel.metadata, sa.Column("plan", sa.ForeignKey("plan.name")))
 
     def open_database(last_step="SELECT 1"):
@@ -89,7 +90,9 @@ def test_an_older_backup_becomes_what_its_database_becomes(later, tmp_path):
             ("field",),
             ("field-rigs",),
         ]
-        assert rows(database, "SELECT * FROM setting") == [("timezone", "UTC")]
+        assert rows(database, "SELECT * FROM setting WHERE name = 'timezone'") == [
+            ("timezone", "UTC")
+        ]
 
 
 def test_a_migration_that_fails_restores_nothing(later):

@@ -188,7 +188,7 @@ def test_a_damaged_backup_restores_nothing(database, tmp_path, damage):
 def test_a_file_that_is_no_database_is_named(tmp_path):
     (tmp_path / "x.db").write_text("not a database, but long enough to be read as a header" * 9)
 
-    with pytest.raises(UnavailableError, match=r"x\.db: file is not a database"):
+    with pytest.raises(UnavailableError, match=r"x\.db: .* damaged \(file is not a database"):
         Database(f"sqlite:///{tmp_path}/x.db")
 
 

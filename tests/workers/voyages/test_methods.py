@@ -72,9 +72,7 @@ def test_next_to_no_time_still_gives_a_valid_schedule(solve, seconds):
     assert result.bound <= 0.7
 
 
-@pytest.mark.parametrize(
-    "schedule", [[entry("V1", -5, "A")], [entry("V1", 20, "A", pinned=True)]]
-)
+@pytest.mark.parametrize("schedule", [[entry("V1", -5, "A")], [entry("V1", 20, "A", pinned=True)]])
 def test_nothing_is_searched_if_all_is_frozen_or_locked(solve, schedule):
     problem = whole(repair(small_plan({"A": 200}, schedule)))
 

@@ -1,0 +1,141 @@
+"""Asks Redis and the database how the service stands, side by side and within a time limit."""
+
+import threading
+import time
+from collections.abc import Callable
+from concurrent.futures import Future
+from contextlib import suppress
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import TypeVar
+
+from redis import RedisError, exceptions
+
+from daemon.messaging.streams import Streams
+from daemon.retry import Failure
+from models.fields import Json
+from models.service_errors import AWAY, ServiceError, describe
+from models.store import inbox, versions
+from models.store.database import Database
+from models.store.faults import Fault, current_faults
+from workers.transport import Transport
+
+# Longer than the probe waits for the write lock, and well within Prometheus's 10 s.
+SURVEY_SECONDS = 4.5
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class SelfReport:
+    """What only a daemon knows of itself. It goes into its heartbeat."""
+
+    failures: list[Failure] = field(default_factory=list)  # these keep it from being ready
+    warnings: list[Failure] = field(default_factory=list)  # of tasks that can wait
+    faults: list[Fault] = field(default_factory=list)
+
+    def to_json(self) -> Json:
+        return {
+            "failures": {one.service: one.message for one in self.failures},
+            "warnings": sorted({one.message for one in self.warnings}),
+            "faults": self.faults,
+        }
+
+
+@dataclass(frozen=True)
+class RedisState:
+    """The heartbeats of the live processes, and the entries that are not yet in SQL."""
+
+    daemons: list[Json]
+    workers: list[Json]
+    failing_workers: list[Json]
+    unrecorded: int
+
+
+@dataclass(frozen=True)
+class StoreState:
+    """Each plan's newest version and waiting work, and the faults."""
+
+    plans: list[Json]
+    faults: list[Fault]
+    backlog: int
+    oldest_pending: datetime | None
+
+
+@dataclass(frozen=True)
+class Survey:
+    """A state is None if it could not be read. A database may be read and still take no write."""
+
+    redis: RedisState | None
+    redis_error: RedisError | None
+    store: StoreState | None
+    store_error: ServiceError | None
+
+
+def survey(
+    transport: Transport, database: Database | None, seconds: float = SURVEY_SECONDS
+) -> Survey:
+    deadline = time.monotonic() + seconds
+    asked = _in_background(lambda: _read_redis(transport))
+    redis = redis_error = store = store_error = None
+    if database:
+        read, probed = _in_background(lambda: read_store(database)), _in_background(database.probe)
+        try:
+            store = read.result(deadline - time.monotonic())
+            probed.result(deadline - time.monotonic())
+        except ServiceError as error:
+            store_error = error
+        except TimeoutError:
+            message = describe(f"the database at {database.name}", AWAY, f"within {seconds:g} s")
+            store_error = ServiceError("database", AWAY, message)
+    try:
+        redis = asked.result(deadline - time.monotonic())
+    except RedisError as error:
+        redis_error = error
+    except TimeoutError:
+        redis_error = exceptions.TimeoutError(f"within {seconds:g} s")
+    return Survey(redis, redis_error, store, store_error)
+
+
+def _in_background(job: Callable[[], T]) -> Future[T]:
+    """On a thread that no exit waits for, unlike an executor's."""
+    future: Future[T] = Future()
+
+    def run() -> None:
+        try:
+            future.set_result(job())
+        except Exception as error:
+            future.set_exception(error)
+
+    threading.Thread(target=run, daemon=True).start()
+    return future
+
+
+def _read_redis(transport: Transport) -> RedisState:
+    daemons = transport.roster("daemons").alive()
+    if not daemons:
+        # They may be running, and unable to write their heartbeats.
+        with suppress(exceptions.NoPermissionError):  # a user for monitoring may only read
+            transport.probe_writes()
+    workers = transport.roster("workers").alive()
+    failing = transport.roster("failing-workers").alive()
+    return RedisState(daemons, workers, failing, Streams(transport).unrecorded())
+
+
+def read_store(database: Database) -> StoreState:
+    with database.read() as session:
+        backlog, owed = inbox.backlog(session), versions.plans_owed_a_search(session)
+        faults = current_faults(session)
+        plans = [
+            {
+                "name": version.plan,
+                "kind": version.kind,
+                "version": version.number,
+                "score": version.score,
+                "backlog": backlog.get(version.plan, 0),
+                "search_owed": version.plan in owed,
+                "faults": [fault.message for fault in faults if fault.plan == version.plan],
+            }
+            for version in versions.newest_versions(session)
+        ]
+        return StoreState(plans, faults, sum(backlog.values()), inbox.oldest_pending(session))
