@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: install demo test soak lint wheel-check record-release clean
+.PHONY: install demo test test-faults soak lint wheel-check record-release clean
 
 install: $(VENV)/.product
 
@@ -12,6 +12,11 @@ demo: $(VENV)/.product
 test: $(VENV)/.test
 	$(BIN)/tieback warm
 	$(BIN)/pytest --numprocesses 2 --dist loadfile $(TEST_OPTIONS)
+
+# Failovers, full disks and crashes, on servers that the tests start. A missing program skips its tests.
+test-faults: $(VENV)/.test
+	$(BIN)/tieback warm
+	$(BIN)/pytest --numprocesses 2 -m slow_fault tests/daemon/faults $(TEST_OPTIONS)
 
 # The long fault test, a database that stays away for a minute, and the releases' slow steps.
 soak: $(VENV)/.test
@@ -42,7 +47,7 @@ clean:
 	rm -rf $(VENV) build dist .mypy_cache .pytest_cache .ruff_cache .import_linter_cache
 
 $(BIN)/pip:
-	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Tieback needs Python 3.11 or newer: make PYTHON=python3.11")'
+	@$(PYTHON) -c 'import sys; (3, 11) <= sys.version_info < (3, 15) or sys.exit("Tieback needs Python 3.11 to 3.14: make PYTHON=python3.11")'
 	$(PYTHON) -m venv $(VENV)
 
 $(VENV)/.product: pyproject.toml | $(BIN)/pip

@@ -1,5 +1,6 @@
 # Set POSTGRES_PASSWORD, REDIS_PASSWORD and TIEBACK_TOKEN (letters and digits), then:
 #   docker compose -f deploy/compose.yaml up --build
+# /metrics needs the token too; prometheus.yml shows how to scrape it.
 name: tieback
 
 x-tieback: &tieback

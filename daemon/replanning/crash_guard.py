@@ -100,7 +100,7 @@ class CrashGuard:
         with self._database.read() as session:
             rows = inbox.pending(session, name, suspicion.batch)
             newest = versions.get_version(session, name)
-            versions.unpack(session, newest)
+            versions.require_intact(session, newest)
         if suspicion.growing:
             return self._count_death(name, suspicion, rows, "killed together with the daemon")
         log.info("replanning in a child process", plan=name, events=len(rows))

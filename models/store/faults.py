@@ -49,7 +49,7 @@ def current_faults(session: Session) -> list[Fault]:
 def _of_newest(session: Session, name: str) -> Iterator[Fault]:
     try:
         version = versions.get_version(session, name)
-        versions.unpack(session, version)
+        versions.require_intact(session, version)
         outlook = versions.outlook_of(session, version)
     except DamagedError as error:
         yield Fault(FaultKind.DAMAGED_VERSION, name, str(error))

@@ -33,7 +33,7 @@ def verify(session: Session, *, thorough: bool) -> Findings:
     counts: Counter[str] = Counter()
     for name, newest in session.exec(select(PlanRow.name, PlanRow.newest).order_by(PlanRow.name)):
         counts.update(plan=1, version=newest)
-        read = versions.get_plan if thorough else versions.unpack
+        read = versions.get_plan if thorough else versions.require_intact
         for number in range(1, newest + 1):
             try:
                 with session.begin_nested():

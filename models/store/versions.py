@@ -2,7 +2,7 @@
 
 import json
 import zlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, datetime
@@ -21,6 +21,7 @@ from models.registry import kind_of, parse_plan
 from models.service_errors import DamagedError
 from models.store.tables import DocumentRow, PlanRow, VersionRow
 
+_UNPACKED_AT_ONCE = 1024 * 1024
 _OUTLOOKS_NOT_STORED: dict[tuple[str, int, datetime], "OutlookSummary"] = {}
 
 
@@ -170,18 +171,27 @@ def get_version(session: Session, name: str, number: int | None = None) -> Versi
 
 def get_plan(session: Session, version: Version) -> Plan:
     try:
-        return parse_plan(json.loads(unpack(session, version)))
+        return parse_plan(json.loads(b"".join(_unpack(session, version))))
     except (ValueError, InputError):
         raise DamagedError(version.plan, version.number) from None
 
 
-def unpack(session: Session, version: Version) -> bytes:
-    """A version's plan as JSON. zlib's checksum finds any damage, at little cost."""
-    try:
-        key = (DocumentRow.plan == version.plan, DocumentRow.number == version.number)
-        return zlib.decompress(session.exec(select(DocumentRow.body).where(*key)).first() or b"")
-    except (zlib.error, TypeError):
-        raise DamagedError(version.plan, version.number) from None
+def require_intact(session: Session, version: Version) -> None:
+    """Check a version's plan against zlib's checksum, in little time and memory."""
+    for _ in _unpack(session, version):
+        pass
+
+
+def _unpack(session: Session, version: Version) -> Iterator[bytes]:
+    key = (DocumentRow.plan == version.plan, DocumentRow.number == version.number)
+    packed = session.exec(select(DocumentRow.body).where(*key)).first() or b""
+    stream = zlib.decompressobj()
+    with suppress(zlib.error, TypeError):
+        while part := stream.decompress(packed, _UNPACKED_AT_ONCE):
+            yield part
+            packed = stream.unconsumed_tail
+    if not stream.eof:
+        raise DamagedError(version.plan, version.number)
 
 
 def outlook_of(session: Session, version: Version) -> OutlookSummary:

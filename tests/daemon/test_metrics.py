@@ -5,6 +5,7 @@ from prometheus_client import generate_latest
 from daemon.metrics import Metrics
 from daemon.replanning.replanner import Replanner
 from models.store import inbox
+from tests.support.alerts import assert_fires
 from tests.support.events import event
 from tests.support.plans import FIXTURES, fixture
 from workers.transport import Transport
@@ -31,5 +32,7 @@ def test_metrics_follow_a_degraded_replan_and_cover_every_alert(embedded):
     assert (value("tieback_plan_degraded", plan), value("tieback_plan_score", plan)) == (1, 6.1)
     assert (value("tieback_workers"), value("tieback_event_lag_seconds_count")) == (0, 2)
     alerts = (FIXTURES.parent / "deploy" / "alerts.yml").read_text()
-    exposed = set(re.findall(r"^tieback_\w+", generate_latest(metrics.registry).decode(), re.M))
-    assert set(re.findall(r"tieback_\w+", alerts)) <= exposed
+    metrics = generate_latest(metrics.registry).decode()
+    assert set(re.findall(r"tieback_\w+", alerts)) <= set(re.findall(r"tieback_\w+", metrics))
+    for alert in ("TiebackNoWorkers", "TiebackDegraded", "TiebackEventsRejected"):
+        assert_fires(alert, metrics)

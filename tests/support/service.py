@@ -8,8 +8,12 @@ from contextlib import suppress
 from functools import cache, cached_property
 from pathlib import Path
 
+import sqlalchemy as sa
+from prometheus_client import generate_latest
 from redis import RedisError
 
+from daemon.metrics import Metrics
+from daemon.replanning.replanner import Replanner
 from daemon.standalone.valkey import server_command
 from daemon.status import read_status
 from models.days import Horizon
@@ -116,6 +120,27 @@ class Service:
 
     def status(self):
         return read_status(self.settings, self.database)
+
+    def replan(self, name):
+        """One replan in this process, as a daemon would run it."""
+        transport = Transport(self.redis, self.settings.prefix)
+        metrics = Metrics(self.database, transport)
+        return Replanner(self.settings, self.database, transport, metrics).run(name)
+
+    def record(self, *events):
+        """Put events straight into SQL, as the API does."""
+        with self.database.write() as session:
+            return inbox.record(session, [inbox.arrival_of(one) for one in events])
+
+    def sql(self, statement, **values):
+        with self.database.write() as session:
+            result = session.connection().execute(sa.text(statement), values)
+            return result.all() if result.returns_rows else None
+
+    def metrics(self):
+        """The gauges, as any daemon would expose them."""
+        metrics = Metrics(self.database, Transport(self.redis, self.settings.prefix))
+        return generate_latest(metrics.registry).decode()
 
     def faults(self, kind=None):
         return [one["message"] for one in self.status()["faults"] if kind in (None, one["kind"])]

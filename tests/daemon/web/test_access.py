@@ -75,6 +75,19 @@ def test_every_name_of_loopback_is_its_own_site(client, host):
     assert client.get("/", headers={"host": host, "origin": f"http://{host}"}).status_code == 200
 
 
+def test_a_redirect_for_a_slash_names_no_scheme_that_a_proxy_may_have_changed(client):
+    answer = client.get("/api/v1/plans/a%2Fb%3F/events/?limit=1")
+
+    assert answer.status_code == 307
+    assert answer.headers["location"] == "/api/v1/plans/a%2Fb%3F/events?limit=1"
+
+
+def test_head_answers_as_get_does(client):
+    answer = client.head("/healthz")
+
+    assert (answer.status_code, answer.content) == (200, b"")
+
+
 def test_with_redis_away_an_event_is_kept_and_repaired(client, unlocked):
     name = load_example(unlocked)
     assert publish(client, breakdown(name))["outcome"] == "applied"

@@ -50,6 +50,25 @@ def test_the_cloudevents_sdk_publishes(client, name, mode):
     assert (stored["id"], stored["outcome"], stored["version"]) == (attributes["id"], "applied", 2)
 
 
+def test_a_quoted_header_is_unescaped_before_it_is_percent_decoded(client, name):
+    one = breakdown(name)
+    headers = {f"ce-{key}": one[key] for key in ("specversion", "source", "type", "subject")}
+    headers["ce-id"] = r'"a \"b\" \\ %C3%A9"'
+
+    answer = client.post("/api/v1/events", json=one["data"], headers=headers)
+
+    assert answer.json()["events"][0]["id"] == 'a "b" \\ é'
+
+
+def test_an_event_with_half_a_character_can_be_listed(client, running, name):
+    row = running.publish(json.dumps(breakdown(name, reason="tensioner \ud83d")).encode())
+
+    assert row.outcome == "rejected"
+    for path in (f"/api/v1/plans/{name}/events", f"/api/v1/events/{row.sequence}", "/events"):
+        assert "half of a character" in client.get(path).text
+    assert running.cli("events", name).code == 0
+
+
 def test_a_batch_says_at_once_which_events_are_rejected_or_repeated(client, name):
     good, bad = breakdown(name), event("activity.delayed", name, activity="A1", days="soon")
     headers = {"content-type": BATCHED}
