@@ -30,6 +30,7 @@ from models.store.comparison import compare
 from tests.support import backends
 from tests.support.busy_fleet import job_in_hand
 from tests.support.events import event
+from tests.support.failover import FAILOVERS, fail_over
 from tests.support.plans import TODAY, day
 from tests.support.service import TIEBACK, Service, compile_once, descendants, wait_for
 from workers import worker
@@ -236,7 +237,17 @@ def recovery(service: Service) -> Iterator[str]:
     yield f"an idle worker's exit: at most {max(exits):.2f} s, of {len(exits)}"
 
 
-PARTS = {f.__name__: f for f in (latency, isolation, burst, memory, history, commands, recovery)}
+def failover(service: Service) -> Iterator[str]:
+    """On servers of its own, under five events a second."""
+    for case in FAILOVERS:
+        found = fail_over(case, service.backend.folder / case.__name__)
+        yield f"{case.__name__}: a later event is searched and announced in {found.seconds:.1f} s"
+
+
+PARTS = {
+    part.__name__: part
+    for part in (latency, isolation, burst, memory, history, commands, recovery, failover)
+}
 
 
 @contextmanager

@@ -63,7 +63,8 @@ class Daemon:
         self._streams = Streams(self.transport)
         self._announcer = Announcer(self.transport, database)
         guard = CrashGuard(settings, database, self.replanner, self.metrics)
-        self._dispatcher = Dispatcher(database, self.transport, guard, self.wake)
+        longest = max(settings.event_seconds, 3 * settings.replan_seconds) + settings.grace_seconds
+        self._dispatcher = Dispatcher(database, self.transport, guard, self.wake, longest)
         self._retrier = Retrier()
         self._stopped = threading.Event()
         self._roster = self.transport.roster("daemons")

@@ -109,7 +109,9 @@ def _problems(settings: Settings, found: Survey, reports: list[Json]) -> Iterato
 
 
 def _warnings(redis: RedisState) -> Iterator[tuple[str, str]]:
-    """Processes that fail while others do the work, and tasks that can wait."""
+    """What fails, or may, while the service is still ready."""
+    if redis.may_evict:
+        yield "Redis", "it may evict events that are unread; set maxmemory-policy to noeviction"
     for daemon in redis.daemons:
         for message in (*daemon.get("failures", {}).values(), *daemon.get("warnings", ())):
             yield f"daemon {daemon['pid']} on {daemon['host']}", message

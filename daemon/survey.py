@@ -50,6 +50,7 @@ class RedisState:
     workers: list[Json]
     failing_workers: list[Json]
     unrecorded: int
+    may_evict: bool = False  # whether it drops any key when it is full, the stream included
 
 
 @dataclass(frozen=True)
@@ -119,7 +120,11 @@ def _read_redis(transport: Transport) -> RedisState:
             transport.probe_writes()
     workers = transport.roster("workers").alive()
     failing = transport.roster("failing-workers").alive()
-    return RedisState(daemons, workers, failing, Streams(transport).unrecorded())
+    memory: Json = {}
+    with suppress(exceptions.ResponseError):  # an ACL may deny INFO
+        memory = transport.redis.info("memory")
+    evicts = bool(memory.get("maxmemory")) and "allkeys" in memory.get("maxmemory_policy", "")
+    return RedisState(daemons, workers, failing, Streams(transport).unrecorded(), evicts)
 
 
 def read_store(database: Database) -> StoreState:

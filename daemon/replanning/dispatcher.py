@@ -21,6 +21,7 @@ from workers.transport import ALIVE_SECONDS, Transport
 # An owed search that fails again is retried ever more slowly, from the first to the second.
 _RETRY_SECONDS = (1.0, 300.0)
 _FAULT_PAUSE_SECONDS = 2.0
+_LONGEST_REPAIR_SECONDS = 300  # a replan that takes this long outside its search is a fault
 
 log = structlog.get_logger()
 
@@ -38,9 +39,11 @@ class Dispatcher:
         transport: Transport,
         guard: CrashGuard,
         wake: Callable[[], None],
+        longest_search: float,
     ) -> None:
         self._database, self._transport, self._guard = database, transport, guard
-        self._wake = wake
+        self._wake, self._too_long = wake, longest_search + _LONGEST_REPAIR_SECONDS
+        self._started: dict[str, float] = {}
         self._running: dict[str, Lock] = {}
         self._retries: dict[str, tuple[float, float]] = {}  # when, and the pause that led to it
         self._faults: dict[str, tuple[Fault, float]] = {}  # with the time to try again
@@ -51,8 +54,12 @@ class Dispatcher:
 
     @property
     def faults(self) -> list[Fault]:
-        """The plans whose last replan failed."""
-        return [fault for fault, _ in list(self._faults.values())]
+        """The plans whose last replan failed, or whose replan does not end."""
+        message = f"its replan has run for over {self._too_long:.0f} s; split the plan"
+        since = time.monotonic() - self._too_long
+        slow = [name for name, started in list(self._started.items()) if started < since]
+        failed = [fault for fault, _ in list(self._faults.values())]
+        return failed + [Fault(FaultKind.REPLAN_FAILING, name, message) for name in slow]
 
     def launch_due(self) -> None:
         with self._database.read() as session:
@@ -92,6 +99,7 @@ class Dispatcher:
         return lease
 
     def _run_replan(self, name: str, is_owed_search: bool) -> None:
+        self._started[name] = time.monotonic()
         try:
             owed = self._replan(name)
             if owed is False:
@@ -104,7 +112,7 @@ class Dispatcher:
             with suppress(RedisError):
                 self._transport.require_answering()
                 self._running[name].release()
-            del self._running[name]
+            del self._started[name], self._running[name]
             self._wake()
 
     def _replan(self, name: str) -> bool | None:

@@ -108,6 +108,15 @@ def test_a_server_that_is_full_before_the_group_exists_is_drained(service, redis
     assert (service.redis.xlen(EVENTS), service.faults()) == (0, [])
 
 
+def test_a_server_that_may_evict_the_stream_is_a_warning(service, redis):
+    redis.client.config_set("maxmemory-policy", "allkeys-lru")
+    assert service.status()["warnings"] == []
+
+    redis.client.config_set("maxmemory", "1gb")
+
+    assert "noeviction" in service.status()["warnings"][0]
+
+
 @pytest.mark.parametrize("count", [1, 3])
 def test_a_publisher_that_may_only_xadd_can_publish(service, redis, count):
     url = redis.add_user("publisher", f"~{EVENTS}", "+xadd")
