@@ -6,7 +6,7 @@ from datetime import date
 from models.days import count_days, day_after, last_day
 from models.fields import Json
 from models.plan import Plan
-from models.timeline import Timeline
+from models.timeline import NO_VESSEL, Timeline
 
 
 @dataclass(frozen=True)
@@ -127,6 +127,21 @@ def passed_limits(plan: Plan, timeline: Timeline, *, movable_only: bool) -> tupl
     return tuple(found)
 
 
+def _late_milestones(plan: Plan, timeline: Timeline) -> tuple[Finding, ...]:
+    """And other work that needs no vessel. The breach, if any, is that of the work before it."""
+    deadlines = {a.id: a.deadline for a in plan.activities if a.deadline and not a.finished_on}
+    found = []
+    for span in timeline.off_vessel:
+        name = span.activity
+        if (
+            span.end >= timeline.horizon.start
+            and (days := span.end - day_after(deadlines.get(name))) > 0
+        ):
+            words = f"{name} is {count_days(days)} past its deadline, {deadlines[name]}"
+            found.append(Finding("deadline", NO_VESSEL, last_day(span.end), days, (name,), words))
+    return tuple(found)
+
+
 def outlook(plan: Plan, timeline: Timeline) -> Outlook:
     late = [
         LateWell(well.id, well.due, last_day(end), well.is_critical)
@@ -138,7 +153,8 @@ def outlook(plan: Plan, timeline: Timeline) -> Outlook:
     dated = timeline.placements.keys() | {span.activity for span in timeline.off_vessel}
     return Outlook(
         late_wells=tuple(sorted(late, key=lambda well: (not well.critical, -well.days))),
-        passed_limits=passed_limits(plan, timeline, movable_only=False),
+        passed_limits=passed_limits(plan, timeline, movable_only=False)
+        + _late_milestones(plan, timeline),
         unscheduled=tuple(
             activity.id
             for activity in plan.activities

@@ -13,6 +13,8 @@ from typing import Literal, NamedTuple
 from models.days import Horizon
 from models.plan import Entry, Vessel
 
+NO_VESSEL = "no vessel"  # where a vessel is shown for work that needs none
+
 Part = Literal["frozen", "movable", "tail"]
 Phase = Literal["setup", "work", "maintenance", "return", "travel"]
 

@@ -12,7 +12,6 @@ from models.days import count_days
 from models.files.disk import write_bytes
 from models.files.export import Export
 from models.registry import kind_of
-from models.report import outlook
 
 STYLE = Markup(files(__package__).joinpath("chart.css").read_text(encoding="utf-8"))
 
@@ -26,9 +25,18 @@ def write_svg(export: Export, path: Path) -> None:
     chart = draw(plan, timeline, before=before)
     version = f", version {export.version}" if export.version else ""
     title = f"{plan.name}{version}, as of {export.horizon.as_of}"
-    wells = [well for well in outlook(plan, timeline).late_wells if well.critical]
+    report = kind_of(plan).check(plan, export.horizon)
+    wells = [well for well in report.outlook.late_wells if well.critical]
     late = ", ".join(f"{well.well} by {count_days(well.days)}" for well in wells)
     summary = f"Critical wells that are late: {late}." if late else "No critical well is late."
+    counts = {
+        "Broken rules": report.broken,
+        "Breaches": report.breaches,
+        "Oddities in history": report.oddities,
+    }
+    summary = (
+        "".join(f"{what}: {len(found)}. " for what, found in counts.items() if found) + summary
+    )
     summary = f"{export.cause}. {summary}" if export.cause else summary
     write_bytes(path, _document(chart, title, summary).encode())
 

@@ -9,10 +9,11 @@ from markupsafe import Markup
 
 from daemon.chart.lanes import LanePainter
 from daemon.chart.markup import box, fitting, line, tag, width_of
+from daemon.chart.off_vessel import OffVesselLane
 from daemon.chart.scale import AXIS_HEIGHT, Zoom, grid, markers, scale_of
 from daemon.chart.shapes import LEGEND, PATTERNS, swatch
 from models.plan import Plan
-from models.timeline import Lane, Timeline
+from models.timeline import NO_VESSEL, Lane, Timeline
 
 _FAMILY_HEIGHT = 20
 _NAME_PIXELS = (44, 150)
@@ -68,6 +69,11 @@ def draw(
             y += painter.height(lane)
             names.append(line("week", 0, y, margin, y))
             ground.append(line("week", 0, y, scale.width, y))
+    off_vessel = OffVesselLane(plan, timeline, scale)
+    if off_vessel.height:
+        names.append(_name("faint", NO_VESSEL, margin, y + 19))
+        bars += off_vessel.bars(y)
+        y += off_vessel.height
     # The lines of today and the horizon lie under the bars, whose labels they would cross.
     under = [PATTERNS, *ground, *grid(scale, y), *markers(scale, timeline, y, today)]
     return Chart(
@@ -76,7 +82,9 @@ def draw(
         names_width=margin,
         plot_width=scale.width,
         height=y + 1,
-        symbols=tuple(symbol for symbol in LEGEND if symbol in painter.symbols),
+        symbols=tuple(
+            symbol for symbol in LEGEND if symbol in painter.symbols | off_vessel.symbols
+        ),
     )
 
 
@@ -90,6 +98,7 @@ def _families(timeline: Timeline) -> Iterator[tuple[str, list[Lane]]]:
 
 def _margin(timeline: Timeline) -> int:
     names = [name or "" for lane in timeline.lanes for name in (lane.vessel.id, lane.vessel.family)]
+    names += [NO_VESSEL] if timeline.off_vessel else []
     least, most = _NAME_PIXELS
     return min(max(least, int(max(map(width_of, names))) + 16), most)
 

@@ -8,6 +8,7 @@ from markupsafe import Markup
 from daemon.chart.markup import box, fitting, tag, width_of
 from daemon.chart.scale import Scale
 from daemon.chart.shapes import BAR_HEIGHT, SIGNS, shape
+from daemon.chart.stacking import overlaps, rows_of
 from models.days import (
     NEVER,
     Calendar,
@@ -18,11 +19,13 @@ from models.days import (
     short_day,
     to_date,
 )
+from models.files.schedules.names import task_name
 from models.plan import Outage, Plan
 from models.report import outlook
 from models.timeline import Lane, Placement, Slot, Span, Timeline
 
-_PADDING, _OVERRUN_HEIGHT, _GHOST_ROW = 5, 11, 17
+PADDING, ROW_HEIGHT = 5, BAR_HEIGHT + 2
+_OVERRUN_HEIGHT, _GHOST_ROW = 11, 17
 _PHASES = {"setup": "Loading", "return": "Return", "travel": "Travel"}
 _PARTS = {"frozen": "Frozen: it has left", "tail": "Beyond the horizon"}
 _NOTE_CHARACTERS = 300
@@ -49,23 +52,40 @@ class LanePainter:
 
     def height(self, lane: Lane) -> int:
         ghosts = _GHOST_ROW * (lane.vessel.id in self._ghosts)
-        return BAR_HEIGHT + 2 * _PADDING + ghosts + _OVERRUN_HEIGHT * bool(self._overrun(lane))
+        bars = BAR_HEIGHT + ROW_HEIGHT * max(self._rows(lane), default=0)
+        return bars + 2 * PADDING + ghosts + _OVERRUN_HEIGHT * bool(self._overrun(lane))
+
+    def _rows(self, lane: Lane) -> list[int]:
+        """Entries that overlap in view get rows of their own."""
+        x = self._scale.x
+        return rows_of(
+            [
+                (x(s.start), x(s.end)) if self._scale.shows(s.start, s.end) else (0, 0)
+                for s in lane.slots
+            ]
+        )
 
     def lane(self, lane: Lane, top: int) -> Iterator[Markup]:
-        y, vessel = top + _PADDING, lane.vessel
+        y, vessel = top + PADDING, lane.vessel
         outages = Calendar(vessel.outages).outages
         yield from self._off_contract(lane, y)
-        for slot in lane.slots:
+        rows = self._rows(lane)
+        below = ROW_HEIGHT * max(rows, default=0)
+        for start, end in overlaps([(slot.start, slot.end) for slot in lane.slots]):
+            if self._scale.shows(start, end):
+                yield self._overlap(vessel.id, start, end, top, below)
+        for slot, row in zip(lane.slots, rows, strict=True):
             for span in slot.spans:
                 if self._scale.shows(span.start, span.end):
-                    yield self._span(slot, span, y, outages)
+                    yield self._span(slot, span, y + row * ROW_HEIGHT, outages)
         for start, end in outages:
             if self._scale.shows(start, end):
                 own = [o for o in vessel.outages if start <= first_day(o.from_) < end]
                 yield self._outage(vessel.id, start, end, own, y)
-        for slot in lane.slots:
+        for slot, row in zip(lane.slots, rows, strict=True):
             if slot.entry.pinned and self._scale.shows(slot.start, slot.start + 1):
-                yield self._shape("pin", slot.start, slot.start, y)
+                yield self._shape("pin", slot.start, slot.start, y + row * ROW_HEIGHT)
+        y += below
         if days := self._overrun(lane):
             yield self._bracket(lane, *days, y + BAR_HEIGHT - 2)
             y += _OVERRUN_HEIGHT
@@ -75,6 +95,13 @@ class LanePainter:
     def _shape(self, symbol: str, start: int, end: int, y: int) -> Markup:
         self.symbols.add(symbol)
         return shape(symbol, self._scale.x(start), self._scale.x(end), y)
+
+    def _overlap(self, vessel: str, start: int, end: int, top: int, below: int) -> Markup:
+        """A band behind the bars, from the top of the lane to below their last row."""
+        self.symbols.add("overlap")
+        left, right = self._scale.x(start), self._scale.x(end)
+        band = box("overlap", left, right, top + 1, BAR_HEIGHT + below + 2 * PADDING - 2)
+        return bar([f"{vessel} has overlapping work", self._days(start, end)], band)
 
     def _days(self, start: int, end: int) -> str:
         as_of = self._timeline.horizon.as_of
@@ -87,7 +114,7 @@ class LanePainter:
         title = f"{_PHASES[span.phase]} of {slot.entry.vessel}"
         cargo = f"For {', '.join(slot.entry.activities)}"
         drawn = self._shape(span.phase, span.start, span.end, y)
-        return _bar([title, self._days(span.start, span.end), cargo], drawn)
+        return bar([title, self._days(span.start, span.end), cargo], drawn)
 
     def _activity(self, at: Placement, y: int, outages: list[tuple[int, int]]) -> Markup:
         span, name = at.span, at.span.activity or ""
@@ -108,7 +135,7 @@ class LanePainter:
             self.symbols.add("same")
         drawn = self._shape(symbol, span.start, span.end, y)
         classes = "same " * same + "pinned" * bool(at.slot.entry.pinned)
-        return _bar(list(self._details(at)), drawn, text, classes=classes, activity=name)
+        return bar(list(self._details(at)), drawn, text, classes=classes, activity=name)
 
     def _label_span(self, span: Span, outages: list[tuple[int, int]]) -> tuple[int, int]:
         """The longest stretch in view that no outage covers."""
@@ -121,6 +148,7 @@ class LanePainter:
         activity = self._activities[at.span.activity or ""]
         as_of, well = self._timeline.horizon.as_of, activity.well or ""
         yield f"{activity.id} on {at.vessel}" + (f": {activity.type}" if activity.type else "")
+        yield task_name(activity.labels)[:_NOTE_CHARACTERS]
         yield self._days(at.span.start, at.span.end)
         if due := self._dues.get(well):
             late = f": {count_days(self._late[well].days)} late" if well in self._late else ""
@@ -147,7 +175,7 @@ class LanePainter:
         label = fitting(right - left - 8, *([f"down: {reason}"] if reason else []), "down")
         text = tag("text", "on-outage", label, x=left + 4, y=y + 14) if label else ""
         lines = [f"{vessel} is down", self._days(start, end), reason]
-        return _bar(lines, self._shape("outage", start, end, y), text)
+        return bar(lines, self._shape("outage", start, end, y), text)
 
     def _off_contract(self, lane: Lane, y: int) -> Iterator[Markup]:
         vessel = lane.vessel
@@ -167,7 +195,7 @@ class LanePainter:
         drawn = self._shape("overrun", start, end, y) + box("reach", left, right, y + 3, 11)
         drawn += box("paper", x - 2, x + width_of(words), y + 4, 12)  # over the horizon's line
         lines = [f"{lane.vessel.id} works past the close of its window", self._days(start, end)]
-        return _bar(lines, drawn, tag("text", "on-overrun", words, x=x, y=y + 14))
+        return bar(lines, drawn, tag("text", "on-overrun", words, x=x, y=y + 14))
 
     def _ghost(self, was: Placement, y: int) -> Markup:
         span, name = was.span, was.span.activity or ""
@@ -178,7 +206,7 @@ class LanePainter:
         where = f"Now: on {now.vessel}, {self._days(now.span.start, now.span.end)}" if now else ""
         lines = [f"{name} was on {was.vessel}", self._days(span.start, span.end)]
         drawn = self._shape("ghost", span.start, span.end, y)
-        return _bar([*lines, where or "It has left the schedule"], drawn, text, activity=name)
+        return bar([*lines, where or "It has left the schedule"], drawn, text, activity=name)
 
 
 def _label(room: float, signs: str, name: str, well: str | None) -> str:
@@ -199,7 +227,7 @@ def _differs(was: Placement | None, now: Placement | None) -> bool:
     return not (was and now) or (was.vessel, was.span) != (now.vessel, now.span)
 
 
-def _bar(
+def bar(
     lines: Sequence[str], *drawn: str, classes: str = "", activity: str | None = None
 ) -> Markup:
     title = tag("title", "", "\n".join(filter(None, lines)))

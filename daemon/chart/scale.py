@@ -52,6 +52,8 @@ def _days_in_view(timeline: Timeline, zoom: Zoom) -> tuple[int, int]:
     slots = [slot for lane in timeline.lanes for slot in lane.slots]
     first = min((slot.spans[0].start for slot in slots), default=today)
     last = max((slot.end for slot in slots), default=timeline.horizon.end)
+    first = min([first, *(span.start for span in timeline.off_vessel)])
+    last = max([last, *(span.end for span in timeline.off_vessel)])
     if zoom == "all" or last <= today:
         return first - 2, last + _DAYS_AFTER
     # A plan that lies far ahead is shown from its first work.
@@ -60,6 +62,7 @@ def _days_in_view(timeline: Timeline, zoom: Zoom) -> tuple[int, int]:
         return begin - _DAYS_BEFORE, begin + _MONTH_DAYS
     lanes = [lane for lane in timeline.lanes if lane.closes or zoom == "movable"]
     ends = [slot.end for lane in lanes for slot in lane.slots if slot.part != "tail"]
+    ends += [span.end for span in timeline.off_vessel if zoom == "movable"]
     end = max(min(begin + timeline.horizon.days, last), begin + _MONTH_DAYS // 2, *ends)
     return begin - _DAYS_BEFORE, end + _DAYS_AFTER
 

@@ -19,6 +19,9 @@ LEGEND = {
     "travel": "travel",
     "maintenance": "maintenance",
     "outage": "outage",
+    "overlap": "overlapping work",
+    "milestone": "milestone",
+    "waiting": "needs no vessel",
     "pin": "pinned",
     "overrun": "overrun",
     "off": "off contract",
@@ -56,6 +59,8 @@ def shape(symbol: str, left: float, right: float, y: float) -> Markup:
             )
         case "travel":
             return line(symbol, left, middle, right, middle) + box("reach", left, right, y + 4, 12)
+        case "milestone":
+            return tag("path", symbol, d=f"M{left:.1f} {y + 3}l7 7l-7 7l-7 -7z")
         case "pin":
             return tag("path", symbol, d=f"M{left:.1f} {y + 13}l-4 -10a4.5 4.5 0 1 1 8 0z")
         case "overrun":
@@ -67,7 +72,7 @@ def shape(symbol: str, left: float, right: float, y: float) -> Markup:
 
 def swatch(symbol: str, x: float, y: float) -> Markup:
     """A symbol as the legend shows it, 24 pixels wide."""
-    left, right = {"pin": (12, 12), "return": (8, 18)}.get(symbol, (1, 23))
+    left, right = {"pin": (12, 12), "milestone": (12, 12), "return": (8, 18)}.get(symbol, (1, 23))
     look = "movable" if symbol == "moved" else symbol
     drawn = shape(look, x + left, x + right, y + 4 * (symbol == "pin"))
     if symbol == "same":

@@ -23,6 +23,7 @@ _WRITERS = {
     ".xlsx": "daemon.cli.write_formats:write_workbook",
     ".csv": "daemon.cli.write_formats:write_csv",
     FOLDER: "daemon.cli.write_formats:write_csv",
+    ".xml": "daemon.cli.write_formats:write_ms_project",
     ".svg": "daemon.chart.file:write_svg",
     ".html": "daemon.web.console.export:write_html",
 }
@@ -37,6 +38,14 @@ def write_workbook(export: Export, path: Path) -> None:
 
     with about(path):
         data = workbook_bytes(export)
+    write_bytes(path, data)
+
+
+def write_ms_project(export: Export, path: Path) -> None:
+    from models.files.planning.write_mspdi import mspdi_bytes
+
+    with about(path):
+        data = mspdi_bytes(export)
     write_bytes(path, data)
 
 

@@ -30,14 +30,14 @@ async def read_body(request: Request, limit: int) -> bytes:
 
 
 async def read_multipart(request: Request, limit: int) -> FormData:
-    """A form with at most one file. The caller closes it."""
+    """A form with at most two files. The caller closes it."""
     body = await read_body(request, limit)
 
     async def receive() -> Message:
         return {"type": "http.request", "body": body}
 
     try:
-        return await Request(request.scope, receive).form(max_files=1, max_fields=20)
+        return await Request(request.scope, receive).form(max_files=2, max_fields=40)
     except StarletteError as error:
         raise InputError(f"the form cannot be read: {error.detail}") from None
 

@@ -102,7 +102,9 @@ class Explainer:
         return Chain("overrun", name, days, standing, *self._trace(at, slot.end))
 
     def _limit(self, finding: Finding) -> Chain:
-        at = self._timeline.placements[finding.activities[-1]]
+        if (at := self._timeline.placements.get(finding.activities[-1])) is None:
+            because = "it needs no vessel, and its release and its links allow no earlier day"
+            return Chain("limit", finding.vessel, int(finding.amount), finding.message, because)
         ends = {"pin": at.slot.start, "deadline": at.span.end}
         subject = {"pin": f"{finding.activities[-1]} ", "deadline": ""}
         standing = subject.get(finding.rule, f"{finding.vessel} ") + finding.message

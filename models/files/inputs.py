@@ -1,32 +1,46 @@
 """Reads a user's plan or events, in whichever format they come.
 
-The content decides the format, as names often mislead. The spreadsheet code is imported only
-for a file that needs it, so that commands start quickly.
+The content decides the format, as names often mislead. Each reader is imported only for a file
+that needs it, so that commands start quickly.
 """
 
 import re
 from os.path import commonprefix
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from models import limits
 from models.errors import InputError
 from models.fields import Json
+from models.files import file_sorts
 from models.files.disk import STANDARD_STREAM, about, read_bytes
 from models.files.json_files import events_from_json, plan_from_json
 from models.files.json_text import decode_file
+from models.files.planning.xer_tables import is_xer
 from models.files.read_options import ReadOptions
 from models.plan import Plan
 
 if TYPE_CHECKING:
+    from models.files.planning.project import Project
     from models.files.sheets.io.grid import Sheet
 
 _NO_FLAGS = ReadOptions()
 _ZIP = b"PK\x03\x04"
-_COMPOUND_FILE = b"\xd0\xcf\x11\xe0"
+_OFFICE_FILE = b"\xd0\xcf\x11\xe0"
 _CSV = (".csv", ".tsv")
 _JSON = (".json", ".jsonl", ".ndjson")
 _WORKBOOKS = (".xlsx", ".xlsm", ".ods")
+_DECLARED_ENCODING = re.compile(
+    rb"""<\?xml[^>]{0,80}encoding=["']((?:windows|iso)-[\w-]{1,12})""", re.I
+)
+# The first element of XML or HTML. A table's header may hold a tag too, but has a delimiter.
+_ROOT = re.compile(
+    r"\s*(<[?!][^>]*>\s*)*<(?:[\w.-]+:)?([A-Za-z][\w.-]*)[^>]*>(?![^<\n]*</\w+>[,;\t])"
+)
+
+
+class _Projects(NamedTuple):
+    projects: "list[Project]"
 
 
 def read_plan(path: Path, options: ReadOptions = _NO_FLAGS) -> Plan:
@@ -40,6 +54,10 @@ def plan_in(data: bytes, file_name: str, options: ReadOptions = _NO_FLAGS) -> Pl
     content = _content(data, Path(file_name), options)
     if isinstance(content, str):
         return plan_from_json(content, options.name)
+    if isinstance(content, _Projects):
+        from models.files.planning.campaign import campaign_of
+
+        return campaign_of(content.projects, Path(file_name).stem, options)
     return _plan_of(content, Path(file_name).stem, options)
 
 
@@ -53,6 +71,8 @@ def events_in(data: bytes, file_name: str, options: ReadOptions = _NO_FLAGS) -> 
     content = _content(data, Path(file_name), options)
     if isinstance(content, str):
         return events_from_json(content)
+    if isinstance(content, _Projects):
+        raise InputError("it is a P6 or MS Project schedule, not events; `tieback load` takes it")
     from models.files.sheets.read.events import events_from_sheets
 
     return events_from_sheets(content, options)
@@ -64,19 +84,42 @@ def _plan_of(sheets: "list[Sheet]", name: str, options: ReadOptions) -> Plan:
     return plan_from_sheets(sheets, name, options)
 
 
-def _content(data: bytes, name: Path, options: ReadOptions) -> "str | list[Sheet]":
-    """Sheets, or the text of JSON."""
-    suffix = name.suffix.lower()
+def _content(data: bytes, name: Path, options: ReadOptions) -> "str | list[Sheet] | _Projects":
+    """The text of JSON, sheets, or a planning tool's projects."""
+    file_sorts.refuse_by_first_bytes(data)
     if data.startswith(_ZIP):
         from models.files.sheets.io.workbooks import workbook_sheets
 
         return workbook_sheets(data)
-    if data.startswith(_COMPOUND_FILE):
-        raise InputError("it is an .xls file, or has a password; save it as .xlsx with none")
-    if suffix in _WORKBOOKS:
+    if data.startswith(_OFFICE_FILE):
+        from models.files.sheets.io.xls_files import xls_sheets
+
+        file_sorts.refuse_office_file(data)
+        return xls_sheets(data)
+    if is_xer(data):
+        from models.files.planning.xer import read_xer
+
+        return _Projects(read_xer(data, options))
+    if name.suffix.lower() in _WORKBOOKS:
         what = "no workbook, in spite of its name" if data else "empty"
         raise InputError(f"it is {what}; save it again as .xlsx")
-    text = decode_file(data, options.note)
+    return _text_content(data, name, options)
+
+
+def _text_content(data: bytes, name: Path, options: ReadOptions) -> "str | list[Sheet] | _Projects":
+    declared = _DECLARED_ENCODING.match(data)
+    text = decode_file(data, options, declared[1].decode() if declared else None)
+    if root := _ROOT.match(text[:10_000]):
+        if root[2] != "Project":
+            raise file_sorts.markup_error(root[2])
+        from models.files.planning.mspdi import read_mspdi
+
+        return _Projects(read_mspdi(text))
+    if text.lstrip().startswith("<?xml"):
+        raise InputError("it is XML, but not as MS Project writes it; save it again from there")
+    suffix = name.suffix.lower()
+    if suffix == ".xer":
+        raise InputError("it is no .xer file, as it does not start with ERMHDR; export it again")
     is_table = re.match(r"\s*[^\s\[{]", text) and re.search(r"[,;\t]", text[:10_000])
     if suffix in _JSON or not (is_table or suffix in _CSV):
         return text
@@ -103,6 +146,6 @@ def _folder_sheets(folder: Path, options: ReadOptions) -> "list[Sheet]":
     sheets = []
     for path in paths:
         with about(Path(path.name)):
-            text = decode_file(read_bytes(path), options.note)
+            text = decode_file(read_bytes(path), options)
             sheets += csv_sheets(text, path.stem.removeprefix(prefix), path.name)
     return sheets

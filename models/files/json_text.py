@@ -4,13 +4,18 @@ import codecs
 import json
 import math
 import re
-from collections.abc import Callable
+from typing import TYPE_CHECKING
 
 from models import limits
 from models.errors import InputError, quote
 from models.fields import Json
+from models.files.file_sorts import binary_error
+
+if TYPE_CHECKING:
+    from models.files.read_options import ReadOptions
 
 _SURROGATE_ESCAPE = re.compile(r"\\u[dD][89a-fA-F]")
+_CONTROL_BYTES = bytes(range(9)) + bytes(range(14, 32))
 _SPACE = re.compile(r"\s*")
 
 
@@ -24,8 +29,22 @@ def decode(data: bytes) -> str:
         raise InputError(f"line {line}: the text is not UTF-8; save it as UTF-8") from None
 
 
-def decode_file(data: bytes, note: Callable[[str], None]) -> str:
-    """Also read Windows-1252, in which Excel and Notepad save a user's files."""
+def decode_file(
+    data: bytes, options: "ReadOptions", declared: str | None = None, *, lenient: bool = False
+) -> str:
+    """Also read what `--encoding` or the file itself names, and else Windows-1252.
+
+    That is what Excel and Notepad save in. If `lenient`, a stray byte is no error.
+    """
+    if options.encoding or lenient:
+        name = options.encoding or json.detect_encoding(data)
+        try:
+            return data.decode(name, "replace" if lenient else "strict").removeprefix("\ufeff")
+        except ValueError:
+            raise InputError(f"--encoding: the text is not {name}") from None
+    controls = len(data[:1000]) - len(data[:1000].translate(None, _CONTROL_BYTES))
+    if controls > 20 and json.detect_encoding(data) == "utf-8":
+        raise binary_error()
     try:
         return decode(data)
     except InputError as error:
@@ -33,10 +52,13 @@ def decode_file(data: bytes, note: Callable[[str], None]) -> str:
         if json.detect_encoding(data) != "utf-8" or not data.decode(errors="ignore").isascii():
             raise
         try:
-            text = data.decode("cp1252")
-        except UnicodeDecodeError:
-            raise error from None
-    note("the text is not UTF-8, and is read as Windows-1252")
+            text = data.decode(declared or "cp1252")
+        except (UnicodeDecodeError, LookupError):
+            raise InputError(f"{error}, or give --encoding") from None
+    if not declared:
+        options.note(
+            "the text is not UTF-8, and is read as Windows-1252; --encoding says otherwise"
+        )
     return text
 
 

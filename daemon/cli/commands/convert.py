@@ -18,7 +18,7 @@ from models.files.inputs import read_plan
 from models.files.read_options import ReadOptions
 from models.registry import kind_named, kind_of
 
-_OUT = ".json, .xlsx, .csv, or a folder for CSV files."
+_OUT = ".json, .xlsx, .csv, .xml for MS Project or P6, or a folder for CSV files."
 
 
 @reads_files

@@ -4,6 +4,7 @@ import re
 import threading
 from collections.abc import Mapping
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Annotated, Literal
 from urllib.parse import quote
 
@@ -13,11 +14,17 @@ from starlette.datastructures import UploadFile
 from daemon.web.backend import Backend, PlanName, Service
 from daemon.web.bodies import media_type, read_multipart
 from daemon.web.console.responses import page
+from daemon.web.console.version_view import VersionView
 from models import limits
 from models.errors import InputError
+from models.explain.evidence import Evidence
+from models.files.disk import about
+from models.files.export import Export
 from models.files.inputs import plan_in
 from models.files.json_files import document_text
+from models.files.read_flags import FLAGS, Flags, flags_text, kept_flags, merged
 from models.files.read_options import ReadOptions
+from models.plan import Plan
 from models.store import actions
 from models.store.exports import OldExportError, export_of
 from models.store.inbox import storable
@@ -29,8 +36,8 @@ _MEDIA_TYPES = {
     "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
     "csv": "text/csv",
     "json": "application/json",
+    "xml": "application/xml",
 }
-_CHOICES = ("name", "kind", "start", "date_order", "decimal")
 # A large workbook takes much memory, so they take turns.
 _turn = threading.Lock()
 
@@ -42,6 +49,7 @@ class Upload:
     file_name: str
     data: bytes
     fields: Mapping[str, str]
+    reading: bytes = b""  # a file of kept flags
 
 
 async def _upload(request: Request) -> Upload:
@@ -51,7 +59,9 @@ async def _upload(request: Request) -> Upload:
     try:
         fields = {key: value for key, value in form.items() if isinstance(value, str)}
         if isinstance(file := form.get("file"), UploadFile) and file.filename:
-            return Upload(storable(file.filename), await file.read(), fields)
+            kept = form.get("reading")
+            reading = await kept.read() if isinstance(kept, UploadFile) else b""
+            return Upload(storable(file.filename), await file.read(), fields, reading)
         return Upload("", b"", fields)
     finally:
         await form.close()
@@ -62,40 +72,61 @@ def upload_page(request: Request) -> Response:
     return _form(request, 200, {})
 
 
-def _form(request: Request, status: int, given: Mapping[str, str], **values: object) -> Response:
-    shown = {"error": None, "old": None, "notes": [], "stored": None} | values
-    told = any(given.get(key) for key in (*_CHOICES, "column", "sheet") if key != "name")
-    return page(request, "upload.html", status, given=given, told=told, **shown)
+def _form(request: Request, status: int, given: Flags, **values: object) -> Response:
+    shown = {"error": None, "old": None, "notes": [], "stored": None, "view": None} | values
+    return page(
+        request, "upload.html", status, flags=FLAGS, given=given, kept=flags_text(given), **shown
+    )
 
 
 @router.post("/upload")
 def upload(
     request: Request, service: Service, sent: Annotated[Upload, Depends(_upload)]
 ) -> Response:
+    """With the field `preview`, it shows how the file is read and stores nothing."""
     notes: list[str] = []
+    flags = _flags(sent.fields)
     try:
+        if sent.reading:
+            with about(Path("the kept choices")):
+                flags = merged(kept_flags(sent.reading), flags)
         with _turn:
-            version = _load(service, sent, notes)
+            plan = _read(service, sent, flags, notes)
+            if "preview" in sent.fields:
+                return _form(request, 200, flags, notes=notes, view=_preview(service, plan))
+            version = _store(service, sent, plan)
     except OldExportError as error:
-        return _form(request, 409, sent.fields, old=error, notes=notes)
+        return _form(request, 409, flags, old=error, notes=notes)
     except InputError as error:
-        return _form(request, 400, sent.fields, error=storable(str(error)), notes=notes)
+        return _form(request, 400, flags, error=storable(str(error)), notes=notes)
     service.wake()
-    return _form(request, 201, {}, stored=version, notes=notes)
+    return _form(request, 201, flags, stored=version, notes=notes)
 
 
-def _load(service: Backend, sent: Upload, notes: list[str]) -> Version:
+def _flags(fields: Mapping[str, str]) -> Flags:
+    """A repeatable flag has a line for each value."""
+    flags: Flags = {}
+    for name, flag in FLAGS.items():
+        if text := fields.get(name.replace("-", "_"), "").strip():
+            lines = [line.strip() for line in text.splitlines() if line.strip()]
+            flags[name] = lines if flag.repeatable else text
+    return flags
+
+
+def _read(service: Backend, sent: Upload, flags: Flags, notes: list[str]) -> Plan:
     if not sent.file_name:
         raise InputError("choose a file")
+    settings = service.settings
+    options = ReadOptions.of_flags(flags, settings.zone, settings.current_day(), notes.append)
+    return plan_in(sent.data, sent.file_name, options)
 
-    def lines(key: str) -> list[str]:
-        return [line for line in sent.fields.get(key, "").splitlines() if line.strip()]
 
-    choices = {key: sent.fields.get(key, "").strip() for key in _CHOICES}
-    reading = ReadOptions.of_flags(
-        service.settings.zone, notes.append, column=lines("column"), sheet=lines("sheet"), **choices
-    )
-    plan = plan_in(sent.data, sent.file_name, reading)
+def _preview(service: Backend, plan: Plan) -> VersionView:
+    """As of the day on which it would be stored."""
+    return VersionView(Export(plan, service.horizon()), Evidence(), "all")
+
+
+def _store(service: Backend, sent: Upload, plan: Plan) -> Version:
     # The planner agreed to undo what was listed, and nothing that has come since.
     seen = re.fullmatch(r"([1-9][0-9]{0,8}) (.*)", sent.fields.get("undo", ""))
     if seen and seen[2] == plan.name:
@@ -114,8 +145,12 @@ def template(service: Service, kind: Literal["voyages", "campaign"] = "voyages")
 
 @router.get("/plans/{name}/versions/{number}/download")
 def download(
-    service: Service, name: PlanName, number: int, format: Literal["xlsx", "csv", "json"] = "xlsx"
+    service: Service,
+    name: PlanName,
+    number: int,
+    format: Literal["xlsx", "csv", "json", "xml"] = "xlsx",
 ) -> Response:
+    from models.files.planning.write_mspdi import mspdi_bytes
     from models.files.sheets.io.csv_files import csv_bytes
     from models.files.sheets.write.layout import export_pages, stacked
     from models.files.sheets.write.xlsx import workbook_bytes
@@ -127,6 +162,8 @@ def download(
             data = workbook_bytes(export)
         elif format == "csv":
             data = csv_bytes(stacked(export_pages(export)))
+        elif format == "xml":
+            data = mspdi_bytes(export)
         else:
             data = document_text(export.document()).encode()
     return _attachment(data, f"{name}-v{number}", format)

@@ -12,7 +12,7 @@ from models.days import Horizon
 from models.explain.evidence import Evidence
 from models.files.export import Export
 from models.registry import kind_of
-from tests.support.campaigns import campaign_cases
+from tests.support.campaigns import campaign_cases, small_campaign
 from tests.support.cli import tieback
 from tests.support.plans import FIXTURES, TODAY, day, entry, small_plan, voyage_cases
 from tests.support.web import ODD, odd_plan
@@ -58,7 +58,10 @@ def test_each_state_of_work_has_its_own_mark():
 
 
 @settings(max_examples=40)
-@given(st.one_of(voyage_cases(), campaign_cases()), st.sampled_from(["month", "horizon", "all"]))
+@given(
+    st.one_of(voyage_cases(), campaign_cases(loose=True)),
+    st.sampled_from(["month", "horizon", "all"]),
+)
 def test_any_plan_is_drawn_within_its_frame_and_has_a_page(case, zoom):
     old, horizon = case
     plan = kind_of(old).repair(old, horizon).repaired.plan
@@ -100,3 +103,11 @@ def test_a_version_from_last_week_shows_both_its_day_and_today():
     plan = small_plan({"A": 20}, [entry("V1", 0, "A")])
     _, root = drawn(plan, Horizon(TODAY), today=TODAY.replace(day=17))
     assert {"as of 10 Mar", "today 17 Mar"} < {text.text for text in root.iter("text")}
+
+
+def test_milestones_and_work_with_no_vessel_have_a_lane_of_their_own():
+    work = {"A": 9, "M": {"days": 0, "after": ["A"]}, "P": {"days": 30, "needs_vessel": False}}
+    chart, root = drawn(small_campaign(work, [entry("R1", 0, "A")]), Horizon(TODAY))
+    assert [bar(root, name)[1].get("class") for name in "MP"] == ["milestone", "waiting"]
+    assert bar(root, "M").find("title").text == "M: milestone\n18 Mar"
+    assert "no vessel" in chart.names

@@ -1,10 +1,12 @@
 import re
 from html import unescape
+from urllib.parse import unquote
 
 import pytest
 
 from daemon.web.console.rendering import plan_url
 from models.files.inputs import plan_in
+from models.files.read_flags import FLAGS
 from tests.support.plans import FIXTURES
 from tests.support.web import ODD, breakdown, client_of, load_example, odd_plan, publish
 
@@ -94,3 +96,24 @@ def test_a_template_can_be_downloaded(client):
 )
 def test_a_bad_upload_is_refused(client, sent, status):
     assert client.post("/upload", **sent).status_code == status
+
+
+def test_a_preview_offers_the_choices_of_a_planning_file_and_stores_nothing(running, client):
+    xer = (FIXTURES / "foreign" / "rigs.xer").read_bytes()
+    form = client.get("/upload").text
+    assert all(f'name="{flag.replace("-", "_")}"' in form for flag in FLAGS)
+    assert "choose one with --project" in upload(client, "a.xer", xer, preview="yes").text
+
+    choices = {"project": "NORTH", "rig": "Heron\r\nTern", "column": "WBS 1=well"}
+    answer = upload(client, "a.xer", xer, preview="yes", **choices)
+
+    assert answer.status_code == 200
+    assert 'data-activity="A1030"' in answer.text
+    assert "level of effort" in answer.text
+    assert client.get(plan_url("NORTH")).status_code == 404
+    kept = unquote(unescape(re.search(r'href="data:application/json;.*?,(.*?)"', answer.text)[1]))
+    files = {"file": ("a.xer", xer), "reading": ("reading.json", kept)}
+    assert client.post("/upload", files=files).status_code == 201
+    assert [vessel.id for vessel in running.plan("NORTH").vessels] == ["Heron", "Tern"]
+    back = client.get(plan_url("NORTH", "versions", 1, "download", format="xml")).content
+    assert len(plan_in(back, "back.xml").activities) == 6

@@ -99,6 +99,7 @@ def test_a_milestones_deadline_binds_the_work_before_it():
 
     assert report.score.breach == 3
     assert f"3 days after its deadline, {day(16)}, which it has from oil" in str(report.breaches)
+    assert report.outlook.passed_limits[-1].message == f"oil is 3 days past its deadline, {day(21)}"
 
 
 def test_an_explanation_names_the_link_and_the_milestone():

@@ -9,12 +9,12 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cache
-from xml.etree.ElementTree import Element, fromstring
-from xml.parsers import expat
+from xml.etree.ElementTree import Element, TreeBuilder
 from zipfile import ZipFile
 
 from models.errors import InputError, quote
-from models.files.sheets.io.grid import require_size
+from models.files.safe_xml import xml_parser
+from models.files.sheets.io.grid import EPOCH_1900, EPOCH_1904, require_size
 
 UNCALCULATED = "#UNCALCULATED!"  # a formula that was saved without its result
 
@@ -39,18 +39,19 @@ class XlsxMetadata:
 
     def __init__(self, archive: ZipFile) -> None:
         self._archive = archive
-        links = fromstring(archive.read("xl/_rels/workbook.xml.rels"))
+        links = _tree(archive, "xl/_rels/workbook.xml.rels")
         targets = {link.get("Id"): link.get("Target", "") for link in links}
+        workbook = _tree(archive, "xl/workbook.xml")
+        from_1904 = any(one.get("date1904") in ("1", "true") for one in workbook.iter("workbookPr"))
+        self.epoch = EPOCH_1904 if from_1904 else EPOCH_1900
         self._parts = {
             sheet.get("name"): posixpath.join("/xl", targets[link]).lstrip("/")
-            for sheet in fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet")
+            for sheet in workbook.iter("sheet")
             for key, link in sheet.items()
-            if key.endswith("}id")
+            if key.endswith(":id")
         }
         has_styles = "xl/styles.xml" in archive.namelist()
-        self._percent = (
-            _percent_styles(fromstring(archive.read("xl/styles.xml"))) if has_styles else set()
-        )
+        self._percent = _percent_styles(_tree(archive, "xl/styles.xml")) if has_styles else set()
 
     def of(self, name: str) -> CellMetadata:
         scan = _XlsxScan(self._percent)
@@ -59,13 +60,23 @@ class XlsxMetadata:
         return scan.metadata
 
 
+def _tree(archive: ZipFile, name: str) -> Element:
+    """A part's elements, with no text and no prefixes."""
+    builder, parser = TreeBuilder(), xml_parser()
+    parser.StartElementHandler = lambda tag, keys: builder.start(tag.rpartition(":")[2], keys)
+    parser.EndElementHandler = lambda tag: builder.end(tag.rpartition(":")[2])
+    with archive.open(name) as part:
+        parser.ParseFile(part)
+    return builder.close()
+
+
 def _percent_styles(styles: Element) -> set[str]:
     formats = _BUILT_IN_PERCENT | {
         code.get("numFmtId", "")
-        for code in styles.iterfind("{*}numFmts/{*}numFmt")
+        for code in styles.iterfind("numFmts/numFmt")
         if "%" in _LITERAL.sub("", code.get("formatCode", ""))
     }
-    cells = styles.iterfind("{*}cellXfs/{*}xf")
+    cells = styles.iterfind("cellXfs/xf")
     return {str(index) for index, style in enumerate(cells) if style.get("numFmtId") in formats}
 
 
@@ -77,8 +88,9 @@ def _column_of(name: str) -> int:
 class _XlsxScan:
     def __init__(self, percent: set[str]) -> None:
         self.metadata = CellMetadata()
-        self.parser = expat.ParserCreate()
+        self.parser = xml_parser()
         self.parser.StartElementHandler = self._start
+        self.parser.EndElementHandler = self._end
         self._percent = percent
         self._row = self._column = -1
         self._height = self._width = 0
@@ -100,7 +112,14 @@ class _XlsxScan:
             self._value((self._row, self._column))
             self.metadata.errors[self._row, self._column] = UNCALCULATED
 
+    def _end(self, tag: str) -> None:
+        """What follows the cells has formulas too, such as a data bar's, which are no cell's."""
+        if tag.endswith("sheetData"):
+            self.parser.StartElementHandler = self.parser.CharacterDataHandler = None
+
     def _value(self, position: Position) -> None:
+        if min(position) < 0:
+            raise ValueError("a value stands outside any cell")
         if self._row >= self._height or self._column >= self._width:
             self._height = max(self._height, self._row + 1)
             self._width = max(self._width, self._column + 1)
@@ -123,9 +142,10 @@ class OdsMetadata:
 
     def __init__(self, archive: ZipFile) -> None:
         self._sheets: dict[str, CellMetadata] = {}
+        self.epoch = EPOCH_1900
         self._name, self._metadata = "", CellMetadata()
         self._row = self._rows = self._column = self._width = 0
-        parser = expat.ParserCreate()
+        parser = xml_parser()
         parser.StartElementHandler = self._start
         with archive.open("content.xml") as part:
             parser.ParseFile(part)
@@ -138,6 +158,8 @@ class OdsMetadata:
             self._name = attributes.get("table:name", "")
             self._metadata = self._sheets[self._name] = CellMetadata()
             self._row = self._rows = self._width = 0
+        elif tag == "table:null-date" and attributes.get("table:date-value", "").startswith("1904"):
+            self.epoch = EPOCH_1904
         elif tag == "table:table-row":
             self._row, self._column = self._row + self._rows, 0
             self._rows = int(attributes.get("table:number-rows-repeated", 1))

@@ -11,6 +11,9 @@ from models.errors import InputError
 
 Cell = str | float | bool | date | time | timedelta  # an empty cell is ""
 
+# Day 0 of a workbook's serial numbers. Excel for the Mac may count from 1904.
+EPOCH_1900, EPOCH_1904 = date(1899, 12, 30), date(1904, 1, 1)
+
 
 class Row(NamedTuple):
     """One row of a sheet."""
@@ -31,6 +34,7 @@ class Sheet:
     load: Callable[[], list[Row]]
     delimiter: str | None = None  # of a CSV file
     hidden: bool = False
+    epoch: date = EPOCH_1900
 
     @cached_property
     def rows(self) -> list[Row]:

@@ -14,6 +14,7 @@ from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, Shee
 
 from models import limits
 from models.errors import InputError, quote
+from models.files.file_sorts import zip_error
 from models.files.sheets.io.cell_metadata import CellMetadata, OdsMetadata, XlsxMetadata
 from models.files.sheets.io.grid import Cell, Row, Sheet, filled_rows
 
@@ -29,7 +30,7 @@ def workbook_sheets(data: bytes) -> list[Sheet]:
         archive = ZipFile(BytesIO(data))
         _require_small(archive)
         if not {"content.xml", "xl/workbook.xml"} & set(archive.namelist()):
-            raise InputError("this is no .xlsx, .xlsm or .ods workbook; save it as one of these")
+            raise zip_error(archive.namelist())
         metadata = (
             OdsMetadata(archive) if "content.xml" in archive.namelist() else XlsxMetadata(archive)
         )
@@ -40,6 +41,7 @@ def workbook_sheets(data: bytes) -> list[Sheet]:
             f"sheet {quote(sheet.name)}",
             partial(_rows, book, metadata, sheet.name),
             hidden=sheet.visible != SheetVisibleEnum.Visible,
+            epoch=metadata.epoch,
         )
         for sheet in book.sheets_metadata
         if sheet.typ == SheetTypeEnum.WorkSheet
@@ -51,10 +53,14 @@ def _refusing_damage() -> Iterator[None]:
     try:
         yield
     except _DAMAGE as error:
-        raise InputError(
-            f"the workbook is damaged or locked ({str(error)[:100]}); "
-            "open it and save it again as .xlsx, with no password"
-        ) from None
+        raise damage_error(str(error)) from None
+
+
+def damage_error(cause: str) -> InputError:
+    return InputError(
+        f"the workbook is damaged or locked ({' '.join(cause[:100].split())}); "
+        "open it and save it again as .xlsx, with no password"
+    )
 
 
 def _require_small(archive: ZipFile) -> None:
@@ -82,11 +88,10 @@ def _rows(book: CalamineWorkbook, all_metadata: OdsMetadata | XlsxMetadata, name
             metadata.merges += sheet.merged_cell_ranges or ()
     except InputError as error:
         raise error.within(f"sheet {quote(name)}") from None
-    _show_as_seen(lines, metadata)
-    return filled_rows(lines)
+    return rows_as_seen(lines, metadata)
 
 
-def _show_as_seen(lines: list[list[Cell]], metadata: CellMetadata) -> None:
+def rows_as_seen(lines: list[list[Cell]], metadata: CellMetadata) -> list[Row]:
     """Percentages and errors become text, and each row of a merged cell gets its value."""
 
     def at(row: int, column: int) -> Cell:
@@ -104,3 +109,4 @@ def _show_as_seen(lines: list[list[Cell]], metadata: CellMetadata) -> None:
         if (value := at(top, left)) != "":
             for line in lines[top + 1 : bottom + 1]:
                 line[left : left + 1] = [value]
+    return filled_rows(lines)

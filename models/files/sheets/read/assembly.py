@@ -1,20 +1,25 @@
 """Joins the rows of all sheets into the objects of one plan."""
 
-from collections.abc import Iterator, Mapping
+import re
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import takewhile
 
-from models.errors import quote
+from models.errors import listed, quote
 from models.fields import Json
+from models.files.sheets.io.grid import Row
+from models.files.sheets.read.activity_rows import ActivityRows, names_only_a_vessel
 from models.files.sheets.read.entries import activity_entries, schedule_entries
 from models.files.sheets.read.items import Item, names_in
 from models.files.sheets.read.load_units import check_loads
 from models.files.sheets.read.problems import CellRef, Problems
-from models.files.sheets.read.records import Table, listed, require_column
+from models.files.sheets.read.records import Record, Table
+from models.files.sheets.read.tables import require_column
 from models.files.sheets.schema.column import VOYAGES
 from models.files.sheets.schema.file_locale import FileLocale
 from models.files.sheets.schema.vocabulary import unaccented
 
 _ONE_FAMILY = "fleet"
+_DOUBT = re.compile(r"( ?\((tb[acd]|\?)\)|[.?*]{1,3})$")  # after a name, which stays the same name
 
 
 class Assembly:
@@ -23,7 +28,7 @@ class Assembly:
     def __init__(
         self, tables: Mapping[str, Table], kind: str, locale: FileLocale, problems: Problems
     ) -> None:
-        self._tables, self._kind, self._habits, self._problems = tables, kind, locale, problems
+        self._tables, self._kind, self._locale, self._problems = tables, kind, locale, problems
         records = {role: table.records(locale, problems) for role, table in tables.items()}
         self.rules = Item.of(records["rules"][0]) if "rules" in records else None
         self.items = {
@@ -35,7 +40,7 @@ class Assembly:
         self.computed = [(e, e.data.pop("computed", {})) for e in self.items["schedule"]]
         for entry in self.items["baseline"]:
             entry.data.pop("computed", None)
-        self._read_single_sheet()
+        self._read_single_sheet(records.get("relationships", ()))
         self.outages: dict[str | None, list[Item]] = {}
         for outage in self.items["outages"]:
             self.outages.setdefault(outage.name("vessel"), []).append(outage)
@@ -65,11 +70,32 @@ class Assembly:
             rules["travel"] = trips
         return document
 
-    def _read_single_sheet(self) -> None:
+    def _read_single_sheet(self, relationships: Sequence[Record]) -> None:
         """Rows of activities may also state their entry, their vessel and their well."""
-        rows = self.items["activities"]
-        work = self.items["activities"] = [row for row in rows if not _names_only_a_vessel(row)]
-        self._schedule_rows(rows)
+        table, options = self._tables["activities"], self._locale.options
+        listed_vessels = {name for vessel in self.items["vessels"] if (name := vessel.name())}
+        conventions = ActivityRows(
+            table,
+            self._kind != VOYAGES,
+            listed_vessels,
+            bool(self.items["outages"]),
+            self._locale,
+            self._problems,
+        )
+        rows = conventions.read(self.items["activities"], relationships)
+        work = self.items["activities"] = [row for row in rows if not names_only_a_vessel(row)]
+        self._unschedule(conventions.left_out)
+        self._schedule_rows(rows, conventions.vessels_filled)
+        has_links = (
+            table.field("after") or relationships or any("after" in row.data for row in work)
+        )
+        if (
+            self._kind != VOYAGES
+            and table.has_hints
+            and not has_links
+            and options.well_order != "free"
+        ):
+            conventions.keep_order_on_wells(work, self.items["schedule"])
         hosts = [Item(row.record, row.record.of("entry"), "entry") for row in rows]
         self._refuse_footnotes(hosts)
         vessels = self._known("vessels", [*hosts, *self.items["schedule"]], "vessel")
@@ -82,19 +108,32 @@ class Assembly:
             self._pass_on(row, "vessel", vessel)
             self._pass_on(row, "well", wells.get(row.name("well")))
 
-    def _schedule_rows(self, rows: list[Item]) -> None:
+    def _unschedule(self, left_out: set[str]) -> None:
+        """Take the rows that flags exclude off a schedule that has a sheet of its own."""
+        for role in ("schedule", "baseline") if left_out else ():
+            for entry, name in list(names_in(self.items[role], "activities")):
+                if (
+                    name in left_out
+                    and isinstance(own := entry.data["activities"], list)
+                    and name in own
+                ):
+                    own.remove(name)
+            self.items[role] = [e for e in self.items[role] if e.data.get("activities") != []]
+        self.computed = [] if left_out else self.computed
+
+    def _schedule_rows(self, rows: list[Item], merged: bool) -> None:
         scheduled = {name for _, name in names_in(self.items["schedule"], "activities")}
         if twice := [row for row in rows if row.name() in scheduled and row.record.of("entry")]:
-            self._habits.options.note(
+            self._locale.options.note(
                 f"the schedule has a sheet of its own, which holds over the vessel and start at "
                 f"{twice[0].ref()} and in rows like it"
             )
         records = [row.record for row in rows if row.name() not in scheduled]
-        entries = activity_entries(records, self._kind, self._habits, self._problems)
+        entries = activity_entries(records, self._kind, merged, self._locale, self._problems)
         self.items["schedule"] += entries
         table = self._tables["activities"]
         for key in ("vessel", "start"):
-            if entries and not table.field(key, owner="entry"):
+            if not table.field(key, owner="entry") and any(key not in e.data for e in entries):
                 require_column(table, key, table.fields[0].ref.row or 1, self._problems)
 
     def _refuse_footnotes(self, hosts: list[Item]) -> None:
@@ -110,7 +149,18 @@ class Assembly:
     def _pass_on(self, row: Item, owner: str, item: Item | None) -> None:
         for key, value in row.record.of(owner).items():
             ref = row.record.ref(key, owner=owner)
-            if item:
+            if (
+                item
+                and key == "depth"
+                and all(isinstance(d, int | float) for d in (value, item.data.get(key)))
+            ):
+                if value != item.data[key]:
+                    self._locale.note_once(
+                        "depth",
+                        f"a well whose rows differ in depth, as at {ref}, gets the greatest",
+                    )
+                item.data[key] = max(value, item.data[key])
+            elif item:
                 item.give(key, value, ref, self._problems)
             elif owner == "well" and key == "due" and row.record.is_empty("well"):
                 self._problems.add(
@@ -121,15 +171,27 @@ class Assembly:
             elif isinstance(labels := row.data.setdefault("labels", {}), dict):
                 labels[ref.title] = value
                 words = f"{ref} is about a {owner}, and the row names none"
-                self._habits.note_once(f"{owner} {key}", f"{words}: kept as a label, as are others")
+                self._locale.note_once(f"{owner} {key}", f"{words}: kept as a label, as are others")
 
     def _known(self, role: str, users: list[Item], key: str) -> dict[str | None, Item]:
         """By id. With no sheet of their own, they are those that other rows name."""
         if not self.items[role]:
             self.items[role] = list(self._named_in(users, key))
+            if role == "vessels":
+                self._add_flagged_rigs()
             if role == "vessels" and (names := [item.data["id"] for item in self.items[role]]):
-                self._habits.options.note(f"the vessels are those in the rows: {listed(names)}")
+                self._locale.options.note(f"the vessels are those in the rows: {listed(names)}")
         return {item.name(): item for item in self.items[role] if item.name()}
+
+    def _add_flagged_rigs(self) -> None:
+        """A rig that `--rig` names in full belongs to the fleet, even if it has no work."""
+        named = {str(vessel.name()).casefold() for vessel in self.items["vessels"]}
+        table = self._tables["activities"]
+        for name in dict.fromkeys(self._locale.options.rigs):
+            if "*" not in name and name.casefold() not in named:
+                self.items["vessels"].append(Item(Record(table, Row(0, [])), {"id": name}))
+                if table.field("vessel", owner="entry"):
+                    self._locale.options.note(f"--rig: no row is on {quote(name)}, so it is idle")
 
     def _named_in(self, users: list[Item], key: str) -> Iterator[Item]:
         spellings: dict[str, tuple[str, CellRef]] = {}
@@ -138,10 +200,11 @@ class Assembly:
             if (name := user.name(key)) and name not in seen:
                 seen.add(name)
                 first, ref = spellings.setdefault(
-                    unaccented(name).rstrip("."), (name, user.ref(key))
+                    _DOUBT.sub("", unaccented(name)), (name, user.ref(key))
                 )
                 if first != name:
                     words = f"{quote(name)} is spelled {quote(first)} at {ref}; use one spelling"
+                    words += f", as with --value '{name}={first}'"
                     self._problems.add(user.ref(key), words)
                 item = Item(user.record, {}, key)
                 item.give("id", name, user.ref(key), self._problems)
@@ -150,7 +213,7 @@ class Assembly:
     def _default_family(self) -> None:
         vessels = self.items["vessels"]
         if vessels and not any("family" in vessel.data for vessel in vessels):
-            self._habits.options.note("no vessel has a family, so work may move between them all")
+            self._locale.options.note("no vessel has a family, so work may move between them all")
             for vessel in vessels:
                 vessel.data["family"] = _ONE_FAMILY
         for vessel in (vessel for vessel in vessels if "family" not in vessel.data):
@@ -170,10 +233,3 @@ class Assembly:
                 for days in (vessel.data.get("days") for vessel in self.items["vessels"]):
                     if isinstance(days, dict) and path[1] in days:
                         days[types.get(unaccented(path[1]), path[1])] = days.pop(path[1])
-
-
-def _names_only_a_vessel(row: Item) -> bool:
-    """A heading above a vessel's rows, or a vessel that has no work yet."""
-    record = row.record
-    only = row.data.keys() <= {"family"} and record.of("entry").keys() == {"vessel"}
-    return only and record.is_empty("id")

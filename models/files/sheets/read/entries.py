@@ -1,12 +1,13 @@
 """Makes the entries of a schedule from rows."""
 
 from collections.abc import Sequence
-from datetime import date
 from itertools import pairwise
 
+from models.errors import listed
 from models.files.sheets.read.items import Item
 from models.files.sheets.read.problems import Problems
-from models.files.sheets.read.records import Record, listed
+from models.files.sheets.read.records import Record
+from models.files.sheets.read.rig_cells import fill_vessels
 from models.files.sheets.schema.column import VOYAGES
 from models.files.sheets.schema.file_locale import FileLocale
 
@@ -16,66 +17,50 @@ def schedule_entries(
 ) -> list[Item]:
     """From a sheet with a row for each entry, or for each activity of a voyage."""
     rows = [Item.of(record) for record in records]
-    _fill_vessels(rows, locale)
+    fill_vessels(rows, kind != VOYAGES, locale)
     cargo = records[0].table.field("activities") if records else None
     whole = cargo and cargo.word == "activities" and not records[0].table.field("voyage")
     return _entries(rows, kind == VOYAGES and not whole, locale, problems)
 
 
 def activity_entries(
-    records: Sequence[Record], kind: str, locale: FileLocale, problems: Problems
+    records: Sequence[Record], kind: str, merged: bool, locale: FileLocale, problems: Problems
 ) -> list[Item]:
     """From the single sheet, whose rows of activities give their vessel, voyage and start."""
     rows = [Item(record, record.of("entry"), "entry") for record in records]
-    if _fill_vessels(rows, locale) and kind == VOYAGES:
+    if merged and kind == VOYAGES:
         _fill_voyages(rows, locale)
     work = [row for row in rows if "id" in row.record.data]
     placed = [row for row in work if any(row.data.values())]
-    if placed and (rest := [str(r.record.data["id"]) for r in work if not any(r.data.values())]):
+    dateless = (
+        r.record
+        for r in work
+        if not any(r.data.values()) and r.record.is_empty("start", owner="entry")
+    )
+    if placed and (
+        rest := [str(record.data["id"]) for record in dateless if record.data.get("days") != 0]
+    ):
         locale.options.note(f"with no vessel and no start, so a replan places them: {listed(rest)}")
     for row in placed:
         row.give("activities", [row.record.data["id"]], row.record.ref("id"), problems)
-        if kind != VOYAGES:
-            _take_days_from_dates(row, locale, problems)
     return _entries(placed, kind == VOYAGES, locale, problems)
-
-
-def _fill_vessels(rows: Sequence[Item], locale: FileLocale) -> bool:
-    """A merged cell that is saved as CSV has its value in the first row alone."""
-    above, filled = None, False
-    for row in rows:
-        placed = "start" in row.data or "voyage" in row.data
-        if above and placed and row.record.is_empty("vessel", owner=row.owner):
-            row.data["vessel"], filled = above, True
-            words = f"{row.ref('vessel')} is empty, and is read as the vessel above it"
-            locale.note_once("fill", f"{words}; so are others")
-        above = row.data.get("vessel", above)
-    return filled
 
 
 def _fill_voyages(rows: Sequence[Item], locale: FileLocale) -> None:
     """Where vessels were merged, voyages were too. Rows below the last voyage are unscheduled."""
-    last = max(index for index, row in enumerate(rows) if row.data)
+    last = max((index for index, row in enumerate(rows) if row.data), default=0)
     for above, row in pairwise(rows[: last + 1]):
         follows = row.record.row.number == above.record.row.number + 1
-        if follows and not row.data and "start" in above.data:
+        if (
+            follows
+            and row.record.is_empty("start", owner="entry")
+            and row.record.is_blank("vessel", owner="entry")
+            and not row.data
+            and "start" in above.data
+        ):
             row.data |= {k: v for k, v in above.data.items() if k in ("vessel", "voyage", "start")}
             words = f"{row.ref()} has no vessel and no start, and joins the voyage above it"
             locale.note_once("join", f"{words}; so do others like it")
-
-
-def _take_days_from_dates(row: Item, locale: FileLocale, problems: Problems) -> None:
-    """A rig's sheet often has first and last days, and no durations."""
-    record, start, end = row.record, row.name("start"), row.name("end")
-    if start and end and not record.table.field("days") and not locale.vessels_have_days:
-        try:
-            days = (date.fromisoformat(end) - date.fromisoformat(start)).days + 1
-        except ValueError:
-            return
-        if days < 1:
-            problems.add(row.ref("end"), f"{end} is before the start, {start}; correct one")
-        record.data["days"] = max(days, 1)
-        locale.note_once("days", "with no column of days, work lasts from its start to its end")
 
 
 def _entries(rows: list[Item], shared: bool, locale: FileLocale, problems: Problems) -> list[Item]:

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 
-from models.errors import InputError, unknown
+from models.errors import InputError, listed, unknown
 from models.events.data import DATA_TYPES
 from models.events.envelope import TYPE_PREFIX, Event
 from models.fields import Json
@@ -16,14 +16,8 @@ from models.files.sheets.io.grid import Row, Sheet
 from models.files.sheets.read.detect_sheets import flagged_roles
 from models.files.sheets.read.headers import Headers
 from models.files.sheets.read.problems import Problems
-from models.files.sheets.read.records import (
-    Record,
-    Table,
-    learn_locale,
-    listed,
-    note_labels,
-    table_of,
-)
+from models.files.sheets.read.records import Record, Table
+from models.files.sheets.read.tables import learn_locale, note_labels, table_of
 from models.files.sheets.schema.event_columns import object_columns, object_key
 from models.files.sheets.schema.file_locale import FileLocale
 from models.files.sheets.schema.vocabulary import role_of

@@ -31,6 +31,22 @@ class Item:
         """A cell of JSON may hold anything, and only text is a name."""
         return value if isinstance(value := self.data.get(key), str) else None
 
+    def links(self) -> list[Json]:
+        """Each as an object. A cell of JSON that holds no list of links is left to the plan."""
+        after = self.data.get("after")
+        links = (
+            [{"activity": one} if isinstance(one, str) else one for one in after]
+            if isinstance(after, list)
+            else []
+        )
+        sound = all(isinstance(one, dict) and isinstance(one.get("activity"), str) for one in links)
+        return links if sound else []
+
+    def set_links(self, links: Sequence[Json]) -> None:
+        self.data["after"] = [link if len(link) > 1 else link["activity"] for link in links]
+        if not links:
+            del self.data["after"]
+
     def give(self, key: str, value: object, ref: CellRef, problems: Problems) -> None:
         """Several rows may state one fact, if they agree."""
         if key not in self.data:

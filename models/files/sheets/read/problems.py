@@ -53,6 +53,17 @@ class Problems:
         self._found[CellRef(sheet, row, None, title)] = words
         self._explained.add(CellRef(sheet, None, None, title))
 
+    def faulty_rows(self, sheet: Sheet, header: int) -> dict[int, str]:
+        """Each row below the header with a problem that no flag settles, and one of those."""
+        return {
+            ref.row: f"{ref}: {words}"
+            for ref, words in self._found.items()
+            if ref.sheet is sheet
+            and ref.row
+            and ref.row > header
+            and ref not in self._ambiguous.values()
+        }
+
     def raise_any(self) -> None:
         sheets = list(dict.fromkeys(ref.sheet for ref in self._found))
         order = sorted(

@@ -1,18 +1,22 @@
 """A sheet as records: each row's values under the keys of the plan format."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
-from models.errors import quote
 from models.fields import Json
 from models.files.sheets.io.grid import Cell, Row, Sheet
-from models.files.sheets.read.headers import Headers, MappedColumn
+from models.files.sheets.read.headers import MappedColumn
 from models.files.sheets.read.problems import CellRef, Problems
-from models.files.sheets.schema import cell_types
+from models.files.sheets.schema import cell_types, synonyms
 from models.files.sheets.schema.column import KeyPath
-from models.files.sheets.schema.columns import columns_of, word_of
-from models.files.sheets.schema.file_locale import FileLocale, shown
+from models.files.sheets.schema.columns import columns_of
+from models.files.sheets.schema.file_locale import FileLocale, Moment, shown
+from models.files.sheets.schema.units import split_header
+from models.files.sheets.schema.vocabulary import Vocabulary
+
+_hint_of = Vocabulary(synonyms.HINTS)
 
 
 @dataclass(eq=False)
@@ -24,9 +28,29 @@ class Table:
     fields: list[MappedColumn]
     rows: list[Row]
     header: Sequence[CellRef] = ()
+    has_hints: bool = False  # whether other tools' headers are heeded, as they are not in an export
+    cleared: set[tuple[int, int]] = field(default_factory=set)  # row and index of placeholders
+    left_out: frozenset[str] = frozenset()  # the ids of the rows that flags exclude
+    _found: dict[object, MappedColumn | None] = field(default_factory=dict, init=False)
+
+    def remap(self, old: MappedColumn, new: MappedColumn) -> None:
+        self.fields[self.fields.index(old)] = new
+        self._found.clear()
+
+    def hint(self, word: str) -> MappedColumn | None:
+        """The column whose header is one of synonyms.HINTS, unless a flag says what it is."""
+        if word not in self._found:
+            own = (one for one in self.fields if self.has_hints and not one.flagged)
+            self._found[word] = next((one for one in own if _hint(one.ref.title) == word), None)
+        return self._found[word]
 
     def field(self, *path: str, owner: str | None = None) -> MappedColumn | None:
         """The field that fills a key, or failing that, one that fills a part of it."""
+        if (path, owner) not in self._found:
+            self._found[path, owner] = self._search(path, owner)
+        return self._found[path, owner]
+
+    def _search(self, path: KeyPath, owner: str | None) -> MappedColumn | None:
         own = [one for one in self.fields if one.column.owner == owner]
         alike = (
             one
@@ -41,14 +65,15 @@ class Table:
         cells = (row.at(one.index) for row in self.rows) if one else ()
         return [cell for cell in cells if cell not in cell_types.BLANKS]
 
-    def texts(self, content: str) -> Iterator[str]:
+    def cells_with(self, content: str) -> Iterator[Cell]:
         for one in self.fields:
             if one.column.cell_type.content == content:
-                yield from (cell for cell in self.cells(one) if isinstance(cell, str))
+                yield from self.cells(one)
 
     def label_titles(self) -> list[str]:
         """The headers that mean nothing to us."""
-        labels = (one for one in self.fields if one.column.cell_type is cell_types.LABEL)
+        hints = [self._found.get(word) for word in ("outline level", "active", "actual start")]
+        labels = (one for one in self.fields if one.is_label and one not in hints)
         titles = (one.column.title for one in labels if self.cells(one))
         return [title for title in titles if not title.startswith("label: ")]
 
@@ -106,6 +131,27 @@ class Record:
         one = self.table.field(*path, owner=owner)
         return one is None or self.row.at(one.index) in cell_types.BLANKS
 
+    def is_blank(self, *path: str, owner: str | None = None) -> bool:
+        """Whether the cell is empty, and was not emptied of a placeholder."""
+        one = self.table.field(*path, owner=owner)
+        cleared = one is not None and (self.row.number, one.index) in self.table.cleared
+        return self.is_empty(*path, owner=owner) and not cleared
+
+    def moment(self, one: MappedColumn | None, locale: FileLocale) -> Moment | None:
+        """A date cell in full. None if it is empty, or has been reported as a problem."""
+        if one and (cell := self.row.at(one.index)) not in cell_types.BLANKS:
+            with suppress(ValueError):
+                return locale.moment(cell, **one.column.cell_type.header)
+        return None
+
+    def keep_as_label(self, title: str | None, value: object) -> None:
+        if isinstance(labels := self.data.setdefault("labels", {}), dict):
+            labels[title or "stated"] = value
+
+
+def _hint(title: str | None) -> str | None:
+    return _hint_of(title) or _hint_of(split_header(title or "")[0])
+
 
 def _put(data: Any, path: KeyPath, value: object, cell: Cell) -> None:
     for key in path[:-1]:
@@ -118,103 +164,3 @@ def _put(data: Any, path: KeyPath, value: object, cell: Cell) -> None:
         data.update(value)
     else:
         raise ValueError(f"must be a JSON object, not {shown(cell)}")
-
-
-def table_of(
-    sheet: Sheet,
-    role: str,
-    kind: str | None,
-    headers: Headers,
-    locale: FileLocale,
-    problems: Problems,
-) -> Table:
-    if role == "rules":
-        return _rules_table(sheet, headers, problems)
-    header, _ = headers.find(sheet, role)
-    if header is None:
-        return Table(sheet, role, [], [])
-    # A long table may repeat its header, once for each vessel or printed page.
-    rows = [row for row in sheet.rows if row.number > header.number and row.cells != header.cells]
-    if rows and _is_total(rows[-1]):
-        locale.options.note(f"{sheet.ref(rows.pop().number)} is a total, and is not read")
-    if sheet.delimiter:
-        rows = list(_within(header, rows, sheet, problems))
-    width = max(len(row.cells) for row in (header, *rows))
-    refs = [CellRef(sheet, header.number, i, _title(header.at(i))) for i in range(width)]
-    table = Table(sheet, role, headers.fields(refs, role, kind, problems), rows, refs)
-    if rows:
-        _require_columns(table, kind, header.number, problems)
-    return table
-
-
-def _title(cell: Cell) -> str:
-    """On one line. The key of `label: "..."` is exact, and stays so."""
-    text = cell_types.text_of(cell)
-    return str(cell) if text.endswith('"') else " ".join(text.split())
-
-
-def _rules_table(sheet: Sheet, headers: Headers, problems: Problems) -> Table:
-    """Rules run down the sheet: a name, and its value to the right."""
-    refs, values = [], []
-    for row in sheet.rows:
-        index = next(index for index, cell in enumerate(row.cells) if cell != "")
-        name, value = row.cells[index], row.at(index + 1)
-        if value != "" and (word_of(name), word_of(value)) != ("setting", "value"):
-            refs.append(CellRef(sheet, row.number, index + 1, _title(name)))
-            values.append(value)
-    return Table(sheet, "rules", headers.fields(refs, "rules", None, problems), [Row(0, values)])
-
-
-def _is_total(row: Row) -> bool:
-    first, *rest = (str(cell) for cell in row.cells if cell != "")
-    return bool(cell_types.TOTAL.fullmatch(first)) and not any(
-        cell.strip("0123456789.,% ") for cell in rest
-    )
-
-
-def _within(header: Row, rows: Iterable[Row], sheet: Sheet, problems: Problems) -> Iterator[Row]:
-    """A delimiter inside a value shifts the cells after it, which would all be misread."""
-    width = len(header.cells)
-    for row in rows:
-        if beyond := [cell for cell in row.cells[width:] if cell != ""]:
-            problems.add(
-                CellRef(sheet, row.number),
-                f"has more cells than the header, ending in {shown(beyond[-1])}; "
-                f"put a value that holds {quote(sheet.delimiter)} in double quotes",
-            )
-        else:
-            yield Row(row.number, row.cells[:width])
-
-
-def _require_columns(table: Table, kind: str | None, row: int, problems: Problems) -> None:
-    found = {one.column for one in table.fields}
-    required = [one for one in columns_of(table.role, kind) if one.required]
-    for column in (one for one in required if one not in found):
-        require_column(table, column.title, row, problems)
-
-
-def require_column(table: Table, title: str, row: int, problems: Problems) -> None:
-    words = f"is missing; add it, or name yours with --column 'Yours={title}'"
-    if spare := table.label_titles():
-        words += f" (not understood: {listed(spare)})"
-    problems.add_missing_column(table.sheet, title, row, words)
-
-
-def listed(names: Sequence[str], most: int = 20) -> str:
-    more = f" and {len(names) - most} more" if len(names) > most else ""
-    return ", ".join(map(quote, names[:most])) + more
-
-
-def learn_locale(tables: Sequence[Table], locale: FileLocale) -> None:
-    """One cell that can be read only one way settles the others."""
-    locale.point_by_default = all(table.sheet.delimiter == "," for table in tables)
-    for table in tables:
-        locale.learn_dates(table.texts("day"))
-        locale.learn_numbers(text for text in table.texts("number") if not text.isdecimal())
-        for one in (one for one in table.fields if one.column.cell_type.content == "day"):
-            locale.warn_of_swaps(table.cells(one), str(one.ref._replace(row=None)))
-
-
-def note_labels(tables: Sequence[Table], locale: FileLocale) -> None:
-    if titles := list(dict.fromkeys(title for table in tables for title in table.label_titles())):
-        locale.options.note(f"kept as labels, with no effect on the plan: {listed(titles, 100)}")

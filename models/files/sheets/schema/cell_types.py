@@ -9,15 +9,17 @@ import re
 import unicodedata
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 from typing import Any, Literal
 
 from models.errors import InputError
 from models.files.json_text import parse_json
+from models.files.schedules.workdays import Duration
 from models.files.sheets.io.cell_metadata import UNCALCULATED
 from models.files.sheets.io.grid import Cell
-from models.files.sheets.schema import synonyms
+from models.files.sheets.schema import synonyms, units
+from models.files.sheets.schema.duration_text import duration, link, link_text, whole_days
 from models.files.sheets.schema.file_locale import FileLocale, shown
 from models.files.sheets.schema.vocabulary import Vocabulary
 
@@ -29,18 +31,20 @@ _INVISIBLE = re.compile(r"[\x00\u200b\ufeff\ufffe\uffff]")
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f]")
 _POINT_ZERO = re.compile(r"(-?\d+)[.,]0")
 _JSON_WORD = re.compile(r"true|false|null|-?(0|[1-9]\d{0,4000})(\.\d+)?(e[+-]\d+)?")
-_LINK = re.compile(r"(.*?)(?: \+ ?(\d{1,9}))?( \(start\))?( \(same vessel\))?")
-_DAYS = re.compile(r"(?<=\d) ?(d|days?|dias?)$", re.IGNORECASE)
-_flag_of = Vocabulary(synonyms.FLAGS)
+_DECIMAL_LAG = re.compile(r"([+-] ?\d+),(\d+ ?(?:dia|sem|h)[a-z]*\b)")  # 2TI+1,5 dias
+_flag_of, _link_type_of = Vocabulary(synonyms.FLAGS), Vocabulary(synonyms.LINK_TYPES)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class CellType:
     """How one type of value is read from a cell and written to one."""
 
-    parse: Callable[[Cell, FileLocale], Any]  # raises ValueError with the value and the fix
+    parse: Callable[..., Any]  # of a cell, a locale and `header`; raises ValueError with the fix
     show: Callable[[Any], Cell] = lambda value: value
     content: Literal["text", "number", "day"] = "text"
+    # What a unit in the header applies to; for a quantity, the factor of each unit.
+    measures: Literal["day", "duration"] | dict[str, float] | None = None
+    header: Mapping[str, Any] = field(default_factory=dict)  # what the header says, for `parse`
 
     def read(self, cell: Cell, locale: FileLocale) -> Any:
         if isinstance(cell, str) and cell[0] in '"[{#':
@@ -48,15 +52,16 @@ class CellType:
                 raise ValueError(_error_words(cell))
             with suppress(InputError):
                 return parse_json(cell)
-        return self.parse(cell, locale)
+        return self.parse(cell, locale, **self.header)
 
     def write(self, value: Any, locale: FileLocale) -> Cell:
         cell = self.show(value)
         if not isinstance(cell, str):
             return cell
         risky = cell in BLANKS or TOTAL.fullmatch(cell) or _CONTROL.search(cell)
+        reader = LINKS if self is STATED_LINKS else self  # whose lags are whole days
         with suppress(ValueError):
-            if not risky and cell == cell.strip() and self.read(cell, locale) == value:
+            if not risky and cell == cell.strip() and reader.read(cell, locale) == value:
                 return cell
         return as_json(value)
 
@@ -100,42 +105,45 @@ def _ids(cell: Cell, locale: FileLocale) -> list[str]:
     return [_id(part, locale) for part in parts if part.strip()]
 
 
-def _links(cell: Cell, locale: FileLocale) -> list[object]:
-    """Predecessor 0 is none, unless an activity is called that."""
-    links: list[object] = []
-    for text in _ids(cell, locale):
-        found = None if text in locale.ids else _LINK.fullmatch(text)
-        if found and any(found.groups()[1:]):
-            name, lag, start, same = found.groups()
-            keys = {
-                "lag": lag and int(lag),
-                "from": start and "start",
-                "same_vessel": same and True,
-            }
-            links.append({"activity": name} | {k: v for k, v in keys.items() if v is not None})
-        elif text != "0" or text in locale.ids:
-            links.append(text)
-    return links
+def _stated_links(cell: Cell, locale: FileLocale) -> list[Any]:
+    """Predecessor 0 is none, unless an activity is called that. A lag is a Duration."""
+    if isinstance(cell, str) and cell not in locale.ids:
+        cell = _DECIMAL_LAG.sub(r"\1.\2", cell)
+    links = (link(text, locale) for text in _ids(cell, locale) if text != "0" or text in locale.ids)
+    return list(links)
 
 
-def _show_link(link: Any) -> str:
-    if isinstance(link, str):
-        return link
-    lag = f" +{link['lag']}" if link.get("lag") else ""
-    start = " (start)" if link.get("from") == "start" else ""
-    same = " (same vessel)" if link.get("same_vessel") else ""
-    return f"{link['activity']}{lag}{start}{same}"
+def _links(cell: Cell, locale: FileLocale) -> list[Any]:
+    return [
+        one | {"lag": whole_days(one["lag"], None, None, locale)}
+        if isinstance(one, dict) and "lag" in one
+        else one
+        for one in _stated_links(cell, locale)
+    ]
 
 
-def _days(cell: Cell, locale: FileLocale) -> float:
-    return _whole(locale.number(_DAYS.sub("", cell) if isinstance(cell, str) else cell))
+def _link_ends(cell: Cell, locale: FileLocale) -> object:
+    if not (kind := _link_type_of(cell)):
+        raise ValueError(f"must be FS, SS, FF or SF, not {shown(cell)}")
+    keys = link(f"1{kind}", FileLocale())
+    return {k: v for k, v in keys.items() if k != "activity"} if isinstance(keys, dict) else {}
 
 
-def _days_by_name(cell: Cell, locale: FileLocale) -> object:
-    if not isinstance(cell, str) or ":" not in cell:
-        return _days(cell, locale)
-    pairs = [part.rpartition(":") for part in re.split(r"[,;\n]", cell)]
-    return {_id(name, locale): _days(days.strip(), locale) for name, _, days in pairs}
+def _days(cell: Cell, locale: FileLocale, unit: Duration | None = None) -> float:
+    """A plain fraction stays one, for the plan to refuse."""
+    stated = duration(cell, locale, unit)
+    if stated.unit == "days" and not stated.working:
+        return _whole(stated.amount)
+    return whole_days(stated, None, None, locale)
+
+
+def _work_days(cell: Cell, locale: FileLocale, unit: Duration | None = None) -> object:
+    """Plain whole days, days by vessel, or a Duration that the row's dates may have to settle."""
+    if isinstance(cell, str) and ":" in cell:
+        pairs = [part.rpartition(":") for part in re.split(r"[,;\n]", cell)]
+        return {_id(name, locale): _days(days.strip(), locale, unit) for name, _, days in pairs}
+    stated = duration(cell, locale, unit)
+    return int(stated.amount) if stated == Duration(int(stated.amount)) else stated
 
 
 def _show_days(days: Any) -> Cell:
@@ -163,25 +171,30 @@ def _flag(cell: Cell, locale: FileLocale) -> bool:
     return word == "yes"
 
 
+def _day(cell: Cell, locale: FileLocale, **header: Any) -> str:
+    return str(locale.day(cell, **header))
+
+
+def _marked_day(cell: Cell, locale: FileLocale, **header: Any) -> str:
+    """Its time and its marker are read later, beside those of the other rows."""
+    return str(locale.moment(cell, **header).day)
+
+
 def _pin(cell: Cell, locale: FileLocale) -> object:
-    return _flag(cell, locale) if _flag_of(text_of(cell)) else str(locale.day(cell))
+    return _flag(cell, locale) if _flag_of(text_of(cell)) else _day(cell, locale)
 
 
 def _show_flag(value: bool) -> str:
     return "yes" if value else "no"
 
 
-def _moment(cell: Cell, locale: FileLocale) -> str:
-    moment = None
-    with suppress(ValueError):
+def _moment(cell: Cell, locale: FileLocale, **header: Any) -> str:
+    try:
         moment = datetime.fromisoformat(str(cell).upper())
-    if moment is None:
-        day = locale.day(cell)
-        clock = re.search(r"(\d\d?):(\d\d)(?::(\d\d))? ?([AP]M)?", str(cell).upper())
-        hour, minute, second, half = clock.groups("0") if clock else "0000"
-        hours = int(hour) if half == "0" else int(hour) % 12 + 12 * (half == "PM")
-        moment = datetime(day.year, day.month, day.day, hours, int(minute), int(second))  # noqa: DTZ001
-    return (moment if moment.tzinfo else moment.replace(tzinfo=locale.options.zone)).isoformat()
+        zone = moment.tzinfo or header.get("zone")
+    except ValueError:
+        moment, zone = locale.moment(cell, **header).instant, None
+    return moment.replace(tzinfo=zone or locale.options.zone).isoformat()
 
 
 def _label(cell: Cell, _: FileLocale) -> object:
@@ -214,16 +227,23 @@ def choice(table: Mapping[str, str]) -> CellType:
 TEXT = CellType(lambda cell, _: text_of(cell))
 ID = CellType(_id)
 IDS = CellType(_ids, ", ".join)
-LINKS = CellType(_links, lambda links: ", ".join(map(_show_link, links)))
+LINKS = CellType(_links, lambda links: ", ".join(map(link_text, links)))
+STATED_LINKS = replace(LINKS, parse=_stated_links)
+LINK_ENDS = CellType(_link_ends)
 NUMBER = CellType(lambda cell, locale: _whole(locale.number(cell)), _whole, "number")
-DAYS = CellType(_days, content="number")
-DAYS_BY_NAME = CellType(_days_by_name, _show_days, "number")
+METRES = replace(NUMBER, measures=units.METRES)
+KILOMETRES = replace(NUMBER, measures=units.KILOMETRES)
+KM_A_DAY = replace(NUMBER, measures=units.KM_A_DAY)
+DAYS = CellType(_days, content="number", measures="duration")
+LAG = replace(DAYS, parse=duration)
+WORK_DAYS = CellType(_work_days, _show_days, "number", "duration")
 LOAD = _share(100)
-WEIGHT = _share(1)
+WEIGHT = replace(_share(1), measures=units.SHARES)
 FLAG = CellType(_flag, _show_flag)
-DAY = CellType(lambda cell, locale: str(locale.day(cell)), date.fromisoformat, "day")
+DAY = CellType(_day, date.fromisoformat, "day", "day")
+MARKED_DAY = replace(DAY, parse=_marked_day)
 PIN = CellType(_pin, lambda pin: "yes" if pin is True else date.fromisoformat(pin), "day")
-MOMENT = CellType(_moment, content="day")
+MOMENT = CellType(_moment, content="day", measures="day")
 LABEL = CellType(_label, _show_label)
 JSON = CellType(_json_only, as_json)
 ACTIVITY_TYPE = choice(synonyms.ACTIVITY_TYPES)

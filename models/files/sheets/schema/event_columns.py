@@ -11,7 +11,7 @@ from functools import cache
 from models.events.data import DATA_TYPES
 from models.events.envelope import TYPE_PREFIX
 from models.files.sheets.schema import cell_types, synonyms
-from models.files.sheets.schema.cell_types import DAY, DAYS, FLAG, ID, IDS, NUMBER, TEXT
+from models.files.sheets.schema.cell_types import DAY, DAYS, FLAG, ID, IDS, TEXT
 from models.files.sheets.schema.column import Column, column, columns_for, under
 from models.files.sheets.schema.plan_columns import (
     ACTIVITY_WORDS,
@@ -58,7 +58,7 @@ _DATA = under(
     column("allowed vessels", IDS, key="vessels", words="vessels"),
     column("family", ID),
     column("capacity", cell_types.LOAD),
-    column("speed", NUMBER),
+    column("speed", cell_types.KM_A_DAY),
     *REMARKS,
 )
 

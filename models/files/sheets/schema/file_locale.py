@@ -4,29 +4,27 @@ import math
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
-from datetime import date, datetime, timedelta
+from datetime import date, datetime, time, timedelta, tzinfo
+from functools import lru_cache
+from statistics import median_low
+from typing import NamedTuple
 
 from models import limits
 from models.errors import quote
 from models.fields import parse_day
 from models.files.read_options import ReadOptions
-from models.files.sheets.io.grid import Cell
-from models.files.sheets.schema import synonyms
-from models.files.sheets.schema.vocabulary import Vocabulary, unaccented
-
-_CLOCK = r"(?:[ T,]+\d\d?:\d\d[\d:.]* ?(?:[AP]M|Z|[+-]\d\d:?\d\d)?)?"
-_YEAR_FIRST = re.compile(rf"(\d{{4}})[-/.](\d\d?)[-/.](\d\d?){_CLOCK}", re.IGNORECASE)
-_YEAR_LAST = re.compile(rf"(\d\d?)([-/.])(\d\d?)\2(\d{{4}}|\d\d){_CLOCK}", re.IGNORECASE)
-_DAY_SUFFIX = re.compile(r"(?<=\d)(st|nd|rd|th|o)\b|\d\d?:\d\d.*")
-_SERIAL_ZERO = date(1899, 12, 30)
-_month_of = Vocabulary(synonyms.MONTHS)
+from models.files.sheets.io.grid import EPOCH_1900, Cell
+from models.files.sheets.schema.date_text import DateText, split_date
 
 _NUMBER = {
     "point": re.compile(r"[+-]?((\d+|[1-9]\d{0,2}([, ]\d{3})+)(\.\d*)?|\.\d+)([eE][+-]?\d+)?"),
     "comma": re.compile(r"[+-]?((\d+|[1-9]\d{0,2}([. ]\d{3})+)(,\d*)?|,\d+)([eE][+-]?\d+)?"),
 }
 _PLAIN = {"point": str.maketrans("", "", ", "), "comma": str.maketrans(",", ".", ". ")}
+_COUNTED = re.compile(r"-?\d{1,9}([.,]0+)?|\d{5}[.,]\d{1,12}", re.ASCII)
+_split = lru_cache(4096)(split_date)
 
 
 class AmbiguousError(ValueError):
@@ -35,6 +33,18 @@ class AmbiguousError(ValueError):
     def __init__(self, flag: str, words: str) -> None:
         super().__init__(words)
         self.flag = flag
+
+
+class Moment(NamedTuple):
+    """A date cell in full, in the zone in which days are counted."""
+
+    day: date
+    clock: time | None = None
+    marker: str = ""  # of date_text.py
+
+    @property
+    def instant(self) -> datetime:
+        return datetime.combine(self.day, self.clock or time())
 
 
 def shown(cell: Cell) -> str:
@@ -51,17 +61,27 @@ class FileLocale:
     ids: frozenset[str] = frozenset()  # of the activities
     vessels_have_days: bool = False
     point_by_default: bool = False  # in a file whose cells are parted by commas
+    epoch: date = EPOCH_1900  # of the workbook's serial numbers
     earliest: date | None = None  # of the dates read so far
+    _usual_year: int | None = None  # of the dates that state their century
     _orders: dict[str, str] = field(default_factory=dict)  # each with a cell that shows it
     _decimal_marks: dict[str, str] = field(default_factory=dict)
     _noted: set[str] = field(default_factory=set)
 
-    def learn_dates(self, texts: Iterable[str]) -> None:
-        for text in texts:
-            if found := _YEAR_LAST.fullmatch(text):
-                first, second = int(found[1]), int(found[3])
-                if min(first, second) <= 12 < max(first, second) <= 31:
-                    self._orders.setdefault("dmy" if first > 12 else "mdy", text)
+    def learn_dates(self, cells: Iterable[Cell]) -> None:
+        """One date that can be read only one way, or only so on its weekday, settles the others."""
+        distinct = dict.fromkeys(cells)
+        texts = {cell: parts for cell in distinct if (parts := _parts(cell))}
+        years = [cell.year for cell in distinct if isinstance(cell, date)]
+        years += [int(parts.year) for parts in texts.values() if len(parts.year) == 4]
+        self._usual_year = median_low(years) if years else None
+        unsure = {str(text): parts for text, parts in texts.items() if parts.separator}
+        for text, parts in unsure.items():
+            if min(parts.day, parts.month) <= 12 < max(parts.day, parts.month) <= 31:
+                self._orders.setdefault("dmy" if parts.day > 12 else "mdy", text)
+        for text, parts in () if self._orders else unsure.items():
+            if len(orders := self._orders_on_weekday(parts)) == 1:
+                self._orders.setdefault(orders[0], text)
 
     def learn_numbers(self, texts: Iterable[str]) -> None:
         for text in texts:
@@ -71,15 +91,12 @@ class FileLocale:
     def warn_of_swaps(self, cells: Sequence[Cell], where: str) -> None:
         """Excel in another locale makes a date of 03/04, the wrong one, and leaves 25/04 text."""
         days = [cell for cell in cells if isinstance(cell, date)]
-        texts = [
-            found
-            for cell in cells
-            if isinstance(cell, str) and (found := _YEAR_LAST.fullmatch(cell))
-        ]
-        early = days and all(day.day <= 12 for day in days)
-        if early and texts and all(max(int(text[1]), int(text[3])) > 12 for text in texts):
+        if not days or any(day.day > 12 for day in days):
+            return
+        texts = {cell: parts for cell in cells if (parts := _parts(cell)) and parts.separator}
+        if texts and all(max(parts.day, parts.month) > 12 for parts in texts.values()):
             self.options.note(
-                f"{where} has text like {texts[0][0]} among date cells like {days[0]}; "
+                f"{where} has text like {next(iter(texts))!s} among date cells like {days[0]}; "
                 "check that the spreadsheet has not swapped the day and month of those"
             )
 
@@ -110,31 +127,59 @@ class FileLocale:
             "--decimal", f"{shown(cell)} can be {both}; give --decimal point or --decimal comma"
         )
 
-    def day(self, cell: Cell) -> date:
+    def day(self, cell: Cell, zone: tzinfo | None = None, order: str | None = None) -> date:
+        """A cell that must be a date alone. `zone` and `order` are what its header states."""
+        moment = self.moment(cell, zone, order)
+        if moment.marker:
+            raise ValueError(
+                f"{shown(cell)} ends in {moment.marker}, which has a meaning only in the start "
+                "or the end of an activity's own row; take it off"
+            )
+        if moment.clock not in (None, time()):
+            self.note_once("time", f"plans count whole days, so {shown(cell)} is {moment.day}")
+        return moment.day
+
+    def moment(self, cell: Cell, zone: tzinfo | None = None, order: str | None = None) -> Moment:
+        day, clock, own_zone, marker = self._parse(cell, order)
+        _require_in_range(day, cell)
+        moment = Moment(day, None, marker)
+        if clock is not None:
+            instant = datetime.combine(day, time(), own_zone or zone) + clock
+            if instant.tzinfo:
+                instant = instant.astimezone(self.options.zone)
+                self.note_once(
+                    "zone",
+                    f"days are counted in the zone {self.options.zone}, which TIEBACK_TIMEZONE "
+                    f"sets: {shown(cell)} is {instant:%Y-%m-%d %H:%M} there",
+                )
+            moment = Moment(_require_in_range(instant.date(), cell), instant.time(), marker)
+        self.earliest = min(moment.day, self.earliest or moment.day)
+        return moment
+
+    def _parse(
+        self, cell: Cell, order: str | None
+    ) -> tuple[date, timedelta | None, tzinfo | None, str]:
+        if isinstance(cell, datetime):
+            return cell.date(), cell - datetime.combine(cell, time(), cell.tzinfo), None, ""
         if isinstance(cell, date):
-            found = cell.date() if isinstance(cell, datetime) else cell
-        elif isinstance(cell, float | int) and not isinstance(cell, bool):
-            found = self._counted(cell)
-        elif isinstance(cell, str) and re.fullmatch(r"-?\d{1,9}([.,]0+)?", cell):
-            found = self._counted(float(cell.replace(",", ".")))
-        else:
-            found = self._written(str(cell))
-        try:
-            parse_day(found)
-        except ValueError as error:
-            raise ValueError(f"{error}, not {shown(cell)}") from None
-        self.earliest = min(found, self.earliest or found)
-        return found
+            return cell, None, None, ""
+        if isinstance(cell, str) and _COUNTED.fullmatch(cell):
+            cell = float(cell.replace(",", "."))
+        if isinstance(cell, float | int) and not isinstance(cell, bool):
+            day = self._counted(cell)
+            return day, timedelta(minutes=round(cell % 1 * 1440)) or None, None, ""
+        parts = _split(str(cell))
+        return self._written(str(cell), parts, order), parts.clock, parts.zone, parts.marker
 
     def _counted(self, number: float) -> date:
         if 19_000_000 < number < 30_000_000:
             digits = str(int(number))
             return _in_calendar(number, int(digits[:4]), int(digits[4:6]), int(digits[6:]))
         if limits.DAYS < number < 4 * limits.DAYS:
-            found = _SERIAL_ZERO + timedelta(int(number))
+            found = self.epoch + timedelta(int(number))
             self.note_once("serial", f"{number:g} and its like are read as Excel's dates: {found}")
             return found
-        if abs(number) > limits.DAYS or number != int(number):
+        if not abs(number) <= limits.DAYS or number != int(number):
             raise ValueError(f"must be a date or a whole day number, not {shown(number)}")
         if not self.start:
             raise AmbiguousError(
@@ -142,45 +187,52 @@ class FileLocale:
             )
         return self.start + timedelta(int(number))
 
-    def _written(self, text: str) -> date:
-        if found := _YEAR_FIRST.fullmatch(text):
-            return _in_calendar(text, *map(int, found.groups()))
-        if found := _YEAR_LAST.fullmatch(text):
-            day, month = int(found[1]), int(found[3])
-            if day != month and self._order(text, day, month, dotted=found[2] == ".") == "mdy":
-                day, month = month, day
-            return _in_calendar(text, self._year(found[4]), month, day)
-        parts = re.findall(r"\d+|[a-z]+", _DAY_SUFFIX.sub("", unaccented(text[:100])))
-        months = [name for part in parts if part.isalpha() and (name := _month_of(part))]
-        numbers = [part for part in parts if part.isdecimal()]
-        if len(months) == 1 and len(numbers) == 2:
-            digits, year = numbers[::-1] if len(numbers[0]) == 4 else numbers
-            if len(year) in (2, 4) and len(digits) <= 2:
-                return _in_calendar(text, self._year(year), int(months[0]), int(digits))
-        raise ValueError(f"must be a date, such as 2027-03-25 or 25/03/2027, not {quote(text)}")
+    def _written(self, text: str, parts: DateText, order: str | None) -> date:
+        day, month, year = parts.day, parts.month, self._year(parts.year)
+        if parts.separator and day != month and self._order(text, parts, order) == "mdy":
+            day, month = month, day
+        if len(parts.year) == 2:
+            self.note_once(
+                "century", f"the year {parts.year} is read as {year}, and others likewise"
+            )
+        found = _in_calendar(text, year, month, day)
+        if parts.weekday not in (None, found.weekday()):
+            raise ValueError(
+                f"{quote(text)} is read as {found}, but that is a {found:%A}; correct it"
+            )
+        return found
 
     def _year(self, digits: str) -> int:
+        """Two digits take the century nearest the file's other dates, or else nearest today."""
         if len(digits) == 4:
             return int(digits)
-        self.note_once("century", f"the year {digits} is read as 20{digits}, and others likewise")
-        return 2000 + int(digits)
+        near = self._usual_year or (self.options.start or self.options.today).year
+        return int(digits) + 100 * ((near - int(digits) + 50) // 100)
 
-    def _order(self, text: str, first: int, second: int, *, dotted: bool) -> str:
-        if self.options.date_order:
-            return self.options.date_order
+    def _orders_on_weekday(self, parts: DateText) -> list[str]:
+        orders = []
+        for order, day, month in (("dmy", parts.day, parts.month), ("mdy", parts.month, parts.day)):
+            with suppress(ValueError):
+                if date(self._year(parts.year), month, day).weekday() == parts.weekday:
+                    orders.append(order)
+        return orders
+
+    def _order(self, text: str, parts: DateText, of_header: str | None) -> str:
+        if stated := self.options.date_order or of_header:
+            return stated
         if len(self._orders) > 1:
             raise AmbiguousError(
                 "--date-order",
                 f"the file has both {self._orders['dmy']} and {self._orders['mdy']}; write "
                 "every date one way, or give --date-order dmy or mdy to list the others",
             )
-        if max(first, second) > 12 or not min(first, second):
-            return "mdy" if first <= 12 else "dmy"
+        if max(parts.day, parts.month) > 12 or not min(parts.day, parts.month):
+            return "mdy" if parts.day <= 12 else "dmy"
         for order, sample in self._orders.items():
             leads = "day" if order == "dmy" else "month"
             self.note_once("order", f"dates are read with the {leads} first, as {sample} shows")
             return order
-        if dotted:
+        if parts.separator == ".":
             self.note_once("order", f"dates with dots, like {text}, are read with the day first")
             return "dmy"
         raise AmbiguousError(
@@ -190,8 +242,23 @@ class FileLocale:
         )
 
 
+def _parts(cell: Cell) -> DateText | None:
+    with suppress(ValueError):
+        return _split(cell) if isinstance(cell, str) else None
+    return None
+
+
+def _require_in_range(day: date, cell: Cell) -> date:
+    try:
+        return parse_day(day)
+    except ValueError as error:
+        raise ValueError(f"{error}, not {shown(cell)}") from None
+
+
 def _values(text: str) -> dict[str, float]:
     """What a text is worth with each decimal mark that fits it."""
+    if len(text) > 100:
+        return {}
     digits = unicodedata.normalize("NFKC", text).replace("\N{MINUS SIGN}", "-")
     return {
         mark: float(digits.translate(_PLAIN[mark]))

@@ -18,7 +18,10 @@ from models.files.sheets.schema.cell_types import (
     FLAG,
     ID,
     IDS,
+    KILOMETRES,
+    KM_A_DAY,
     LOAD,
+    METRES,
     NUMBER,
     TEXT,
     WEIGHT,
@@ -37,13 +40,17 @@ from models.plan import Plan
 from models.voyages.plan import VoyagePlan
 
 PLAN_TYPES: dict[str, type[Plan]] = {VOYAGES: VoyagePlan, CAMPAIGN: CampaignPlan}
-VESSEL_WORDS = "vessel id, vessel, rig"
+VESSEL_WORDS = "vessel id, rig id, vessel, rig"
 WELL_WORDS = "well id, well"
 ACTIVITY_WORDS = "activity id, activity"
 
 
 def _of(owner: str, *columns: Column) -> list[Column]:
     return [replace(one, owner=owner, required=False, shown=False) for one in columns]
+
+
+def _with_markers(one: Column) -> Column:
+    return replace(one, cell_type=cell_types.MARKED_DAY) if one.cell_type is DAY else one
 
 
 # fmt: off
@@ -57,9 +64,9 @@ REMARKS = (
 )
 _POSITION = under(
     "position",
-    column("x", NUMBER, "Position to the east, in km.",
+    column("x", KILOMETRES, "Position to the east, in km.",
            "pos x, position x, posição x, coordenada x", kind=CAMPAIGN),
-    column("y", NUMBER, "Position to the north, in km.",
+    column("y", KILOMETRES, "Position to the north, in km.",
            "pos y, position y, posição y, coordenada y", kind=CAMPAIGN),
 )
 _CAPACITY = column("capacity", LOAD, "What one voyage carries. Empty: 100.", "capacidade",
@@ -78,9 +85,9 @@ _VESSELS = (
            words="available until, until, end", shown=True),
     _CAPACITY,
     *_POSITION,
-    column("speed", NUMBER, "In km a day. Needed where there are positions.",
+    column("speed", KM_A_DAY, "In km a day. Needed where there are positions.",
            "average speed, velocidade, velocidade média", kind=CAMPAIGN),
-    column("max depth", NUMBER, "The deepest well that it can work.",
+    column("max depth", METRES, "The deepest well that it can work, in m.",
            "maximum depth, profundidade máxima, lâmina d'água máxima, LDA máxima",
            kind=CAMPAIGN, words="max depth, depth"),
     column("day rate", NUMBER, "What it costs a day.", "taxa diária, diária"),
@@ -92,7 +99,8 @@ _WELL_FACTS = (
     column("critical", FLAG, "Yes if its delay counts. Empty: yes for a producer.",
            "crítico, crítica"),
     column("rate", NUMBER, "Its oil a day.", "oil rate, vazão, produção diária"),
-    column("depth", NUMBER, "Its water depth.", "water depth, profundidade, lâmina d'água, LDA",
+    column("depth", METRES, "Its water depth, in m.",
+           "water depth, profundidade, lâmina d'água, LDA",
            kind=CAMPAIGN),
 )
 _WELLS = (
@@ -141,7 +149,7 @@ _ACTIVITIES = (
     column("well", ID, "The well that it serves.", words=WELL_WORDS, shown=True),
     column("days", DAYS, "Whole days of work, without loading and return.",
            kind=VOYAGES, required=True),
-    column("days", cell_types.DAYS_BY_NAME,
+    column("days", cell_types.WORK_DAYS,
            "Days, 0 for a milestone, or by vessel: R1: 30, R2: 35. Empty: as its type takes.",
            kind=CAMPAIGN, shown=True),
     column("load", LOAD, "Its share of a vessel's capacity, such as 50 or 50%.",
@@ -153,7 +161,8 @@ _ACTIVITIES = (
            "start by, iniciar até, início mais tarde", kind=CAMPAIGN),
     column("deadline", DAY, "The last day on which it may end.",
            "finish by, data limite, terminar até, concluir até"),
-    column("after", cell_types.LINKS, "What must end first: A1, A2. A1 +3 waits three days more.",
+    column("after", cell_types.STATED_LINKS,
+           "What must end first: A1, A2. A1 +3 waits three days more. Also A1 -3, A1 SS, A1 FF.",
            "predecessor, predecessors, precedence, precedência, precedências, predecessora, "
            "predecessoras, após, depois de", kind=CAMPAIGN, shown=True),
     column("opens well", FLAG, "Yes if its end opens the well.", "abre poço", kind=CAMPAIGN),
@@ -173,7 +182,7 @@ _ACTIVITIES = (
            "release after lag, defasagem vínculo", key="release_after.lag"),
     column("linked release", DAY, "", "liberação vinculada"),
     # In a plan of one sheet, an activity's row also describes its entry, its well and its vessel.
-    *_of("entry", *_ENTRY),
+    *_of("entry", *map(_with_markers, _ENTRY)),
     *_of("well", column("well type", _WELL_TYPE, key="type"), column("due", DAY), *_WELL_FACTS),
     *_of("vessel", _CAPACITY),
 )
@@ -196,6 +205,15 @@ _TRAVEL = (
            "destination, destino, poço destino",
            key="other", words="to well, until", required=True),
     column("days", DAYS, "Whole days. They hold in place of positions.", required=True),
+)
+
+# The links, as P6 exports them to a workbook. Tieback reads this sheet, and writes none.
+_RELATIONSHIPS = (
+    column("predecessor", ID, key="activity", words="after", required=True),
+    column("successor", ID, "", "sucessora", required=True),
+    column("relationship type", cell_types.LINK_ENDS, "", "link type, tipo relacionamento",
+           key="ends", words="relationship type, type"),
+    column("lag", cell_types.LAG, "", "latência, defasagem"),
 )
 
 _RULES = (
@@ -292,5 +310,6 @@ PLAN_COLUMNS = {
     **dict.fromkeys(("schedule", "baseline"), _completed("schedule", _SCHEDULE)),
     "outages": _completed("outages", _OUTAGES),
     "travel": _TRAVEL,
+    "relationships": (*_RELATIONSHIPS, *REMARKS),
     "rules": _completed("rules", _RULES),
 }

@@ -10,7 +10,8 @@ HEADERS = {
     "name": "nome",
     "activity id": "id activity, atividade id, id atividade, código atividade, task id, job id",
     "activity": "atividade, actividade, task, tarefa, job, operation, operação, serviço",
-    "vessel id": "id vessel, rig id, id navio, id embarcação, id sonda, código embarcação",
+    "vessel id": "id vessel, id navio, id embarcação, código embarcação",
+    "rig id": "id rig, id sonda, código sonda",
     "vessel": "ship, boat, PLSV, vessel name, navio, embarcação, barco, nome embarcação",
     "rig": "drillship, rig name, sonda, navio-sonda, nome sonda",
     "well id": "id well, poço id, id poço, código poço",
@@ -29,15 +30,45 @@ HEADERS = {
     "value": "valor",
 }
 
+# What regulators and other tools write for a column of ours, the likeliest first. These are tried
+# only if a sheet lacks that column.
+GUESSES = {
+    "rig": "drilling facility, drilling unit, drilling rig, rig unit, MODU, nom sonda, sig sonda, "
+           "unidade perfuração, resource names, resource name, resources, resource, "
+           "nomes dos recursos, recursos, primary resource, resource IDs",
+    "name": "wellbore name, wellbore, task name, activity name, nome tarefa, nome atividade, "
+            "task description, activity description",
+    "start": "scheduled start, early start, spud, entry, rig on, início perfuração, actual start, "
+             "início real",
+    "end": "scheduled finish, planned finish, early finish, rig release, rig released, rig off, "
+           "completion, completed, conclusão, término perfuração",
+    "days": "original duration, planned duration, duração original, work days, working days, "
+            "calendar days, dias úteis, dias corridos, no days, number days",
+    "after": "predecessor details",
+    "finished on": "actual finish",
+}
+# Headers that are no column of ours, but tell how to read the rows. Their cells stay labels.
+HINTS = {
+    "outline level": "nível da estrutura de tópicos",
+    "outline number": "WBS, EDT, número da estrutura de tópicos",
+    "active": "ativo, ativa",
+    "name": "nome, task name, activity name, nome tarefa, nome atividade",
+    "phase": "fase, etapa, stage",
+    "actual start": "início real",
+    "days": GUESSES["days"],
+}
+
 SHEETS = {
     "vessels": "vessel, fleet, ships, boats, PLSVs, rigs, drillships, navios, embarcações, barcos, "
                "frota, sondas",
     "wells": "well, poços",
-    "activities": "activity, tasks, jobs, work, atividades, actividades, tarefas, operações",
+    "activities": "activity, tasks, jobs, work, atividades, actividades, tarefas, operações, "
+                  "task, task table, task table1",
     "schedule": "voyages, trips, cronograma, programação, viagens, agenda",
     "outages": "downtime, paradas, indisponibilidades",
     "rules": "settings, parameters, regras, parâmetros, configurações",
     "travel": "travel times, deslocamentos, navegação",
+    "relationships": "taskpred, relacionamentos",
     "baseline": "linha de base",
     "events": "eventos",
     "views": "gantt, changes, read me",  # which an export adds for people
@@ -58,6 +89,11 @@ WELL_TYPES = {
 KINDS = {"voyages": "voyage, viagens", "campaign": "campanha"}
 FLAGS = {"yes": "y, true, x, 1, sim, s, verdadeiro", "no": "n, false, 0, não, falso"}
 
+LINK_TYPES = {
+    "FS": "finish to start, PR_FS, TI", "SS": "start to start, PR_SS, II",
+    "FF": "finish to finish, PR_FF, TT", "SF": "start to finish, PR_SF, IT",
+}
+
 EVENTS = {
     "activity.delayed": "delayed, delay, atraso, atividade atrasada",
     "activity.finished": "finished, conclusão, concluída, atividade concluída",
@@ -74,6 +110,15 @@ EVENTS = {
     "replan.requested": "replan, replanejar, replanejamento",
 }
 
+WEEKDAYS = {
+    "0": "monday, mon, segunda-feira, segunda, seg",
+    "1": "tuesday, tue, tues, terça-feira, terça, ter",
+    "2": "wednesday, wed, quarta-feira, quarta, qua",
+    "3": "thursday, thu, thur, thurs, quinta-feira, quinta, qui",
+    "4": "friday, fri, sexta-feira, sexta, sex",
+    "5": "saturday, sat, sábado, sáb",
+    "6": "sunday, sun, domingo, dom",
+}
 MONTHS = {
     "1": "january, jan, janeiro", "2": "february, feb, fevereiro, fev", "3": "march, mar, março",
     "4": "april, apr, abril, abr", "5": "may, maio, mai", "6": "june, jun, junho",

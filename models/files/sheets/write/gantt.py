@@ -23,6 +23,7 @@ _COLOURS = {
     "return or travel": "#CFE8CF",
     "maintenance": "#CDB8E0",
     "outage": "#9CA3AF",
+    "overlapping work": "#F59E0B",
 }
 _PHASES = {"return": "return or travel", "travel": "return or travel"}
 _MOST_DAYS = 1500
@@ -126,12 +127,14 @@ def _work_bars(export: Export, timeline: Timeline) -> dict[str | None, Bar]:
 
 
 def _painted(lane: Lane, days: range, bars: dict[str | None, Bar]) -> list[Bar | None]:
-    """Where entries overlap, the later one shows. An outage covers all."""
+    """Days on which entries overlap name the later one. An outage covers all."""
     painted: list[Bar | None] = [None] * len(days)
 
     def paint(start: int, end: int, bar: Bar) -> None:
         for day in range(max(start, days.start), min(end, days.stop)):
-            painted[day - days.start] = bar
+            under = painted[day - days.start]
+            clashes = under and bar.colour != "outage" and under.text and bar.text
+            painted[day - days.start] = bar._replace(colour="overlapping work") if clashes else bar
 
     for span in (span for slot in lane.slots for span in slot.spans):
         bar = bars.get(span.activity, Bar(_PHASES.get(span.phase, span.phase)))

@@ -168,7 +168,7 @@ def _take(item: Json, path: tuple[str, ...]) -> Any:
 
 
 def _cell(one: Column, value: Any, locale: FileLocale) -> Cell:
-    if value is _ABSENT or (one.cell_type is cell_types.LINKS and not value):
+    if value is _ABSENT or (one.cell_type is cell_types.STATED_LINKS and not value):
         return ""
     return one.cell_type.write(value, locale)
 

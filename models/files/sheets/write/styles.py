@@ -23,7 +23,7 @@ HEADER: dict[str, Any] = {
 }
 TITLE: dict[str, Any] = {"bold": True, "font_size": 14}
 
-_LONGEST_TEXT = 32_767  # Excel's limit
+_LONGEST_TEXT = 32_767  # Excel's limit, in UTF-16 units: an emoji takes two
 
 
 class CellWriter:
@@ -47,7 +47,7 @@ class CellWriter:
 
     def write(self, sheet: Worksheet, row: int, column: int, cell: Cell, **style: Any) -> None:
         if isinstance(cell, str):
-            if len(cell) > _LONGEST_TEXT:
+            if len(cell.encode("utf-16-le", "surrogatepass")) > 2 * _LONGEST_TEXT:
                 raise InputError(
                     f"sheet {quote(sheet.name)}, cell {letters(column)}{row + 1}: a cell holds "
                     f"{_LONGEST_TEXT:,} characters, fewer than {quote(cell)}; write JSON or CSV"

@@ -60,7 +60,7 @@ def _write_page(writer: CellWriter, page: OutputSheet) -> None:
 def _style(column: Column) -> dict[str, Any]:
     """It also holds for rows that are typed later, so that Excel leaves an id like 1-2 alone."""
     style: dict[str, Any] = {"align": "left" if column.cell_type.content == "text" else "center"}
-    if column.cell_type in (cell_types.ID, cell_types.IDS, cell_types.LINKS):
+    if column.cell_type in (cell_types.ID, cell_types.IDS, cell_types.STATED_LINKS):
         style["num_format"] = "@"
     elif column.cell_type is cell_types.DAY:
         style["num_format"] = DATE

@@ -63,7 +63,8 @@ def test_hundreds_of_errors_are_all_shown():
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        (HEADER.replace("days", "Duration (hours)") + ROW, "--column 'Yours=days' (not understood"),
+        (HEADER.replace("days", "Duration (hours)") + ROW, "give --hours-per-day"),
+        (HEADER.replace("days", "Tempo") + ROW, "--column 'Yours=days' (not understood"),
         (HEADER.replace("start", "Saída") + ROW, "--column 'Yours=start'"),
         (HEADER.replace("load", "Dias") + ROW, "--column 'Dias=label'"),
         (

@@ -1,0 +1,1 @@
+"""Primavera P6 .xer files and MS Project XML."""
