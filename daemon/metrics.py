@@ -11,7 +11,7 @@ from prometheus_client.registry import Collector
 
 from daemon.retry import Failure
 from daemon.survey import SelfReport, StoreState, survey
-from models.events.batch import Outcome
+from models.events.outcomes import Outcome
 from models.fields import Json
 from models.store.database import Database
 from models.store.faults import FaultKind

@@ -89,6 +89,19 @@ class Calendar:
             start = up
         return start + days
 
+    def start_of(self, end: int, days: int) -> int:
+        """The last start from which so many days of work are over by this end."""
+        for down, up in reversed(self.outages):
+            if days == 0 or end - days >= up:
+                break
+            if down < end:
+                days -= max(0, end - up)
+                end = down
+        return end - days
+
+    def is_down(self, day: int) -> bool:
+        return self.next_working_day(day) > day
+
     def working_days(self, start: int, end: int) -> int:
         if end <= start:
             return 0

@@ -7,9 +7,10 @@ from typing import NamedTuple, Protocol
 
 from pydantic import BaseModel
 
-from models.days import Horizon
+from models.days import Horizon, day_after
 from models.fields import Json
-from models.plan import Activity, Plan
+from models.history.work_rules import WorkRules
+from models.plan import Activity, Entry, Plan
 from models.report import Report, Score
 from models.timeline import Timeline
 
@@ -19,6 +20,10 @@ class Origin(NamedTuple):
 
     vessel: str
     end: int
+
+    @classmethod
+    def of(cls, entry: Entry) -> "Origin":
+        return cls(entry.vessel, day_after(entry.end or entry.start))
 
 
 Origins = Mapping[str, Origin]
@@ -46,6 +51,8 @@ class Rank(NamedTuple):
 
 @dataclass(frozen=True)
 class Candidate:
+    """A whole plan with its score."""
+
     plan: Plan
     score: Score
 
@@ -83,6 +90,8 @@ class Draft(Protocol):
 
 
 class Kind(Protocol):
+    """The rules of one kind of plan."""
+
     @property
     def plan_type(self) -> type[Plan]: ...
 
@@ -106,6 +115,18 @@ class Kind(Protocol):
 
         An unscheduled activity that has an origin stays in that vessel's family.
         """
+
+    def work_rules(self, plan: Plan) -> WorkRules:
+        """What laying out the plan's past needs to know."""
+
+    def keep_courses(self, before: Plan, after: Plan, horizon: Horizon) -> Plan:
+        """The later plan, in which no vessel has sailed towards work that events just gave it."""
+
+    def obstacle(self, plan: Plan, name: str, vessel: str) -> str | None:
+        """Why the vessel cannot do the activity, if it cannot, as words to follow "it"."""
+
+    def planned_days(self, plan: Plan, activity: Activity) -> int:
+        """How long the activity takes on the vessel that has it."""
 
     def delayed(self, plan: Plan, activity: Activity, days: int) -> Activity:
         """The activity with so many days added."""

@@ -7,7 +7,7 @@ from typing import Annotated, ClassVar, Literal, Self
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from models import limits
-from models.errors import quote, unknown
+from models.errors import InputError, quote, unknown
 from models.fields import Amount, Day, Days, Flag, Id, Json, Model, Text, Weight
 
 FORMAT = 1
@@ -20,6 +20,7 @@ class Outage(Model):
     until: Day
     id: Id | None = None
     reason: Text | None = None
+    planned: Flag = False
 
     @model_validator(mode="after")
     def _ends_after_it_starts(self) -> Self:
@@ -28,6 +29,8 @@ class Outage(Model):
 
 
 class Vessel(Model):
+    """A vessel, its contract and its outages."""
+
     id: Id
     family: Id | None = None
     from_: Day | None = Field(None, alias="from")
@@ -42,6 +45,8 @@ class Vessel(Model):
 
 
 class Well(Model):
+    """A well, and the day by which it is to be done."""
+
     id: Id
     type: Literal["producer", "injector"] = "producer"
     due: Day | None = None
@@ -63,6 +68,8 @@ class Link(Model):
 
 
 class Activity(Model):
+    """A piece of work for one vessel."""
+
     id: Id
     type: Id | None = None
     well: Id | None = None
@@ -73,6 +80,21 @@ class Activity(Model):
     finished_on: Day | None = None
     release_after: Link | None = None
     linked_release: Day | None = None
+    remaining_days: Days | None = Field(
+        None, description="The days of work that it was reported to have left, once begun."
+    )
+    progress_on: Day | None = Field(None, description="The first of those days.")
+
+    @model_validator(mode="after")
+    def _progress_has_its_day(self) -> Self:
+        if (self.remaining_days is None) != (self.progress_on is None):
+            raise ValueError("remaining_days and progress_on go together; give both or neither")
+        return self
+
+    @property
+    def is_reported(self) -> bool:
+        """Whether its finish or its progress is a fact."""
+        return bool(self.finished_on or self.progress_on)
 
     @property
     def released_on(self) -> Day | None:
@@ -90,6 +112,12 @@ class Entry(Model):
     activities: tuple[Id, ...] = Field(min_length=1)
     pinned: Day | None = None
     started: Flag | None = None
+    assumed_done: Flag | None = Field(
+        None, description="Set by Tieback: it counts as over on its end, whatever its days say."
+    )
+    sails_on: Day | None = Field(
+        None, description="Set by Tieback: the day on which an idle rig can leave for it."
+    )
 
     @field_validator("pinned", mode="before", json_schema_input_type=bool | Day | None)
     @classmethod
@@ -99,7 +127,26 @@ class Entry(Model):
         return value
 
 
+class Displaced(Model):
+    """An entry as the schedule had it, before a report moved it or had it planned again."""
+
+    vessel: Id
+    start: Day
+    end: Day
+    setup_days: Days | None = None
+    activities: tuple[Id, ...] = Field(min_length=1)
+    cutoff: Day  # from this day on the schedule said otherwise
+    changed_on: Day  # the last as-of day on which a report moved it
+    moved_to: Day | None = None  # its start, if it is still in the past
+    moved_from: Day | None = None  # where earlier reports had put it, when that day began
+    long_done: tuple[Id, ...] = ()  # its activities that were done for good by then
+    assumed_done: Flag = False
+    abort: Id | None = None  # the outage that took its remaining work off
+
+
 class Rules(Model):
+    """The settings of a plan that every kind has."""
+
     move_cost: Weight = 0
 
 
@@ -121,9 +168,11 @@ class Plan(Model):
     activities: tuple[Activity, ...] = Field(max_length=limits.ACTIVITIES)
     schedule: tuple[Entry, ...] = Field((), max_length=limits.ACTIVITIES)
     baseline: tuple[Entry, ...] = Field((), max_length=limits.ACTIVITIES)
+    displaced: tuple[Displaced, ...] = Field((), max_length=limits.ACTIVITIES)
 
     def to_json(self) -> Json:
-        return {"format": self.format, "name": self.name, "kind": self.kind, **super().to_json()}
+        keys = {key: one for key, one in super().to_json().items() if one or key != "displaced"}
+        return {"format": self.format, "name": self.name, "kind": self.kind, **keys}
 
     def agreed_entries(self) -> tuple[Entry, ...]:
         """The baseline if the plan states one, even an empty one, and else the schedule."""
@@ -151,13 +200,24 @@ class Plan(Model):
         activities = tuple(activity for activity in self.activities if activity.id != name)
         return self.unscheduling({name}).but(activities=activities)
 
+    def waiting(self, activity: Activity, name: str) -> Activity:
+        """The activity with a link to the end of another."""
+        raise InputError(
+            f"data.before: a {self.kind} plan has no links between its activities; "
+            f"give {activity.id} a release instead"
+        )
+
+    def splitting(self, whole: Activity, done: Activity) -> Self:
+        """The plan with the part of an activity that is done as an activity of its own."""
+        return self.but(activities=(*self.activities, done))
+
     def same_as(self, other: "Plan") -> bool:
         """Whether no fact and no date differs."""
         return self._content() == other._content()
 
     def _content(self) -> Json:
         entries = [entry for own in self.entries_by_vessel().values() for entry in own]
-        return self.but(schedule=tuple(entries)).model_dump()
+        return self.but(schedule=tuple(entries), displaced=()).model_dump()
 
     def name_problems(self) -> Iterator[str]:
         """Repeated ids, and names that point at nothing."""

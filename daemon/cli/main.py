@@ -22,7 +22,7 @@ _PANELS = {
         "methods:methods",
     ],
     "Run the service": ["serve:up", "serve:daemon", "serve:worker", "serve:warm", "serve:status"],
-    "Change a plan": ["storage:load", "publish:publish", "storage:rollback"],
+    "Change a plan": ["storage:load", "publish:publish", "publish:undo", "storage:rollback"],
     "Inspect": [
         "versions:versions",
         "history:show",

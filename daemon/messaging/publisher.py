@@ -7,7 +7,7 @@ from redis import RedisError
 from daemon.messaging.streams import Streams
 from daemon.settings import Settings
 from daemon.status import redis_away
-from models.events.batch import Outcome
+from models.events.outcomes import Outcome
 from models.fields import Json
 from models.store import inbox
 from models.store.database import Database

@@ -23,7 +23,7 @@ from daemon.replanning import child_replan
 from daemon.replanning.replanner import BATCH_EVENTS, Replanner
 from daemon.settings import Settings
 from models.errors import UnavailableError
-from models.events.batch import Outcome, Verdict
+from models.events.outcomes import Outcome, Verdict
 from models.service_errors import DamagedError
 from models.store import commit, daemon_state, inbox, versions
 from models.store.commit import ConflictError
@@ -183,7 +183,7 @@ class CrashGuard:
             if inbox.get_event(session, event.sequence or 0).outcome != Outcome.PENDING:
                 return
             row = commit.advance(session, name, None)
-            verdict = Verdict(Outcome.REJECTED, reason)
+            verdict = Verdict.refusal(Outcome.REJECTED, reason)
             rejected = commit.record_outcomes(session, row, [event], [verdict])
             message = f"event {event.id} was rejected, since {reason}"
             record_incident(session, Fault(FaultKind.EVENT_SET_ASIDE, name, message))

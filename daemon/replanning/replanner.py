@@ -11,14 +11,15 @@ from daemon.replanning.search_jobs import Request, search_with_workers
 from daemon.settings import Settings
 from models.days import Horizon
 from models.errors import InputError, UnavailableError
-from models.events.batch import Outcome, Verdict
 from models.events.envelope import Event
+from models.events.outcomes import Outcome, Verdict
 from models.explain.savings import savings
 from models.replanning.prepare import Context, Replan, Scope
 from models.store import commit, inbox, links
 from models.store.causes import cause_of
 from models.store.commit import Head, NewVersion
 from models.store.database import Database
+from models.store.event_log import StoredLog, record_revisions
 from models.store.tables import EventRow
 from models.store.versions import Search, Version
 from workers import registry
@@ -44,6 +45,8 @@ class Proposal:
 
 
 class Replanner:
+    """Turns a stored plan's waiting events into its next version."""
+
     def __init__(
         self,
         settings: Settings,
@@ -96,7 +99,13 @@ class Replanner:
         settings = self._settings
         horizon = Horizon(settings.current_day(), settings.horizon_days)
         owed = None if events else head.owed
-        context = Context(owed or Scope(), head.memory, frozenset(dependants))
+        context = Context(
+            owed or Scope(),
+            head.memory,
+            frozenset(dependants),
+            StoredLog(self._database, head.plan.name, head.version.number),
+            shift_only=settings.event_method == registry.REPAIR,
+        )
         search = Search(method=registry.REPAIR, seed=settings.seed)
 
         def ask_workers(prepared: Replan) -> dict[str, Result | None]:
@@ -157,13 +166,15 @@ class Replanner:
         verdicts, new = proposal.replan.verdicts, proposal.version
         acted = not rows or any(verdict.outcome is Outcome.APPLIED for verdict in verdicts)
         changed = acted and not new.plan.same_as(head.plan)
-        owed = _still_owed(head.owed if rows else None, proposal)
+        # A late search must not change a schedule that an undo has brought back.
+        owed = _still_owed(head.owed if rows and not proposal.replan.restored else None, proposal)
         with self._database.write() as session:
             row = commit.advance(session, head.plan.name, head.revision)
             version = commit.add_version(session, row, new) if changed else None
             row.memory = proposal.replan.memory.model_dump(mode="json")
             row.owed = owed.model_dump_json() if owed else None
             settled = commit.record_outcomes(session, row, rows, verdicts)
+            record_revisions(session, row, proposal.replan.revisions)
         self._report(settled, version)
         return owed is not None
 
@@ -176,7 +187,7 @@ class Replanner:
         with self._database.write() as session:
             row = commit.advance(session, head.plan.name, head.revision)
             settled = commit.record_outcomes(
-                session, row, rows, [Verdict(Outcome.REJECTED, reason)] * len(rows)
+                session, row, rows, [Verdict.refusal(Outcome.REJECTED, reason)] * len(rows)
             )
         self._report(settled, None)
         return head.owed is not None

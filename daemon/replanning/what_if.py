@@ -13,8 +13,8 @@ from daemon.replanning.replanner import BATCH_EVENTS, Replanner
 from daemon.settings import Settings
 from daemon.status import redis_away
 from models.errors import InputError
-from models.events.batch import DUPLICATE, Outcome, Verdict
 from models.events.envelope import Event
+from models.events.outcomes import DUPLICATE, Outcome, Verdict
 from models.explain.chains import Explainer
 from models.explain.diff import Diff, diff
 from models.explain.evidence import AppliedEvent, Evidence
@@ -54,10 +54,7 @@ class Trial:
             "plan": version.plan,
             "from": version.number,
             "as_of": str(result.horizon.as_of),
-            "events": [
-                {"id": e.id, "source": e.source, "outcome": v.outcome, "reason": v.reason}
-                for e, v in self.outcomes
-            ],
+            "events": [{"id": e.id, "source": e.source, **v.to_json()} for e, v in self.outcomes],
             "score": {"from": version.score, **scores},
             "savings": result.savings.model_dump() if result.savings else None,
             "degraded": result.degraded,

@@ -1,5 +1,6 @@
 """States all of a cut's open work as one search problem."""
 
+from models.campaigns.course import Course, courses_of
 from models.campaigns.cut import Cut
 from models.campaigns.problem import (
     CampaignProblem,
@@ -19,13 +20,19 @@ def build_problem(cut: Cut, origins: Origins) -> CampaignProblem:
     names = [name for name in facts.link_order if not cut.is_history(name)]
     allowed = _allowed_vessels(cut, names, origins)
     history = (end for name, end in cut.ends.items() if cut.is_history(name))
+    courses = courses_of(cut)
+    under_way = [
+        (str(course.place.well), well, days)
+        for course in courses.values()
+        for well, days in course.trips.items()
+    ]
     return CampaignProblem(
         objective=facts.rules.objective,
         move_cost=0,
-        vessels=[_vessel(cut, vessel) for vessel in facts.vessels],
+        vessels=[_vessel(cut, vessel, course) for vessel, course in courses.items()],
         activities=[_activity(cut, name, allowed[name], origins) for name in names],
         wells=[well for name in facts.openers if (well := _well(cut, name))],
-        travel=list(facts.rules.travel),
+        travel=[*facts.rules.travel, *under_way],
         makespan_floor=max([0, *history]),
         fixed_total=0,
         milestones=[a.id for a in facts.off_vessel.activities.values() if not a.finished_on],
@@ -89,14 +96,14 @@ def _family(cut: Cut, name: str, origins: Origins) -> str | None:
     return cut.facts.activities[name].family
 
 
-def _vessel(cut: Cut, name: str) -> ProblemVessel:
+def _vessel(cut: Cut, name: str, course: Course) -> ProblemVessel:
     facts, booking = cut.facts, cut.vessels[name]
     vessel, calendar = facts.vessels[name], facts.calendars[name]
-    free = max(facts.first_day(name), booking.end)
+    free = course.free
     return ProblemVessel(
         id=name,
         free=free,
-        place=facts.place_after(name, booking.last),
+        place=course.place,
         speed=vessel.speed,
         until=facts.end(vessel.until),
         last_end=booking.end if booking.last else 0,

@@ -21,6 +21,8 @@ class Booking:
 
 
 class Cut:
+    """A campaign's entries on an as-of day, as frozen and movable work."""
+
     def __init__(
         self, plan: CampaignPlan, horizon: Horizon, facts: PlanFacts | None = None
     ) -> None:
@@ -97,13 +99,16 @@ class Cut:
                 self._freeze(name, entry.vessel, min(self._pushed(name, start), latest[name]))
 
     def _freeze(self, name: str, vessel: str, start: int) -> None:
-        visit = self.frozen[name] = self.facts.as_history(name, vessel, start)
+        visit, entry = self.facts.as_history(name, vessel, start), self.entries[name]
+        if entry.assumed_done and entry.end and not self.facts.activities[name].is_reported:
+            visit = visit._replace(end=min(visit.end, max(start, self.facts.day(entry.end)) + 1))
+        self.frozen[name] = visit
         self.vessels[vessel].add(name, visit.end)
         if well := self.facts.activities[name].well:
             self.wells[well].add(name, visit.end)
 
     def _pushed(self, name: str, start: int) -> int:
-        """A start that only the calendar vouches for gives way to the frozen work before it."""
+        """A start that is only assumed from the schedule waits for the frozen work before it."""
         activity, vessel = self.facts.activities[name], self.entries[name].vessel
         waits = [
             self.first_start(name, vessel, link)
@@ -121,11 +126,13 @@ class Cut:
         of_vessel = dict.fromkeys(self.facts.vessels, NEVER)
         latest = {}
         for name, entry in reversed(self.entries.items()):
-            if entry.started:
+            if entry.started or entry.assumed_done:
                 of_vessel[entry.vessel] = self._stated_start(entry)
             elif name in self.facts.reported:
                 of_vessel[entry.vessel] = min(
                     of_vessel[entry.vessel], self.facts.reported[name] - 1
                 )
+            elif on := self.facts.activities[name].progress_on:
+                of_vessel[entry.vessel] = min(of_vessel[entry.vessel], self.facts.day(on))
             latest[name] = of_vessel[entry.vessel]
         return latest

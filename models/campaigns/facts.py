@@ -28,6 +28,8 @@ class Visit(NamedTuple):
 
 
 class PlanFacts:
+    """Durations, places, calendars and links, by id."""
+
     def __init__(self, plan: CampaignPlan) -> None:
         self.rules = plan.rules
         self.day_zero = plan.start.toordinal()
@@ -118,6 +120,11 @@ class PlanFacts:
         """Work that has begun cannot wait for a planned outage to pass, so that pauses it too."""
         if name in self.reported:
             return Visit(vessel, start, max(start + 1, self.reported[name]))
+        if on := self.activities[name].progress_on:
+            left = self.activities[name].remaining_days or 0
+            return Visit(
+                vessel, start, max(start + 1, self._downtime[vessel].work(self.day(on), left))
+            )
         return Visit(vessel, start, self._downtime[vessel].work(start, self.days(name, vessel)))
 
     @cached_property
@@ -172,8 +179,10 @@ class PlanFacts:
 
 
 def stated_days(activity: CampaignActivity, vessel: CampaignVessel) -> int | None:
-    if isinstance(activity.days, dict):
-        return activity.days.get(vessel.id)
-    if activity.days is None and vessel.days and activity.type:
-        return vessel.days.get(activity.type)
-    return activity.days
+    days = activity.days
+    if isinstance(days, dict):
+        days = days.get(vessel.id)
+    by_type = activity.days is None or (days is None and activity.type_delay is not None)
+    if by_type and (usual := (vessel.days or {}).get(activity.type or "")):
+        days = max(1, usual + (activity.type_delay or 0))
+    return max(1, days + activity.extra_days) if days and activity.extra_days else days

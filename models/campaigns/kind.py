@@ -5,6 +5,7 @@ from random import Random
 
 from models import limits
 from models.campaigns.check import check
+from models.campaigns.course import keep_courses
 from models.campaigns.cut import Cut
 from models.campaigns.draft import CampaignDraft
 from models.campaigns.facts import PlanFacts, stated_days
@@ -12,6 +13,7 @@ from models.campaigns.plan import CampaignActivity, CampaignPlan
 from models.campaigns.score import openings
 from models.campaigns.timeline import timeline
 from models.campaigns.validity import contradictions, unknown_names
+from models.campaigns.work_rules import CampaignWorkRules
 from models.days import Horizon
 from models.errors import InputError, refuse
 from models.fields import Json
@@ -24,6 +26,8 @@ from models.validation import validate
 
 
 class Campaigns:
+    """The `Kind` of plans for rigs and boats."""
+
     plan_type = CampaignPlan
 
     def parse(self, document: Json) -> CampaignPlan:
@@ -57,6 +61,27 @@ class Campaigns:
             origins = {name: Origin(v.vessel, zero + v.end) for name, v in cut.visits.items()}
         return CampaignDraft(cut, origins)
 
+    def work_rules(self, plan: Plan) -> CampaignWorkRules:
+        return CampaignWorkRules(PlanFacts(_own(plan)))
+
+    def keep_courses(self, before: Plan, after: Plan, horizon: Horizon) -> Plan:
+        old, new = _own(before), _own(after)
+        if new.schedule is old.schedule or not (
+            new.rules.travel or any(v.speed for v in new.vessels)
+        ):
+            return after
+        return keep_courses(Cut(old, horizon), Cut(new, horizon))
+
+    def obstacle(self, plan: Plan, name: str, vessel: str) -> str | None:
+        facts = PlanFacts(_own(plan))
+        return facts.obstacle(facts.activities[name], facts.vessels[vessel])
+
+    def planned_days(self, plan: Plan, activity: Activity) -> int:
+        assert isinstance(activity, CampaignActivity)
+        own = {v.id: d for v in _own(plan).vessels if (d := stated_days(activity, v))}
+        home = next((e.vessel for e in plan.schedule if activity.id in e.activities), "")
+        return own.get(home) or min(own.values(), default=activity.fixed_days)
+
     def delayed(self, plan: Plan, activity: Activity, days: int) -> Activity:
         """Days that differ by vessel all grow alike. The vessel that has it decides what fits."""
         assert isinstance(activity, CampaignActivity)
@@ -65,18 +90,15 @@ class Campaigns:
                 f"data.activity: {activity.id} is a milestone, which takes no days; "
                 "delay the work before it, or shift its release"
             )
-        own = {v.id: d for v in _own(plan).vessels if (d := stated_days(activity, v))}
-        home = next((e.vessel for e in plan.schedule if activity.id in e.activities), "")
-        length = (own.get(home) or min(own.values(), default=1)) + days
+        length = self.planned_days(plan, activity) + days
         if not 1 <= length <= limits.DAYS:
             raise InputError(
                 f"data.days: {activity.id} would take {length} days; "
                 f"it must take between 1 and {limits.DAYS:,}"
             )
         if isinstance(activity.days, int):
-            return activity.but(days=length)
-        longer = {vessel: min(max(1, d + days), limits.DAYS) for vessel, d in own.items()}
-        return activity if longer == own else activity.but(days=longer)
+            return activity.but(days=length, extra_days=None)
+        return _delayed_on_each_vessel(_own(plan), activity, (activity.extra_days or 0) + days)
 
     def notice_days(self, plan: Plan) -> int:
         return 0
@@ -108,5 +130,21 @@ def _with_end(facts: PlanFacts, entry: Entry) -> Entry:
             f"baseline: the entry of {entry.vessel} on {entry.start} names {name}, which is "
             "not an activity of the plan; correct the id, or give the entry an end"
         )
-    time = facts.as_history if name in facts.reported else facts.as_stated
+    time = facts.as_history if facts.activities[name].is_reported else facts.as_stated
     return entry.but(end=facts.date(time(name, entry.vessel, facts.day(entry.start)).end - 1))
+
+
+def _delayed_on_each_vessel(
+    plan: CampaignPlan, activity: CampaignActivity, days: int
+) -> CampaignActivity:
+    """Delays that cancel each other out leave the activity as it was."""
+    undelayed = activity.but(extra_days=None)
+    own = {v.id: d + days for v in plan.vessels if (d := stated_days(undelayed, v))}
+    if not all(1 <= length <= limits.DAYS for length in own.values()):
+        return activity.but(extra_days=max(-limits.DAYS, min(days, limits.DAYS)))
+    if activity.days and activity.type_delay is None:
+        return undelayed.but(days=own)
+    by_type = undelayed.but(days=None, type_delay=None)
+    if all(stated_days(by_type, v) == own.get(v.id) for v in plan.vessels):
+        return by_type
+    return undelayed.but(days=own, type_delay=(activity.type_delay or 0) + days)

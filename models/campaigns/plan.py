@@ -15,7 +15,7 @@ from pydantic import (
 
 from models import limits
 from models.fields import Amount, Day, Days, Duration, Flag, Id, Model, SignedDays
-from models.plan import Activity, Outage, Plan, Rules, Vessel, Well
+from models.plan import Activity, Plan, Rules, Vessel, Well
 
 Objective = Literal["makespan", "vessel_days", "completion", "well_delay", "oil_loss", "production"]
 
@@ -63,28 +63,13 @@ class CampaignRules(Rules):
         return self
 
 
-class CampaignOutage(Outage):
-    """An outage that is planned, so that work keeps clear of it, or that pauses work."""
-
-    planned: Flag = False
-
-
 class CampaignVessel(Vessel):
     """A rig or a boat that goes from well to well."""
 
-    outages: tuple[CampaignOutage, ...] = ()
     position: Position | None = None
     speed: Annotated[Amount, Field(gt=0)] | None = None
     days: dict[Id, Duration] | None = None
     max_depth: Amount | None = None
-
-    def but(self, **changes: object) -> Self:
-        """Events know only plain outages, which are unplanned."""
-        vessel = super().but(**changes)
-        if all(isinstance(outage, CampaignOutage) for outage in vessel.outages):
-            return vessel
-        outages = tuple(CampaignOutage.model_validate(o.to_json()) for o in vessel.outages)
-        return vessel.but(outages=outages)
 
 
 class CampaignWell(Well):
@@ -112,6 +97,13 @@ class CampaignActivity(Activity):
     """One job on one vessel, a milestone, or work that needs no vessel."""
 
     days: Annotated[int | dict[str, int], BeforeValidator(_read_days)] | None = None
+    type_delay: SignedDays | None = Field(
+        None,
+        description="Set by a delay: any other vessel takes its days for the type, plus this.",
+    )
+    extra_days: SignedDays | None = Field(
+        None, description="Set by a delay that would leave a vessel under a day: added on each."
+    )
     position: Position | None = None
     latest_start: Day | None = None
     opens_well: Flag = False
@@ -156,10 +148,63 @@ class CampaignPlan(Plan):
     activities: tuple[CampaignActivity, ...] = Field(max_length=limits.ACTIVITIES)
 
     def without(self, name: str) -> Self:
-        """Work that waited for the activity waits no longer."""
+        """Work that waited for the activity waits for all that it waited for."""
+        gone = next(activity for activity in self.activities if activity.id == name)
         plan = super().without(name)
+        return plan.but(activities=tuple(_inheriting(one, gone) for one in plan.activities))
+
+    def waiting(self, activity: Activity, name: str) -> Activity:
+        assert isinstance(activity, CampaignActivity)
+        return activity.but(after=(*activity.after, After.model_validate({"activity": name})))
+
+    def splitting(self, whole: Activity, done: Activity) -> Self:
+        """The part takes over all that concerns the activity's start and its first vessel."""
+        assert isinstance(whole, CampaignActivity)
         activities = []
-        for activity in plan.activities:
-            kept = tuple(link for link in activity.after if link.activity != name)
-            activities.append(activity if kept == activity.after else activity.but(after=kept))
-        return plan.but(activities=tuple(activities))
+        for one in self.activities:
+            links = tuple(
+                link.but(activity=done.id)
+                if (link.activity, link.from_) == (whole.id, "start")
+                else link
+                for link in one.after
+            )
+            if one is whole:
+                untied = (
+                    link.but(same_vessel=False) if link.same_vessel else link for link in links
+                )
+                one = (
+                    one.but(after=tuple(untied), latest_start=None)
+                    if links or one.latest_start
+                    else one
+                )
+            activities.append(
+                one.but(after=links) if one.id != whole.id and links != one.after else one
+            )
+        starts = tuple(link for link in whole.after if link.to == "start")
+        return self.but(
+            activities=(*activities, done.but(after=starts, extra_days=None, type_delay=None))
+        )
+
+
+def _inheriting(activity: CampaignActivity, gone: CampaignActivity) -> CampaignActivity:
+    """The activity with each link to one that is gone replaced by that one's own links."""
+    lost = [link for link in activity.after if link.activity == gone.id]
+    if not lost:
+        return activity
+    links = [link for link in activity.after if link.activity != gone.id]
+    for link in lost:
+        for earlier in gone.after:
+            keys = {
+                "lag": max(-limits.DAYS, min(earlier.lag + link.lag, limits.DAYS)),
+                "from": earlier.from_,
+                "to": link.to,
+                "same_vessel": earlier.same_vessel and link.same_vessel,
+            }
+            passed = After.model_validate({"activity": earlier.activity, **keys})
+            stated = passed.model_dump(by_alias=True, exclude_defaults=True)
+            if all(passed.model_dump() != other.model_dump() for other in links):
+                links.append(After.model_validate(stated))
+    activity = activity.but(after=tuple(links))
+    if gone.release_after and not activity.release_after:
+        return activity.but(release_after=gone.release_after, linked_release=gone.linked_release)
+    return activity

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 
+from models.campaigns.course import courses_of
 from models.campaigns.cut import Cut
 from models.campaigns.facts import Visit
 from models.campaigns.insertion import dispatch_keys, insert_cheaply, same_vessel_groups
@@ -96,6 +97,7 @@ def write(cut: Cut, timing: Timing, visits: Visits) -> CampaignPlan:
     """The plan with these visits after each vessel's frozen work."""
     facts = cut.facts
     lanes: dict[str, list[Entry]] = {vessel: [] for vessel in facts.vessels}
+    courses = courses_of(cut)
     timed = [*cut.frozen.items(), *sorted(visits.items(), key=lambda item: item[1].start)]
     for name, visit in timed:
         dates = {"start": facts.date(visit.start), "end": facts.date(visit.end - 1)}
@@ -105,5 +107,9 @@ def write(cut: Cut, timing: Timing, visits: Visits) -> CampaignPlan:
                 entry = entry.but(pinned=None)
         else:
             entry = Entry.model_validate({"vessel": visit.vessel, **dates, "activities": (name,)})
+        if name in visits and (course := courses.pop(visit.vessel, None)):
+            entry = course.leaving(entry)
+        elif name in visits and entry.sails_on:
+            entry = entry.but(sails_on=None)
         lanes[visit.vessel].append(entry)
     return cut.plan.but(schedule=tuple(entry for lane in lanes.values() for entry in lane))

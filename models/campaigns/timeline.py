@@ -18,6 +18,7 @@ class Approach(NamedTuple):
     visit: Visit
     previous: str | None  # on its vessel
     free: int
+    leaves: int
     arrival: int
     on_well: str | None
     well_free: int
@@ -35,8 +36,10 @@ def approaches(cut: Cut) -> Iterator[Approach]:
             free if previous and name in cut.frozen else max(free, facts.first_day(visit.vessel))
         )
         on_well, well_free = wells.get(well, (None, -NEVER))
-        arrival = facts.arrival(visit.vessel, sails, previous, name)
-        yield Approach(name, visit, previous, sails, arrival, on_well, well_free)
+        later = cut.entries[name].sails_on
+        leaves = max(sails, facts.day(later)) if later else sails
+        arrival = facts.arrival(visit.vessel, leaves, previous, name)
+        yield Approach(name, visit, previous, sails, leaves, arrival, on_well, well_free)
         vessels[visit.vessel] = name, max(free, visit.end)
         if well and visit.end > well_free:
             wells[well] = name, visit.end
@@ -72,13 +75,13 @@ def _off_vessel(cut: Cut) -> Iterator[OffVesselSpan]:
 
 
 def _slot(cut: Cut, approach: Approach) -> Slot:
-    """The trip lies before the slot's start. It is drawn as if the vessel sailed at once."""
+    """The trip lies before the slot's start. It is drawn as if the vessel sailed when it could."""
     name, zero = approach.name, cut.facts.day_zero
     start, end = zero + approach.visit.start, zero + approach.visit.end
     maintenance = cut.facts.activities[name].type == "maintenance"
     spans: tuple[Span, ...] = (Span("maintenance" if maintenance else "work", start, end, name),)
-    if (arrives := min(zero + approach.arrival, start)) > zero + approach.free:
-        spans = (Span("travel", zero + approach.free, arrives), *spans)
+    if (arrives := min(zero + approach.arrival, start)) > zero + approach.leaves:
+        spans = (Span("travel", zero + approach.leaves, arrives), *spans)
     hold = _hold(cut, approach)
     return Slot(
         cut.entries[name], "frozen" if name in cut.frozen else "movable", start, end, spans, hold

@@ -1,99 +1,168 @@
 """Applies a batch of events in order, and gives each its outcome."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from enum import StrEnum
-from typing import Any
+from typing import Generic, TypeVar
 
 from models.errors import InputError, quote
-from models.events import activities, vessels
-from models.events import data as events
+from models.events.application import on_arrival
+from models.events.base import Data
+from models.events.data import data_of
 from models.events.envelope import Event
-from models.events.state import PlanState, StaleError
-from models.kind import Draft
-from models.registry import kind_of
+from models.events.outcomes import Outcome, Verdict
+from models.events.requests import EventRetracted
+from models.events.retraction.log import EventLog, Key, LoggedEvent, retracted_by
+from models.events.retraction.retract import consequences, retract
+from models.events.state import Circumstances, PlanState
+from models.remarks import Remark
 
-
-class Outcome(StrEnum):
-    PENDING = "pending"
-    APPLIED = "applied"
-    DUPLICATE = "duplicate"
-    STALE = "stale"
-    REJECTED = "rejected"
+R = TypeVar("R")
 
 
 @dataclass(frozen=True)
-class Verdict:
-    outcome: Outcome
-    reason: str | None = None
+class Revisions:
+    """What a batch changes about earlier events."""
 
-
-DUPLICATE = Verdict(
-    Outcome.DUPLICATE, "an event with this source and id came before; a new event needs a new id"
-)
+    retracted: dict[Key, Key | None]  # each with its retraction; None if it stands again
+    reconsidered: list[Key]  # stored stale events that now hold
 
 
 @dataclass(frozen=True)
-class Batch:
+class Batch(Generic[R]):
+    """The state after a batch, what the repair made of it, and each event's verdict."""
+
     state: PlanState
+    repaired: R
     verdicts: list[Verdict]
-    draft: Draft
+    standing: list[LoggedEvent]  # the batch's applied events that it did not itself take back
+    revisions: Revisions
 
 
-_EFFECTS: dict[type[events.Data], Callable[[PlanState, Any], PlanState]] = {
-    events.ActivityDelayed: activities.delay,
-    events.ActivityFinished: activities.finish,
-    events.VoyageStarted: activities.start,
-    events.ActivityAdded: activities.add,
-    events.ActivityCancelled: activities.cancel,
-    events.ActivityPinned: activities.pin,
-    events.ActivityUnpinned: activities.unpin,
-    events.ReleaseShifted: activities.shift_release,
-    events.LinkMoved: activities.move_link,
-    events.DueChanged: activities.change_due,
-    events.VesselDown: vessels.go_down,
-    events.VesselRestored: vessels.restore,
-    events.VesselContracted: vessels.contract,
-    events.ReplanRequested: lambda state, _: state,
-}
-
-
-def apply_batch(state: PlanState, batch: Sequence[Event]) -> Batch:
+def apply_batch(
+    state: PlanState, events: Sequence[Event], log: EventLog, repair: Callable[[PlanState], R]
+) -> Batch[R]:
     """Apply the events and repair the plan. Raises InputError if it was beyond repair already.
 
-    An event can be sound in itself and still leave work that no vessel can do. Then the batch
-    is halved until that event stands alone, and it alone is rejected.
+    An event can be sound in itself and still leave work that no vessel can do. Bisection finds
+    that event, and it alone is rejected.
     """
-    after, verdicts = state, []
-    for event in batch:
-        after, verdict = _apply(after, event)
-        verdicts.append(verdict)
-    try:
-        return Batch(after, verdicts, repaired(after))
-    except InputError as error:
-        if len(batch) <= 1:
-            rejected = [Verdict(Outcome.REJECTED, str(error)) for _ in batch]
-            return Batch(state, rejected, repaired(state))
-    first = apply_batch(state, batch[: len(batch) // 2])
-    second = apply_batch(first.state, batch[len(batch) // 2 :])
-    return replace(second, verdicts=first.verdicts + second.verdicts)
+    refused: dict[int, Verdict] = {}
+    sound = 0  # so many events are known to leave a plan that can be repaired
+    while True:
+        run = _Run(state, events, log, refused)
+        try:
+            return run.batch(repair(run.states[-1]))
+        except InputError as error:
+            failure, unsound = error, len(events)
+        if not sound:
+            repair(state)
+        while unsound - sound > 1:
+            middle = (sound + unsound) // 2
+            try:
+                repair(_Run(state, events[:middle], log, refused).states[-1])
+                sound = middle
+            except InputError as error:
+                failure, unsound = error, middle
+        refused[sound] = Verdict.refusal(Outcome.REJECTED, failure)
+        sound += 1
 
 
-def repaired(state: PlanState) -> Draft:
-    return kind_of(state.plan).repair(state.plan, state.horizon, state.origins)
+class _Run:
+    """One pass over a batch. Taking back one of its own events runs it again from there."""
 
+    def __init__(
+        self,
+        state: PlanState,
+        events: Sequence[Event],
+        log: EventLog,
+        refused: Mapping[int, Verdict],
+    ) -> None:
+        self.states = [state]  # before each event, and after the last
+        self._log = log
+        self._verdicts: list[Verdict] = []
+        self._seen: list[LoggedEvent] = []
+        self._reconsidered: dict[int, list[Key]] = {}
+        for index, event in enumerate(events):
+            one = LoggedEvent(event, Outcome.REJECTED, Circumstances(day=state.today), log.newest)
+            self._seen.append(one)
+            self.states.append(self.states[-1])
+            self._verdicts.append(refused.get(index) or self._arrive(index))
 
-def _apply(state: PlanState, event: Event) -> tuple[PlanState, Verdict]:
-    assert event.time, "an event has at least the time of its arrival"
-    try:
-        if event.subject != state.plan.name:
-            plans = f"{quote(event.subject)}, but the plan is {quote(state.plan.name)}"
-            raise InputError(f"subject: the event is for {plans}")
-        data = events.data_of(event)
-        now = replace(state, event_id=event.id, time=event.time.timestamp(), note=None)
-        after = _EFFECTS[type(data)](now, data)
-    except StaleError as error:
-        return state, Verdict(Outcome.STALE, str(error))
-    except InputError as error:
-        return state, Verdict(Outcome.REJECTED, str(error))
-    return after, Verdict(Outcome.APPLIED, after.note)
+    def batch(self, repaired: R) -> Batch[R]:
+        now = retracted_by(self._seen)
+        targets = {one.target for one in self._seen if one.target}
+        if targets - {one.key for one in self._seen}:
+            before = retracted_by(self._log.events)
+            now = retracted_by([*self._log.events, *self._seen])
+            targets |= {key for key in before.keys() | now if before.get(key) != now.get(key)}
+        standing = [e for e in self._seen if e.outcome is Outcome.APPLIED and e.key not in now]
+        base = {"base": self._log.newest}
+        verdicts = [
+            replace(v, circumstances=v.circumstances and v.circumstances | base)
+            for v in self._verdicts
+        ]
+        reconsidered = [key for keys in self._reconsidered.values() for key in keys]
+        revisions = Revisions({key: now.get(key) for key in targets}, reconsidered)
+        return Batch(self.states[-1], repaired, verdicts, standing, revisions)
+
+    def _arrive(self, index: int) -> Verdict:
+        event, state = self._seen[index].event, self.states[index]
+        try:
+            if event.subject != state.plan.name:
+                plans = f"{quote(event.subject)}, but the plan is {quote(state.plan.name)}"
+                raise InputError(f"subject: the event is for {plans}")
+            data = data_of(event)
+            if isinstance(data, EventRetracted):
+                return self._take_back(index, data)
+        except InputError as error:
+            return Verdict.refusal(Outcome.REJECTED, error)
+        return self._apply(index, data)
+
+    def _apply(self, index: int, data: Data) -> Verdict:
+        one = self._seen[index]
+        self.states[index + 1], verdict = on_arrival(self.states[index], one.event, data)
+        circumstances = Circumstances(**verdict.circumstances or {"day": one.circumstances.day})
+        self._seen[index] = replace(one, outcome=verdict.outcome, circumstances=circumstances)
+        return verdict
+
+    def _take_back(self, index: int, data: EventRetracted) -> Verdict:
+        earlier = self._seen[:index]
+        target = self._log.target_of(self._seen[index].event, data, earlier)
+        retraction = replace(self._seen[index], outcome=Outcome.APPLIED, target=target.key)
+        if any(target is one for one in earlier):
+            self._seen[index] = retraction
+            remarks = self._run_again(earlier, index)
+        else:
+            remarks = self._retract_stored(index, retraction)
+            self._seen[index] = retraction
+        kept = {"day": str(retraction.circumstances.day), "target": list(target.key)}
+        return Verdict(Outcome.APPLIED, tuple(remarks), kept)
+
+    def _retract_stored(self, index: int, retraction: LoggedEvent) -> Iterable[Remark]:
+        gone = retracted_by(self._seen[: index + 1])
+        earlier = [one for one in self._seen[:index] if one.key not in gone]
+        done = retract(replace(self.states[index], remarks=()), self._log, earlier, retraction)
+        self.states[index + 1], self._reconsidered[index] = done.state, done.reconsidered
+        return done.state.remarks
+
+    def _run_again(self, earlier: list[LoggedEvent], index: int) -> Iterable[Remark]:
+        gone_before, gone = retracted_by(earlier), retracted_by(self._seen)
+        changed = [n for n, e in enumerate(earlier) if (e.key in gone) != (e.key in gone_before)]
+        if not changed:
+            return [Remark("that event was already taken back")]
+        outcomes = {}
+        for n in range(changed[0], index):
+            one = self._seen[n]
+            self.states[n + 1] = self.states[n]
+            self._reconsidered.pop(n, None)
+            if one.key in gone or self._verdicts[n].outcome is Outcome.REJECTED:
+                continue
+            if one.target is None:
+                verdict = self._apply(n, data_of(one.event))
+                outcomes[one.key] = one.outcome, verdict.outcome
+                if verdict.outcome is Outcome.APPLIED:
+                    self._verdicts[n] = verdict
+            elif all(one.target != other.key for other in earlier):
+                self._retract_stored(n, one)
+        self.states[index + 1] = self.states[index]
+        return consequences(earlier, outcomes)

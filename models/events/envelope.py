@@ -46,6 +46,7 @@ class Event(BaseModel):
     subject: Id
     time: Annotated[datetime, BeforeValidator(_moment)] | None = None
     data: Any = None
+    _arrival: datetime | None = None
 
     @model_validator(mode="before")
     @classmethod
@@ -62,8 +63,14 @@ class Event(BaseModel):
         return document | {"data": data}
 
     def arrived(self, moment: datetime) -> "Event":
-        """An event with no time has that of its arrival."""
-        return self if self.time else self.model_copy(update={"time": moment})
+        event = self.model_copy()
+        event._arrival = moment
+        return event
+
+    @property
+    def arrival(self) -> datetime:
+        assert self._arrival, "an event is applied only once it has arrived"
+        return self._arrival
 
 
 def parse_event(body: bytes) -> Event:

@@ -9,10 +9,14 @@ from pydantic import BaseModel, ConfigDict
 
 from models.days import Horizon
 from models.errors import InputError, unknown
-from models.kind import Origin, Origins
-from models.plan import Activity, Plan, Vessel
+from models.events.memory import EventMemory, Moment
+from models.history.assumptions import Assumptions
+from models.history.reconcile import Past
+from models.history.rewrite import past_of, reconcile
+from models.kind import Draft, Origins
+from models.plan import Activity, Entry, Plan, Vessel, Well
 from models.registry import kind_of
-from models.timeline import Placement, Timeline
+from models.remarks import Remark
 
 
 class _HasId(Protocol):
@@ -23,48 +27,50 @@ class _HasId(Protocol):
 T = TypeVar("T", bound=_HasId)
 
 
-class StaleError(Exception):
-    """The event sets something that a later event has already set."""
+class Circumstances(BaseModel):
+    """What an event's effect took from the day and the schedule when it arrived.
 
-
-class EarlyReturn(BaseModel):
-    """A `vessel.restored` whose own `vessel.down` may be yet to come."""
-
-    model_config = ConfigDict(frozen=True, defer_build=True)
-
-    vessel: str
-    on: date
-    outage: str | None
-    time: float
-    # The outage that it was taken to mean meanwhile, as that was before.
-    guessed_from: date | None = None
-    guessed_until: date | None = None
-
-
-class EventHistory(BaseModel):
-    """What is kept of past events, beside the plan, so that their order of arrival is harmless."""
+    They are stored with the event, so that a retraction can replay it with no schedule.
+    """
 
     model_config = ConfigDict(frozen=True, defer_build=True)
 
-    stamps: dict[str, float] = {}  # the time of the last event that set each field
-    returns: tuple[EarlyReturn, ...] = ()
+    day: date
+    no_effect: bool = False
+    vessel: str | None = None
+    start: date | None = None
+    # Of work that is handed over: the days done, the last of them, and what they save.
+    days_done: int = 0
+    days_saved: int = 0
+    last_worked: date | None = None
 
 
 @dataclass(frozen=True)
 class PlanState:
-    """Immutable, so an event that is refused halfway leaves no trace."""
+    """A plan between two events. It is immutable, so an event that is refused leaves no trace."""
 
     plan: Plan
     horizon: Horizon
     origins: Origins
-    memory: EventHistory
-    dependants: frozenset[str] = field(default_factory=frozenset)  # plans that wait on this one
+    assumed: Assumptions
+    memory: EventMemory
+    circumstances: Circumstances  # like the fields below, of the event in hand
+    dependants: frozenset[str] = frozenset()  # plans that wait on this one
     event_id: str = ""
-    time: float = 0.0
-    note: str | None = None  # for the event's outcome
+    moment: Moment = field(default_factory=Moment)
+    remarks: tuple[Remark, ...] = ()
 
-    def timeline(self) -> Timeline:
-        return kind_of(self.plan).timeline(self.plan, self.horizon)
+    @property
+    def today(self) -> date:
+        return self.circumstances.day
+
+    def past(self) -> Past:
+        """The past as the facts so far would make it."""
+        return past_of(self.plan, self.assumed)
+
+    def trial_repair(self) -> Draft:
+        plan = reconcile(self.plan, self.assumed).plan
+        return kind_of(plan).repair(plan, self.horizon, self.origins)
 
     def with_plan(self, **changes: object) -> "PlanState":
         return replace(self, plan=self.plan.but(**changes))
@@ -75,13 +81,33 @@ class PlanState:
     def with_vessel(self, vessel: Vessel) -> "PlanState":
         return self.with_plan(vessels=put(self.plan.vessels, vessel))
 
-    def taking_off(self, placements: Iterable[Placement]) -> "PlanState":
-        """Unschedule activities. Their origin holds them in their family until they are placed."""
-        taken = {a: Origin(at.vessel, at.span.end) for at in placements if (a := at.span.activity)}
-        return replace(self, plan=self.plan.unscheduling(taken), origins={**taken, **self.origins})
+    def with_entry(self, entry: Entry) -> "PlanState":
+        """With this entry in the schedule, and its activities in no other."""
+        return self.with_plan(schedule=(*self.plan.unscheduling(entry.activities).schedule, entry))
+
+    def changing_entry(self, entry: Entry, **changes: object) -> "PlanState":
+        schedule = (e.but(**changes) if e is entry else e for e in self.plan.schedule)
+        return self.with_plan(schedule=tuple(schedule))
+
+    def assuming(self, assumed: Assumptions) -> "PlanState":
+        return replace(self, assumed=assumed)
 
     def remembering(self, **changes: object) -> "PlanState":
         return replace(self, memory=self.memory.model_copy(update=changes))
+
+    def given(self, **changes: object) -> "PlanState":
+        """With more of the event's circumstances."""
+        return replace(self, circumstances=self.circumstances.model_copy(update=changes))
+
+    def noting(self, words: str) -> "PlanState":
+        return replace(self, remarks=(*self.remarks, Remark(words)))
+
+    def warning(self, words: str) -> "PlanState":
+        return replace(self, remarks=(*self.remarks, Remark(words, warns=True)))
+
+    def setting(self, *fields: tuple[str, ...]) -> "PlanState":
+        """Claim fields, each named as (type, id, ..., key). Raises StaleError if it is too late."""
+        return replace(self, memory=self.memory.stamped(fields, self.moment))
 
     def activity(self, name: str) -> Activity:
         return find(self.plan.activities, "activity", name)
@@ -89,15 +115,11 @@ class PlanState:
     def vessel(self, name: str) -> Vessel:
         return find(self.plan.vessels, "vessel", name)
 
-    def setting(self, *fields: tuple[str, ...], order: float | None = None) -> "PlanState":
-        """Claim fields, each named as (type, id, ..., key). Raises StaleError if it is too late."""
-        order = self.time if order is None else order
-        stamps = dict.fromkeys(map("\t".join, fields), order)  # ids hold no tabs
-        for key in stamps:
-            if self.memory.stamps.get(key, order) > order:
-                *owner, name = key.split("\t")
-                raise StaleError(f"a later event has already set {name} of {' '.join(owner)}")
-        return self.remembering(stamps=self.memory.stamps | stamps)
+    def well(self, name: str) -> Well:
+        return find(self.plan.wells, "well", name)
+
+    def entry_of(self, name: str) -> Entry | None:
+        return next((entry for entry in self.plan.schedule if name in entry.activities), None)
 
 
 def find(items: Iterable[T], what: str, name: str) -> T:

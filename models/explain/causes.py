@@ -44,6 +44,11 @@ class Causes:
             if event := self._evidence.finish(activity):
                 yield _citing("reported", words, [event])
             return
+        if activity.progress_on:
+            left, on = count_days(activity.remaining_days or 0), self.day(activity.progress_on)
+            words = f"{activity.id} was reported to have {left} left on {on}"
+            yield _citing("reported", words, [self._evidence.progress(activity.id)])
+            return
         delays = self._evidence.delays(activity.id)
         if (days := sum(event.data["days"] for event in delays)) > 0:
             yield _citing("delay", f"{activity.id} takes {count_days(days)} longer", delays)
@@ -62,7 +67,7 @@ class Causes:
     def _outage(self, vessel: Vessel, outage: Outage) -> Reason:
         words = f"{vessel.id} is down from {self.day(outage.from_)} until {self.day(outage.until)}"
         note = (outage.reason or "")[:_REASON_CHARACTERS]
-        return _citing("outage", words, [self._evidence.outage(vessel, outage)], note)
+        return _citing("outage", words, self._evidence.outage(vessel, outage), note)
 
     def hold(self, slot: Slot) -> Reason | None:
         """Why an entry starts no sooner. None if nothing holds it."""

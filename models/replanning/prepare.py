@@ -1,22 +1,31 @@
-"""The steps of a replan before and after its search. Daemon and commands share them."""
+"""The steps of a replan before and after its search."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 from pydantic import BaseModel, ConfigDict
 
 from models.days import Horizon
 from models.errors import InputError
-from models.events.batch import DUPLICATE, Outcome, Verdict, apply_batch, repaired
-from models.events.data import ReplanRequested, data_of
+from models.events.batch import Batch, Revisions, apply_batch
+from models.events.data import data_of
 from models.events.envelope import Event
-from models.events.state import EventHistory, PlanState
+from models.events.memory import EventMemory
+from models.events.outcomes import DUPLICATE, Verdict
+from models.events.requests import EventRetracted, ReplanRequested
+from models.events.retraction.log import EventLog, Key
+from models.events.state import Circumstances, PlanState
+from models.history.assumptions import assumptions_of
+from models.history.rewrite import reconcile
 from models.kind import Candidate, Draft, Routes, origins_of
 from models.plan import Plan
 from models.registry import kind_of
+from models.remarks import Remark
 from models.replanning.merge import Merged, merge
-from models.replanning.stranded import days_to_reach_stranded_work
+from models.replanning.tail import fetch_from_tail
+from models.replanning.undo import schedule_before
 
 
 class Scope(BaseModel):
@@ -43,8 +52,10 @@ class Context:
     """What a replan knows beside its plan and events. Most of it comes from the store."""
 
     scope: Scope = field(default_factory=Scope)  # searched on top of what the events touch
-    memory: EventHistory = field(default_factory=EventHistory)
+    memory: EventMemory = field(default_factory=EventMemory)
     dependants: frozenset[str] = frozenset()  # the plans that wait on this one
+    log: EventLog = field(default_factory=EventLog)
+    shift_only: bool = False  # no search follows, so work that is only pushed keeps its vessel
 
 
 @dataclass(frozen=True)
@@ -55,13 +66,17 @@ class Replan:
     horizon: Horizon
     scope: Scope
     verdicts: list[Verdict]
-    memory: EventHistory
+    memory: EventMemory
+    revisions: Revisions
+    restored: Candidate | None = None  # an earlier version that comes back exactly
 
     @property
     def move_cost(self) -> float:
         return 0 if self.scope.full else self.draft.repaired.plan.rules.move_cost
 
     def conclude(self, results: Mapping[str, Routes]) -> Merged:
+        if self.restored:
+            return Merged(self.restored, {})
         merged = merge(self.draft, results, self.move_cost)
         if not self.scope.rebaseline:
             return merged
@@ -75,17 +90,9 @@ class Replan:
 def prepare(
     plan: Plan, events: Sequence[Event], horizon: Horizon, context: Context | None = None
 ) -> Replan:
-    """Apply the events, cut and repair."""
+    """Apply the events, lay out the past, cut and repair."""
     context = context or Context()
-    first = _prepare(plan, events, horizon, context)
-    if wider := days_to_reach_stranded_work(plan, first.draft.repaired.plan, first.horizon):
-        scope = context.scope.joined(Scope(horizon_days=wider))
-        return _prepare(plan, events, horizon, replace(context, scope=scope))
-    return first
-
-
-def _prepare(plan: Plan, events: Sequence[Event], horizon: Horizon, context: Context) -> Replan:
-    firsts: dict[tuple[str, str], int] = {}
+    firsts: dict[Key, int] = {}
     for index, event in enumerate(events):
         firsts.setdefault((event.source, event.id), index)
     fresh = [events[index] for index in firsts.values()]
@@ -93,36 +100,98 @@ def _prepare(plan: Plan, events: Sequence[Event], horizon: Horizon, context: Con
     for request in _requests(plan, fresh):
         scope = scope.joined(request)
     horizon = Horizon(horizon.as_of, scope.horizon_days or horizon.days)
-    origins = origins_of(kind_of(plan).timeline(plan, horizon))
-    state = PlanState(plan, horizon, origins, context.memory, context.dependants)
-    batch = apply_batch(state, fresh)
-    groups = batch.draft.groups
-    if not scope.full:
-        applied = any(verdict.outcome is Outcome.APPLIED for verdict in batch.verdicts)
-        wanted = {*scope.groups, *(_touched(state, batch.draft) if applied else ())}
-        groups = [group for group in groups if group in wanted]
-    scope = scope.model_copy(update={"groups": tuple(groups)})
-    given = dict(zip(firsts.values(), batch.verdicts, strict=True))
+    timeline = kind_of(plan).timeline(plan, horizon)
+    start = PlanState(
+        plan,
+        horizon,
+        origins_of(timeline),
+        assumptions_of(plan, timeline),
+        context.memory,
+        Circumstances(day=horizon.as_of),
+        context.dependants,
+    )
+    batch = apply_batch(start, fresh, context.log, _repair)
+    draft, restored = batch.repaired.draft, None
+    remarks: list[Remark] = []
+    touched: Sequence[str] = ()
+    if earlier := schedule_before(batch, context.log, plan):
+        draft, restored = kind_of(plan).repair(earlier, horizon), _as_stated(earlier, start)
+    elif any(not isinstance(one.data, ReplanRequested) for one in batch.standing):
+        draft, remarks, touched = _compare(start, batch, shift_only=context.shift_only)
+    groups = [g for g in draft.groups if scope.full or g in scope.groups or g in touched]
+    scope = scope.model_copy(update={"groups": () if restored else tuple(groups)})
+    given = dict(zip(firsts.values(), _told(batch, fresh, remarks), strict=True))
     verdicts = [given.get(index, DUPLICATE) for index in range(len(events))]
-    return Replan(batch.draft, horizon, scope, verdicts, batch.state.memory)
+    return Replan(draft, horizon, scope, verdicts, batch.state.memory, batch.revisions, restored)
 
 
-def _requests(plan: Plan, events: Sequence[Event]) -> Iterable[Scope]:
+class _Repaired(NamedTuple):
+    draft: Draft
+    remarks: list[Remark]
+
+
+def _repair(state: PlanState) -> _Repaired:
+    kind, (plan, remarks) = kind_of(state.plan), reconcile(state.plan, state.assumed)
+    plan = kind.keep_courses(state.assumed.plan, plan, state.horizon)
+    return _Repaired(kind.repair(plan, state.horizon, state.origins), remarks)
+
+
+def _compare(
+    start: PlanState, batch: Batch[_Repaired], *, shift_only: bool
+) -> tuple[Draft, list[Remark], Sequence[str]]:
+    """What the events changed: the draft with tail work fetched, new remarks, touched groups."""
+    draft, remarks = batch.repaired
+    try:
+        undisturbed, old_remarks = _repair(start)
+    except InputError:
+        return draft, remarks, draft.groups
+    draft, fetched = fetch_from_tail(
+        undisturbed.repaired.plan, draft, start.horizon, batch.state.origins, shift_only=shift_only
+    )
+    known = set(undisturbed.groups) if batch.state.plan.rules == start.plan.rules else set()
+    touched = [
+        group
+        for group in draft.groups
+        if group not in known or draft.footprint(group) != undisturbed.footprint(group)
+    ]
+    said = {remark.words for remark in old_remarks}
+    return draft, [*(one for one in remarks if one.words not in said), *fetched], touched
+
+
+def _told(batch: Batch[_Repaired], events: Sequence[Event], remarks: list[Remark]) -> list[Verdict]:
+    """The verdicts, with each remark given to the last event about its work or its vessel."""
+    verdicts = dict(zip(((e.source, e.id) for e in events), batch.verdicts, strict=True))
+    origins = batch.state.origins
+    reports = [one for one in batch.standing if not isinstance(one.data, ReplanRequested)]
+    order, about_work, about_vessel = {one.key: n for n, one in enumerate(reports)}, {}, {}
+    for one in reports:
+        for _, name in one.data.subjects():
+            about_work[name] = one.key
+            if name in origins:
+                about_vessel[origins[name].vessel] = one.key
+    for remark in remarks:
+        named = [about_work[name] for name in remark.about if name in about_work]
+        nearby = [about_vessel[name] for name in remark.about if name in about_vessel]
+        key = max(named or nearby or order, key=order.__getitem__)
+        verdicts[key] = verdicts[key].adding(remark)
+    return list(verdicts.values())
+
+
+def _as_stated(plan: Plan, start: PlanState) -> Candidate:
+    vessels = {name: entry.vessel for entry in plan.schedule for name in entry.activities}
+    moved = sum(vessels.get(a, was.vessel) != was.vessel for a, was in start.origins.items())
+    return Candidate(plan, replace(kind_of(plan).check(plan, start.horizon).score, moved=moved))
+
+
+def _requests(plan: Plan, events: Sequence[Event]) -> Iterator[Scope]:
+    """The replans that the batch asks for, and does not take back."""
+    requests = {}
     for event in events:
         with suppress(InputError):
-            data = data_of(event)
-            if isinstance(data, ReplanRequested) and event.subject == plan.name:
-                yield Scope(full=True, rebaseline=data.rebaseline, horizon_days=data.horizon_days)
-
-
-def _touched(before: PlanState, after: Draft) -> Sequence[str]:
-    try:
-        undisturbed = repaired(before)
-    except InputError:
-        return after.groups
-    known = set(undisturbed.groups)
-    return [
-        group
-        for group in after.groups
-        if group not in known or after.footprint(group) != undisturbed.footprint(group)
-    ]
+            data = data_of(event) if event.subject == plan.name else None
+            if isinstance(data, ReplanRequested):
+                requests[event.id] = data
+            elif isinstance(data, EventRetracted):
+                requests.pop(data.id, None)
+    for data in requests.values():
+        yield Scope(full=True, rebaseline=data.rebaseline, horizon_days=data.horizon_days)

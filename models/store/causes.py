@@ -2,9 +2,10 @@
 
 from collections.abc import Sequence
 
-from models.events.batch import Outcome, Verdict
-from models.events.data import LinkMoved, data_of
+from models.events.activities import LinkMoved
+from models.events.data import data_of
 from models.events.envelope import Event
+from models.events.outcomes import Outcome, Verdict
 from models.store.inbox import storable
 from models.store.versions import Cause, CauseEvent
 

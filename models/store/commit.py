@@ -7,8 +7,8 @@ from datetime import UTC, datetime
 from sqlmodel import Session
 
 from models.days import Horizon
-from models.events.batch import Outcome, Verdict
-from models.events.state import EventHistory
+from models.events.memory import EventMemory
+from models.events.outcomes import Outcome, Verdict
 from models.explain.savings import Savings
 from models.plan import Plan
 from models.replanning.prepare import Scope
@@ -38,7 +38,7 @@ class Head:
     plan: Plan
     version: Version
     revision: int
-    memory: EventHistory
+    memory: EventMemory
     owed: Scope | None
 
 
@@ -66,7 +66,7 @@ class NewVersion:
 def read_head(session: Session, name: str) -> Head:
     row, version = plan_row(session, name), get_version(session, name)
     owed = Scope.model_validate_json(row.owed) if row.owed else None
-    return Head(get_plan(session, version), version, row.revision, EventHistory(**row.memory), owed)
+    return Head(get_plan(session, version), version, row.revision, EventMemory(**row.memory), owed)
 
 
 def advance(session: Session, name: str, revision: int | None) -> PlanRow:
@@ -108,12 +108,17 @@ def add_version(session: Session, row: PlanRow, new: NewVersion) -> Version:
 
 
 def record_outcomes(
-    session: Session, row: PlanRow, events: Sequence[EventRow], verdicts: Sequence[Verdict]
+    session: Session,
+    row: PlanRow,
+    events: Sequence[EventRow],
+    verdicts: Sequence[Verdict],
 ) -> list[EventRow]:
     """Give events their outcomes. An applied one names the version in which it first holds."""
     stored = inbox.rows_numbered(session, [event.sequence for event in events])
     for event, verdict in zip(stored, verdicts, strict=True):
         event.outcome = verdict.outcome
         event.reason = inbox.storable(verdict.reason) if verdict.reason else None
+        event.warnings = list(map(inbox.storable, verdict.warnings)) or None
+        event.circumstances = verdict.circumstances
         event.version = row.newest if verdict.outcome is Outcome.APPLIED else None
     return stored

@@ -3,16 +3,16 @@
 from contextlib import suppress
 from typing import NamedTuple
 
-from sqlmodel import Session, String, cast, col, func, select
+from sqlmodel import Session, col, func, select
 
-from models.events.batch import Outcome
+from models.events.outcomes import Outcome
 from models.explain.chains import Chain, Explainer
 from models.explain.evidence import TELLING_TYPES, AppliedEvent, Evidence
 from models.fields import Json
 from models.registry import kind_of
 from models.store.inbox import event_of
 from models.store.tables import EventRow, VersionRow
-from models.store.versions import Version, get_plan, get_version
+from models.store.versions import Version, caused_by, get_plan, get_version
 
 _MOST_EVENTS = 5_000  # older ones go unnamed, so that a long history costs no time
 
@@ -40,10 +40,7 @@ def explain(session: Session, name: str, number: int | None, well: str | None) -
 def applied_events(session: Session, version: Version) -> list[AppliedEvent]:
     """Applied events, oldest first, since the last load: that replaced every fact."""
     loads = select(func.max(VersionRow.number)).where(
-        VersionRow.plan == version.plan,
-        VersionRow.number <= version.number,
-        # As text, since the JSON operators fail on a NUL or on damage anywhere in the value.
-        cast(VersionRow.cause, String).like('{"type": "load"%'),
+        VersionRow.plan == version.plan, VersionRow.number <= version.number, caused_by("load")
     )
     loaded = session.exec(loads).one() or 0
     events = select(EventRow).where(
@@ -51,6 +48,7 @@ def applied_events(session: Session, version: Version) -> list[AppliedEvent]:
         EventRow.plan == version.plan,
         col(EventRow.version).between(loaded + 1, version.number),
         col(EventRow.type).in_(TELLING_TYPES),
+        func.coalesce(EventRow.retracted_in, version.number + 1) > version.number,
     )
     rows = session.exec(events.order_by(col(EventRow.sequence).desc()).limit(_MOST_EVENTS)).all()
     found = []

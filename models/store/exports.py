@@ -5,7 +5,7 @@ from contextlib import suppress
 from sqlmodel import Session, col, func, select
 
 from models.errors import InputError
-from models.events.batch import Outcome
+from models.events.outcomes import Outcome
 from models.files.export import Export
 from models.plan import Plan
 from models.service_errors import DamagedError

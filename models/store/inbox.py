@@ -12,9 +12,9 @@ from sqlmodel import Session, col, func, select
 
 from models import limits
 from models.errors import InputError, unknown
-from models.events.batch import DUPLICATE, Outcome
 from models.events.data import data_of
 from models.events.envelope import Event, parse_event
+from models.events.outcomes import DUPLICATE, Outcome
 from models.fields import Json
 from models.store.tables import EventRow
 from models.store.versions import NotFoundError, plan_names
@@ -191,6 +191,14 @@ def list_events(
     return list(session.exec(rows))[::-1]
 
 
+def with_warnings(session: Session, name: str, version: int) -> list[EventRow]:
+    """The events of a version that were applied with a warning, and still stand."""
+    rows = select(EventRow).where(
+        EventRow.plan == name, EventRow.version == version, col(EventRow.retracted_by).is_(None)
+    )
+    return [row for row in session.exec(rows.order_by(col(EventRow.sequence))) if row.warnings]
+
+
 def summary(row: EventRow) -> str | None:
     """What an event says, in words, if it can be read. No event may break a list of them."""
     with suppress(Exception):
@@ -208,7 +216,9 @@ def event_json(row: EventRow) -> Json:
         "received_at": row.received_at.isoformat(),
         "outcome": row.outcome,
         "reason": row.reason,
+        "warnings": row.warnings or [],
         "version": row.version,
+        "retracted_by": row.retracted_by,
         "summary": summary(row),
         "body": row.body,
     }

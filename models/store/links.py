@@ -13,16 +13,15 @@ from sqlmodel import Session, col, select
 from models import limits
 from models.days import first_day
 from models.errors import InputError
-from models.events.batch import Outcome
 from models.events.envelope import new_event
+from models.events.outcomes import Outcome
+from models.events.retraction.log import LINKS_SOURCE
 from models.plan import Plan
 from models.registry import kind_of
 from models.service_errors import DamagedError
 from models.store import inbox
 from models.store.tables import EventRow, LinkRow
 from models.store.versions import NotFoundError, Version, get_plan, get_version
-
-SOURCE = "tieback/links"
 
 
 class CircleError(InputError):
@@ -77,7 +76,7 @@ def out_of_step(session: Session, name: str, *, with_lost: bool = False) -> Iter
 
 def _has_moves_pending(session: Session, name: str) -> bool:
     moves = select(EventRow.sequence).where(
-        EventRow.outcome == Outcome.PENDING, EventRow.plan == name, EventRow.source == SOURCE
+        EventRow.outcome == Outcome.PENDING, EventRow.plan == name, EventRow.source == LINKS_SOURCE
     )
     return session.exec(moves.limit(1)).first() is not None
 
@@ -113,7 +112,9 @@ def update(session: Session, plan: Plan, version: Version) -> None:
 
 def _only_follows_links(version: Version) -> bool:
     cause = version.cause
-    return cause.type in ("events", "search") and all(e.source == SOURCE for e in cause.events)
+    return cause.type in ("events", "search") and all(
+        e.source == LINKS_SOURCE for e in cause.events
+    )
 
 
 def _register(session: Session, plan: Plan, *, reloaded: bool) -> list[LinkRow]:
@@ -165,5 +166,5 @@ def _send_moved(session: Session, rows: list[LinkRow], upstream: Plan, version: 
                 "plan": upstream.name,
                 "because": version.cause.summary,
             }
-            events.append(new_event("link.moved", row.plan, data, source=SOURCE))
+            events.append(new_event("link.moved", row.plan, data, source=LINKS_SOURCE))
     inbox.record(session, [inbox.arrival_of(event) for event in events])

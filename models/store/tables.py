@@ -62,6 +62,7 @@ class EventRow(SQLModel, table=True):
     __table_args__ = (
         Index("event_by_outcome", "outcome", "plan", "sequence"),
         Index("event_by_plan", "plan", "sequence"),
+        Index("event_by_version", "plan", "version"),
         Index("event_by_entry", "entry"),
         Index("event_by_identity", "identity", unique=True),
     )
@@ -79,6 +80,10 @@ class EventRow(SQLModel, table=True):
     outcome: str
     reason: str | None = None
     version: int | None = None
+    warnings: list[str] | None = Field(default=None, sa_type=JSON)
+    circumstances: Json | None = Field(default=None, sa_type=JSON)  # for a replay
+    retracted_by: str | None = None  # the id of the retraction, which holds from the version below
+    retracted_in: int | None = None
 
 
 class OutboxRow(SQLModel, table=True):

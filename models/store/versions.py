@@ -9,7 +9,8 @@ from datetime import date, datetime
 from typing import Literal
 
 from pydantic import BaseModel, ConfigDict
-from sqlmodel import Session, col, select
+from sqlalchemy import ColumnElement
+from sqlmodel import Session, String, cast, col, select
 from sqlmodel.sql.expression import SelectOfScalar
 
 from models.days import Horizon
@@ -138,6 +139,11 @@ class Version:
             "savings": self.savings.model_dump() if self.savings else None,
             **self.search.model_dump(mode="json"),
         }
+
+
+def caused_by(cause: str) -> ColumnElement[bool]:
+    """It compares text, since the JSON operators fail on a NUL or on damage in the value."""
+    return cast(VersionRow.cause, String).like(f'{{"type": "{cause}"%')
 
 
 def plan_names(session: Session) -> list[str]:

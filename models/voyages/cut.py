@@ -63,7 +63,7 @@ class Cut:
         return self.planned_start(name) if waits else 0
 
     def _cut_vessel(self, vessel: str, entries: list[Entry], closes: int) -> VesselCut:
-        frozen = self._freeze(vessel, entries)
+        frozen = self._freeze(entries)
         rest = entries[len(frozen) :]
         count = max((n for n, entry in enumerate(rest, 1) if self._in_horizon(entry)), default=0)
         contract = self.facts.vessels[vessel]
@@ -80,14 +80,14 @@ class Cut:
         starts = (first_day(entry.start), *map(self.planned_start, entry.activities))
         return min(starts) < self.horizon.end
 
-    def _freeze(self, vessel: str, entries: list[Entry]) -> list[tuple[Entry, Voyage]]:
+    def _freeze(self, entries: list[Entry]) -> list[tuple[Entry, Voyage]]:
         frozen = []
         free = 0
         for entry, latest in zip(entries, self._latest_starts(entries), strict=True):
             start = min(max(first_day(entry.start), free), latest)
             if latest == NEVER and start >= self.horizon.start:
                 break
-            voyage = self.facts.sail(vessel, entry.activities, start, entry.setup_days)
+            voyage = self.facts.sail_from(entry, start)
             frozen.append((entry, voyage))
             free = max(free, voyage.end)
         return frozen
@@ -95,10 +95,12 @@ class Cut:
     def _latest_starts(self, entries: list[Entry]) -> list[int]:
         """How far each entry can be pushed: never past a reported date on it or after it."""
         latest, result = NEVER, []
-        reported = self.facts.reported
+        reported, progress = self.facts.reported, self.facts.progress
         for entry in reversed(entries):
             start = first_day(entry.start)
             finishes = [reported[name] - 1 for name in entry.activities if name in reported]
-            latest = start if entry.started else max(start, min([latest, *finishes]))
+            finishes += [progress[name][0] for name in entry.activities if name in progress]
+            fixed = entry.started or entry.assumed_done
+            latest = start if fixed else max(start, min([latest, *finishes]))
             result.append(latest)
         return result[::-1]

@@ -34,6 +34,11 @@ class PlanFacts:
         self.calendars = {vessel.id: Calendar(vessel.outages) for vessel in plan.vessels}
         self.releases = {a.id: first_day(a.released_on) for a in plan.activities}
         self.reported = {a.id: day_after(a.finished_on) for a in plan.activities if a.finished_on}
+        self.progress = {
+            a.id: (first_day(a.progress_on), a.remaining_days or 0)
+            for a in plan.activities
+            if a.progress_on and not a.finished_on
+        }
         self.families: dict[str, list[str]] = defaultdict(list)
         for vessel in plan.vessels:
             self.families[vessel.family].append(vessel.id)
@@ -82,11 +87,12 @@ class PlanFacts:
         now = calendar.work(start, setup)
         ends: list[int] = []
         for name in cargo:
-            if name in self.reported:
+            if name in self.reported or name in self.progress:
                 # The report also settles the unreported work before it: that was over by then.
-                end = self.reported[name]
+                end = self.reported.get(name) or calendar.work(*self.progress[name])
+                latest = end if name in self.reported else self.progress[name][0]
                 ends = [
-                    self.reported.get(earlier, min(day, end))
+                    day if self.activities[earlier].is_reported else min(day, latest)
                     for earlier, day in zip(cargo, ends, strict=False)
                 ]
                 now = max(start + 1, end, *ends)
@@ -97,4 +103,16 @@ class PlanFacts:
         return Voyage(cargo, start, setup, tuple(ends), calendar.work(now, back))
 
     def as_stated(self, entry: Entry) -> Voyage:
-        return self.sail(entry.vessel, entry.activities, first_day(entry.start), entry.setup_days)
+        return self.sail_from(entry, first_day(entry.start))
+
+    def sail_from(self, entry: Entry, start: int) -> Voyage:
+        """An entry that is assumed done ends with its stated end at the latest."""
+        voyage = self.sail(entry.vessel, entry.activities, start, entry.setup_days)
+        if not entry.assumed_done:
+            return voyage
+        limit = max(start + 1, day_after(entry.end))
+        ends = tuple(
+            end if self.activities[name].is_reported else min(end, limit)
+            for name, end in zip(voyage.cargo, voyage.ends, strict=True)
+        )
+        return voyage._replace(ends=ends, end=max(min(voyage.end, limit), *ends))

@@ -18,9 +18,12 @@ from models.voyages.draft import VoyageDraft
 from models.voyages.facts import PlanFacts
 from models.voyages.plan import VoyageActivity, VoyagePlan
 from models.voyages.timeline import timeline
+from models.voyages.work_rules import VoyageWorkRules
 
 
 class Voyages:
+    """The `Kind` of plans for pipe-laying vessels."""
+
     plan_type = VoyagePlan
 
     def parse(self, document: Json) -> VoyagePlan:
@@ -47,6 +50,22 @@ class Voyages:
     def repair(self, plan: Plan, horizon: Horizon, origins: Origins | None = None) -> VoyageDraft:
         cut = Cut(_own(plan), horizon)
         return VoyageDraft(cut, origins_of(timeline(cut)) if origins is None else origins)
+
+    def work_rules(self, plan: Plan) -> VoyageWorkRules:
+        return VoyageWorkRules(PlanFacts(_own(plan)))
+
+    def keep_courses(self, before: Plan, after: Plan, horizon: Horizon) -> Plan:
+        return after  # between voyages a vessel lies at the base
+
+    def obstacle(self, plan: Plan, name: str, vessel: str) -> str | None:
+        facts = PlanFacts(_own(plan))
+        if not facts.is_eligible(vessel, name):
+            return "is not among its vessels"
+        return "cannot carry its load" if facts.excess_load(vessel, [name]) else None
+
+    def planned_days(self, plan: Plan, activity: Activity) -> int:
+        assert isinstance(activity, VoyageActivity)
+        return activity.days
 
     def delayed(self, plan: Plan, activity: Activity, days: int) -> Activity:
         assert isinstance(activity, VoyageActivity)

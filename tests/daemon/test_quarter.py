@@ -18,6 +18,7 @@ from workers.transport import Transport
 
 FIRST_DAY = date(2027, 3, 10)
 NAME = "quarter"
+_ABOUT_THE_PAST = ("delayed", "finished", "started", "down", "restored", "cancelled", "shifted")
 
 
 class Fleet:
@@ -62,11 +63,12 @@ def test_a_quarter_of_daily_events_loses_nothing_and_rewrites_no_history(embedde
         before, plan = timeline(plan, today), fleet.live_a_day(today, events)
 
         outcomes = {row.id: row.outcome for row in embedded.events(NAME)[-4:]}
+        warned = {row.id: row.warnings for row in embedded.events(NAME)[-4:]}
         applied = [one for one in events if outcomes[one["id"]] == "applied"]
         for one in applied:
             if one["type"].endswith("added"):
                 expected.add(one["data"]["activity"]["id"])
-            if one["type"].endswith("cancelled"):
+            if one["type"].endswith("cancelled") and not warned[one["id"]]:
                 expected.remove(one["data"]["activity"])
         assert Counter(a for e in plan.schedule for a in e.activities) == Counter(expected)
 
@@ -75,11 +77,12 @@ def test_a_quarter_of_daily_events_loses_nothing_and_rewrites_no_history(embedde
         reported = {
             one["data"].get("vessel") or before.placements[one["data"]["activity"]].vessel
             for one in applied
-            if one["type"].endswith(("delayed", "finished", "started", "down", "restored"))
+            if one["type"].endswith(_ABOUT_THE_PAST)
         }
         aborted = {one["data"]["vessel"] for one in applied if one["data"].get("abort")}
         taken_off = {name for name, at in before.placements.items() if at.vessel in aborted}
         taken_off |= {one["data"]["activity"] for one in applied if "release" in one["data"]}
+        taken_off |= before.placements.keys() - expected
         finished = {activity.id for activity in plan.activities if activity.finished_on}
         now = timeline(plan, today).placements
         for name, at in before.placements.items():

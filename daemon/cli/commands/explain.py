@@ -12,7 +12,7 @@ from daemon.cli.output import Output
 from daemon.cli.read_options import reads_files
 from daemon.cli.views import reports
 from daemon.settings import Settings
-from models.events.batch import Outcome
+from models.events.outcomes import Outcome
 from models.explain.chains import Chain
 from models.files.read_options import ReadOptions
 
@@ -69,9 +69,7 @@ def what_if(
     with opened(settings) as database, out.progress("Trying"):
         trial = try_from_outside(settings, database, name, events)
     result, version = trial.result, trial.head.version
-    for event, verdict in trial.outcomes:
-        if verdict.outcome is not Outcome.APPLIED:
-            out.warn(f"event {event.id} would be {verdict.outcome}: {verdict.reason}")
+    reports.warn_of_outcomes(out, trial.outcomes, "would be")
     if result.degraded:
         out.warn("tieback: no worker answered in time, so some work is only shifted")
     if out.as_json:

@@ -11,7 +11,7 @@ from daemon.cli.views import reports
 from daemon.cli.views.gantt import show_gantt
 from daemon.settings import Settings
 from models import limits
-from models.events.batch import Outcome
+from models.events.outcomes import Outcome
 from models.registry import kind_of
 
 

@@ -1,4 +1,4 @@
-"""The command that sends events."""
+"""Commands that send events."""
 
 import time
 from pathlib import Path
@@ -6,18 +6,22 @@ from typing import Annotated
 
 import typer
 
-from daemon.cli.command import Exit, opened
+from daemon.cli.command import Exit, PlanName, opened
 from daemon.cli.output import Output
 from daemon.cli.read_options import reads_files
 from daemon.settings import Settings
 from models.errors import InputError, UnavailableError
-from models.events.batch import Outcome
 from models.events.data import data_of
-from models.events.envelope import Event, parse_event
+from models.events.envelope import Event, new_event, parse_event
+from models.events.outcomes import Outcome
 from models.fields import Json
 from models.files.disk import about
 from models.files.inputs import read_events
 from models.files.read_options import ReadOptions
+
+_UNDO_SOURCE = "tieback/undo"
+
+Timeout = Annotated[float, typer.Option(min=0, help="Seconds to wait at most.")]
 
 
 @reads_files
@@ -32,7 +36,7 @@ def publish(
         ),
     ],
     wait: Annotated[bool, typer.Option("--wait", help="Wait for the outcomes.")] = False,
-    timeout: Annotated[float, typer.Option(min=0, help="Seconds to wait at most.")] = 60,
+    timeout: Timeout = 60,
 ) -> Exit:
     """Send events to the stream."""
     from daemon.messaging.publisher import send
@@ -56,6 +60,38 @@ def publish(
             out.warn(f"event {event.id} will be rejected: {error}")
             code = Exit.FINDINGS
     return code
+
+
+def undo(
+    settings: Settings,
+    out: Output,
+    name: PlanName,
+    event: Annotated[
+        str | None, typer.Argument(help="An event's id. Default: the newest report that stands.")
+    ] = None,
+    source: Annotated[
+        str | None, typer.Option(help="Whose event, if several sent that id.")
+    ] = None,
+    wait: Annotated[bool, typer.Option(help="Wait for the outcome.")] = True,
+    timeout: Timeout = 60,
+) -> Exit:
+    """Take an event back, as if it had never come."""
+    from daemon.messaging.publisher import send
+    from models.store.event_log import to_undo
+    from models.store.inbox import summary
+
+    with opened(settings) as database, database.read() as session:
+        row = to_undo(session, name, event, source)
+    data = {"id": row.id, "source": row.source}
+    retraction = new_event("event.retracted", name, data, source=_UNDO_SOURCE)
+    (entry,) = send(settings, [retraction])
+    words = f"Taking back event {row.id} from {row.source}: {summary(row)}."
+    if not wait:
+        out.result([{"id": retraction["id"], "source": _UNDO_SOURCE, "entry": entry}], words)
+        return Exit.DONE
+    if not out.as_json:
+        out.say(words)
+    return _wait(settings, out, [entry], timeout)
 
 
 def _envelope(number: int, document: Json) -> Event:

@@ -18,9 +18,9 @@ from daemon.cli.write_formats import writer_for
 from daemon.settings import Settings
 from models.days import Horizon
 from models.errors import InputError
-from models.events.batch import Outcome, Verdict
 from models.events.data import data_of
 from models.events.envelope import Event
+from models.events.outcomes import Outcome, Verdict
 from models.explain.diff import diff
 from models.explain.evidence import AppliedEvent
 from models.fields import Json
@@ -129,7 +129,7 @@ def replan(
         spend = budget if limited else budget.model_copy(update={"seconds": usual})
         return search_in_process(prepared, method, spend)
 
-    context = Context(Scope(full=not events_path))
+    context = Context(Scope(full=not events_path), shift_only=method == registry.REPAIR)
     with about(path), out.progress("Replanning (a search compiles on first use, in half a minute)"):
         done = run_replan(plan, events, horizon, search, context)
     work, conclusion, found = (
@@ -158,8 +158,7 @@ def replan(
         "searched": list(work.scope.groups) if found else [],
         "events": outcomes,
     }
-    for outcome in (o for o in outcomes if o["outcome"] != Outcome.APPLIED):
-        out.warn(f"event {outcome['id']} is {outcome['outcome']}: {outcome['reason']}")
+    reports.warn_of_outcomes(out, zip(events, work.verdicts, strict=True), "is")
     if output == STANDARD_STREAM:
         pass  # the plan has taken standard output
     elif out.as_json:
@@ -176,8 +175,12 @@ def replan(
 
 
 def _export(result: Plan, work: Replan, events: Sequence[Event], previous: Export) -> Export:
-    pairs = zip(events, work.verdicts, strict=True)
-    applied = [event for event, verdict in pairs if verdict.outcome is Outcome.APPLIED]
+    applied = [
+        event
+        for event, verdict in zip(events, work.verdicts, strict=True)
+        if verdict.outcome is Outcome.APPLIED
+        and not work.revisions.retracted.get((event.source, event.id))
+    ]
     causes = [f"{data_of(event).words()} (event {event.id})" for event in applied[:_CAUSES_SHOWN]]
     more = [f"and {len(applied) - len(causes)} more"] * (len(applied) > len(causes))
     told = tuple(AppliedEvent(event.id, event.type, event.data) for event in applied)
@@ -223,7 +226,7 @@ def read_valid_events(path: Path, reading: ReadOptions, plan: str) -> list[Event
 
 def _outcomes(events: Sequence[Event], verdicts: Sequence[Verdict]) -> list[Json]:
     return [
-        {"id": event.id, "source": event.source, "outcome": v.outcome, "reason": v.reason}
+        {"id": event.id, "source": event.source, **v.to_json()}
         for event, v in zip(events, verdicts, strict=True)
     ]
 

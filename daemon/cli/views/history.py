@@ -19,11 +19,15 @@ def show_events(out: Output, rows: Sequence[EventRow], zone: ZoneInfo) -> None:
             [
                 f"{row.received_at.astimezone(zone):%Y-%m-%d %H:%M:%S}",
                 *(row.plan, row.source, row.id, row.outcome, row.version),
-                ": ".join(filter(None, (inbox.summary(row) or row.type, row.reason))),
+                ": ".join(filter(None, (inbox.summary(row) or row.type, row.reason)))
+                + (f" (taken back by event {row.retracted_by})" if row.retracted_by else ""),
             ]
             for row in rows
         ],
     )
+    for row in rows:
+        for words in row.warnings or ():
+            out.say(f"Warning on event {row.id}: {words}", "bold")
 
 
 def search_words(version: Version) -> str:

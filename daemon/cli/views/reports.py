@@ -1,9 +1,11 @@
 """Scores, reports and diffs, as the terminal shows them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from daemon.cli.output import Output
 from models.days import count_days
+from models.events.envelope import Event
+from models.events.outcomes import Verdict
 from models.explain.diff import Diff
 from models.fields import Json
 from models.report import Finding, Outlook, Report
@@ -35,6 +37,15 @@ def show_findings(out: Output, title: str, findings: Sequence[Finding]) -> None:
             ["vessel", "date", "rule", ">amount", "what"],
             [(f.vessel, f.day, f.rule, f.amount, f.message) for f in findings],
         )
+
+
+def warn_of_outcomes(out: Output, outcomes: Iterable[tuple[Event, Verdict]], verb: str) -> None:
+    """Say what did not simply apply, on standard error."""
+    for event, verdict in outcomes:
+        if verdict.reason:
+            out.warn(f"event {event.id} {verb} {verdict.outcome}: {verdict.reason}")
+        for words in verdict.warnings:
+            out.warn(f"event {event.id}: warning: {words}")
 
 
 def show_report(out: Output, report: Report) -> None:

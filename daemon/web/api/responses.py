@@ -5,7 +5,7 @@ from typing import Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from models.events.batch import Outcome
+from models.events.outcomes import Outcome
 from models.explain.chains import Step
 from models.explain.savings import Savings
 from models.fields import Json
@@ -38,6 +38,7 @@ class EventOutcome(BaseModel):
     source: str | None
     outcome: Outcome
     reason: str | None
+    warnings: list[str]
 
 
 class Received(EventOutcome):
@@ -59,6 +60,7 @@ class StoredEvent(Received):
     type: str | None
     received_at: datetime
     version: int | None
+    retracted_by: str | None
     summary: str | None
     body: str
 

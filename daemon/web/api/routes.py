@@ -13,7 +13,7 @@ from daemon.web.api.cloud_events import PostedEvents, validated_event
 from daemon.web.api.paging import LARGEST, Before, Limit, with_next_link
 from daemon.web.backend import PlanName, Service
 from daemon.web.bodies import SmallBody, json_of
-from models.events.batch import Outcome
+from models.events.outcomes import Outcome
 from models.fields import Json
 from models.registry import kind_of
 from models.store import actions, evidence, inbox, versions
@@ -36,7 +36,10 @@ def publish(service: Service, posted: PostedEvents) -> Response:
     """
     bodies = [validated_event(n, document)[0] for n, document in enumerate(posted.documents(), 1)]
     keys = ("sequence", "id", "source", "plan", "outcome", "reason")
-    receipts = [{key: getattr(row, key) for key in keys} for row in service.record(bodies)]
+    receipts: list[Json] = [
+        {key: getattr(row, key) for key in keys} | {"warnings": []}
+        for row in service.record(bodies)
+    ]
     return JSONResponse({"events": receipts}, 202)
 
 

@@ -82,8 +82,16 @@ FORMS = {
         "Fixes the real last day of an activity.",
         (_ACTIVITY, Field("on", "Last day of work", "date")),
     ),
+    "activity.progressed": EventForm(
+        "Days left",
+        "Work is under way, and needs this many more days, today included.",
+        (_ACTIVITY, Field("remaining_days", "Days left", "number")),
+    ),
+    "activity.reopened": EventForm(
+        "Not begun after all", "Withdraws its start and finish, and plans it again.", (_ACTIVITY,)
+    ),
     "activity.cancelled": EventForm(
-        "Work cancelled", "Removes work that has not begun.", (_ACTIVITY,)
+        "Work cancelled", "Removes work that is not reported begun.", (_ACTIVITY,)
     ),
     "activity.pinned": EventForm(
         "Pin",

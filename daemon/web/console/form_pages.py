@@ -17,9 +17,9 @@ from daemon.web.console.responses import page, see_other
 from daemon.web.console.version_view import VersionView
 from models.days import last_day, short_day, to_date
 from models.errors import InputError
-from models.events.batch import Outcome
 from models.events.data import data_of
 from models.events.envelope import TYPE_PREFIX, Event
+from models.events.outcomes import Outcome
 from models.explain.evidence import Evidence
 from models.files.export import Export
 from models.registry import kind_of
@@ -119,7 +119,7 @@ def report_outcome(
         return page(request, "waiting.html", name=name, summary=inbox.summary(row))
     if row.outcome == Outcome.APPLIED:
         news = "changed" if version.created_at >= row.received_at else "unchanged"
-        return see_other(plan_url(name, "versions", row.version, reported=news))
+        return see_other(plan_url(name, "versions", row.version, reported=news, event=sequence))
     event = inbox.event_of(row)
     values = (event.data or {}) | {"type": event.type.removeprefix(TYPE_PREFIX)}
     return _form(request, service, name, values, row.reason)

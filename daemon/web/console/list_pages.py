@@ -8,7 +8,7 @@ from daemon.chart.trend import trend
 from daemon.web.api.paging import Before
 from daemon.web.backend import PlanName, Service
 from daemon.web.console.responses import page
-from models.events.batch import Outcome
+from models.events.outcomes import Outcome
 from models.service_errors import DamagedError
 from models.store import inbox, versions
 

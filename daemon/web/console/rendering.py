@@ -12,7 +12,7 @@ from markupsafe import Markup
 
 from daemon.chart.file import STYLE
 from models.days import count_days, short_day
-from models.store import links
+from models.events.retraction.log import LINKS_SOURCE
 from models.store.versions import Cause
 
 _DATE = re.compile(r"(?<= )[0-9]{4}-[0-9]{2}-[0-9]{2}(?![\w-])")
@@ -67,7 +67,7 @@ def _cause_lines(cause: Cause) -> list[tuple[str, str]]:
     found: dict[str, list[str]] = {}
     for event in cause.events:
         moved, _, because = event.summary.partition(": ")
-        if event.source == links.SOURCE and because:
+        if event.source == LINKS_SOURCE and because:
             found.setdefault(because, []).append(f"So {moved}.")
         else:
             found.setdefault(event.summary, []).append(f"Event {event.id} from {event.source}.")

@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 from fastapi import APIRouter, Query, Request, Response
 
 from daemon.chart.scale import Zoom
+from daemon.web.api.paging import LARGEST
 from daemon.web.backend import PlanName, Service
 from daemon.web.console.responses import page
 from daemon.web.console.version_view import VersionView
@@ -28,6 +29,7 @@ def version_page(
     number: int | None = None,
     zoom: Zoom = "horizon",
     reported: Literal["changed", "unchanged"] | None = None,
+    event: Annotated[int | None, Query(ge=1, le=LARGEST)] = None,
 ) -> Response:
     with service.database.read() as session:
         version, newest = get_version(session, name, number), plan_row(session, name).newest
@@ -35,8 +37,11 @@ def version_page(
         lost = links.lost_links(session, name) if version.number == newest else []
         behind = list(links.out_of_step(session, name)) if version.number == newest else []
         waiting = inbox.backlog(session).get(name, 0)
+        warned = inbox.with_warnings(session, name, version.number)
+        report = inbox.get_event(session, event) if event else None
     view = VersionView(export, Evidence(export.told), zoom, today=service.settings.current_day())
     values = {"version": version, "newest": newest, "waiting": waiting, "reported": reported}
+    values |= {"warned": warned, "report": report}
     return page(request, "version.html", name=name, view=view, lost=lost, behind=behind, **values)
 
 

@@ -2,6 +2,7 @@
 
 import pytest
 
+from models.campaigns.facts import stated_days
 from models.errors import InputError
 from models.plan import Outage
 from models.registry import parse_plan
@@ -133,16 +134,20 @@ def test_an_events_outage_is_unplanned_and_survives_storage():
 @pytest.mark.parametrize(
     ("facts", "days", "expected"),
     [
-        ({"days": 5}, 3, 8),
-        ({"days": {"R1": 5, "R2": 2}}, -3, {"R1": 2, "R2": 1}),
-        ({"type": "drilling"}, 3, {"R1": 13}),
+        ({"days": 5}, 3, [8, 8]),
+        ({"days": {"R1": 5, "R2": 2}}, -3, [2, 1]),
+        ({"type": "drilling"}, 3, [13, None]),
     ],
 )
 def test_a_delay_adds_to_each_form_of_days(facts, days, expected):
     rigs = [{"id": "R1", "days": {"drilling": 10}}, "R2"]
     plan = small_campaign({"A": facts}, [entry("R1", 0, "A")], vessels=rigs)
 
-    assert CAMPAIGNS.delayed(plan, plan.activities[0], days).days == expected
+    delayed = CAMPAIGNS.delayed(plan, plan.activities[0], days)
+    corrected = CAMPAIGNS.delayed(plan.but(activities=(delayed,)), delayed, -days)
+
+    assert [stated_days(delayed, vessel) for vessel in plan.vessels] == expected
+    assert corrected.to_json() == plan.activities[0].to_json()
     with pytest.raises(InputError, match="would take"):
         CAMPAIGNS.delayed(plan, plan.activities[0], -10)
 

@@ -112,8 +112,9 @@ def test_a_pin_holds_its_start_until_it_is_freed(plan):
     assert start(after(pinned, event("activity.unpinned", activity="C")), "C") == 19
 
 
-def test_late_material_comes_off_its_voyage_unless_its_work_has_begun(plan):
-    result = after(plan, *(event("release.shifted", activity=a, release=day(1)) for a in "ABM"))
+def test_late_material_comes_off_its_voyage_unless_its_work_is_reported_begun(plan):
+    late = (event("release.shifted", activity=a, release=day(1)) for a in "ABM")
+    result = after(plan, event("voyage.started", activity="A", on=day(-12)), *late)
 
     assert routes(result)["V1"][0] == ["A"]
     assert entry_of(result, "B").vessel in ("V1", "V2")
@@ -197,7 +198,7 @@ def test_the_highest_upstream_version_holds_and_never_overrides_late_material():
         (event("activity.delayed", activity="C", days="3"), "data.days: must be a whole number"),
         (event("activity.delayed", activity="S", days=1), "reported finished"),
         (event("activity.delayed", "other", activity="C", days=1), 'is for "other"'),
-        (event("activity.cancelled", activity="A"), "has begun"),
+        (event("activity.cancelled", activity="S"), "has begun"),
         (event("activity.added", activity={"id": "A", "days": 1}), "already in the plan"),
         (event("activity.added", activity={"id": "N", "days": 1, "well": "Q"}), "unknown well"),
         (event("activity.added", activity={"id": "N", "days": 1, "load": 500}), "can carry 500"),

@@ -194,6 +194,7 @@ _OUTAGES = (
     column("reason", TEXT, "Any text.", "cause, motivo, causa", shown=True),
     column("planned", FLAG, "Yes if no work may span it. Otherwise work pauses.",
            "planejada, programada", kind=CAMPAIGN, shown=True),
+    column("planned", FLAG, "Yes if it is no breakdown. A voyage pauses for either.", kind=VOYAGES),
     column("outage", ID, "A name by which events can change it.",
            "outage id, parada, indisponibilidade", key="id", words="outage, id"),
 )

@@ -1,5 +1,6 @@
 """Lays a plan out as sheets, from which it reads back unchanged."""
 
+import json
 from collections.abc import Iterator, Sequence
 from copy import deepcopy
 from dataclasses import dataclass
@@ -19,6 +20,7 @@ from models.files.sheets.schema.plan_columns import OTHER_KEYS
 from models.plan import Plan
 from models.registry import kind_of, parse_plan
 
+_MOST_DISPLACED_CHARACTERS = 25_000  # it shares one cell with the other keys
 _MOST_KEYED = 100  # columns of labels or days; any further keys share one cell
 _LONGEST_TITLE = 80
 _SHOWN = "Worked out by Tieback and not read, so there is no need to mend it."
@@ -175,6 +177,8 @@ def _cell(one: Column, value: Any, locale: FileLocale) -> Cell:
 
 def _rules_page(rest: Json, plan: Plan, locale: FileLocale) -> OutputSheet:
     del rest["format"]
+    if len(json.dumps(rest.get("displaced"))) > _MOST_DISPLACED_CHARACTERS:
+        del rest["displaced"]  # it is no fact, and only lets a correction restore past dates
     if not rest.get("rules"):
         rest.pop("rules", None)
     page = _page("rules", plan.kind, [rest], locale, every_column=False)

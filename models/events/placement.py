@@ -1,0 +1,194 @@
+"""A planner's own moves: pins, and work given to a vessel."""
+
+from dataclasses import replace
+from datetime import date
+from itertools import count
+from math import ceil
+from typing import ClassVar
+
+from models import limits
+from models.days import count_days, first_day, last_day, to_date
+from models.errors import InputError
+from models.events.base import Data
+from models.events.progress import placeholder, require_unfinished, scheduled
+from models.events.state import PlanState
+from models.fields import Day, Id, Json
+from models.history.assumptions import Assumption
+from models.plan import Entry
+from models.registry import kind_of
+
+
+class _PinSetting(Data):
+    activity: Id
+
+    def admit(self, state: PlanState) -> PlanState:
+        state = scheduled(state, self.activity)
+        entry = state.entry_of(self.activity)
+        assert entry
+        fields = [("activity", name, "pinned") for name in entry.activities]
+        state.memory.require_current(fields, state.moment)
+        return state.given(vessel=entry.vessel, start=entry.start)
+
+    def _pinning(self, state: PlanState, *, pinned: bool) -> PlanState:
+        name = state.activity(self.activity).id
+        state = state.setting(("activity", name, "pinned"))
+        if state.entry_of(name) is None:
+            state = state.with_entry(placeholder(state, name))
+        entry = state.entry_of(name)
+        assert entry
+        if not pinned:
+            return state.changing_entry(entry, pinned=None)
+        given = state.circumstances
+        place = {"pinned": given.start or entry.start, "vessel": given.vessel or entry.vessel}
+        return state if entry.pinned else state.changing_entry(entry, **place)
+
+
+class ActivityPinned(_PinSetting, event="activity.pinned"):
+    """The entry that carries an activity keeps its vessel, its work and its start."""
+
+    def words(self) -> str:
+        return f"the entry with {self.activity} is pinned"
+
+    def apply(self, state: PlanState) -> PlanState:
+        return self._pinning(state, pinned=True)
+
+
+class ActivityUnpinned(_PinSetting, event="activity.unpinned"):
+    """A pinned entry may move again."""
+
+    def words(self) -> str:
+        return f"the entry with {self.activity} is free to move"
+
+    def apply(self, state: PlanState) -> PlanState:
+        return self._pinning(state, pinned=False)
+
+
+class ActivityAssigned(Data, event="activity.assigned"):
+    """A planner gives an activity to a vessel, pinned. Of begun work, the remainder goes."""
+
+    displaces: ClassVar[bool] = True
+
+    activity: Id
+    vessel: Id
+    start: Day | None = None
+
+    def words(self) -> str:
+        return f"{self.activity} goes to {self.vessel}" + f" on {self.start}" * bool(self.start)
+
+    def admit(self, state: PlanState) -> PlanState:
+        name, vessel = self.activity, state.vessel(self.vessel).id
+        require_unfinished(state, name)
+        state = scheduled(state, name)
+        if obstacle := kind_of(state.plan).obstacle(state.plan, name, vessel):
+            raise InputError(
+                f"data.vessel: {vessel} cannot do {name}, as it {obstacle}; "
+                "change that with activity.changed first"
+            )
+        entry = state.entry_of(name)
+        assert entry
+        if entry.vessel == vessel and self.start in (None, entry.start):
+            return state.given(no_effect=True, vessel=vessel, start=entry.start)
+        if (family := state.vessel(entry.vessel).family) not in (None, state.vessel(vessel).family):
+            state = state.warning(f"{name} leaves its family, {family}")
+        state = self._measure_handover(state)
+        if self.start and self.start < state.today and not state.circumstances.days_done:
+            raise InputError(
+                f"data.start: {self.start} is past; send voyage.started with its vessel instead"
+            )
+        wanted = self.start or (state.today if state.circumstances.days_done else entry.start)
+        trial = self._placed(state, max(wanted, self.start or state.today), pinned=bool(self.start))
+        schedule = trial.trial_repair().repaired.plan.schedule
+        possible = next(entry.start for entry in schedule if name in entry.activities)
+        if self.start and possible > self.start:
+            state = state.warning(f"{vessel} cannot start {name} before {possible} as things stand")
+        return state.given(vessel=vessel, start=self.start or possible)
+
+    def _measure_handover(self, state: PlanState) -> PlanState:
+        name, past = self.activity, state.past()
+        until = min(past.today, first_day(self.start) or past.today)
+        laid_out, begin = past.find(name), past.begin(name)
+        if laid_out is None or begin >= until:
+            return state
+        end = laid_out.ends[laid_out.activities.index(name)]
+        if end <= until:
+            raise InputError(
+                f"data.activity: {name} is assumed finished on {last_day(end)}; send "
+                "activity.progressed if it has days left, or activity.reopened if it has not begun"
+            )
+        rules, old = kind_of(state.plan).work_rules(state.plan), laid_out.entry.vessel
+        calendar, days = rules.calendar(old), rules.days(name, self.vessel)
+        left = ceil(calendar.working_days(until, end) * days / rules.days(name, old))
+        return state.given(
+            days_done=calendar.working_days(begin, until),
+            days_saved=days - max(1, left),
+            last_worked=to_date(calendar.start_of(until, 1)),
+        )
+
+    def apply(self, state: PlanState) -> PlanState:
+        name, given = state.activity(self.activity).id, state.circumstances
+        state = state.setting(("activity", name, "pinned"))
+        entry = state.entry_of(name)
+        if given.no_effect and entry:
+            place = {"vessel": state.vessel(self.vessel).id, "pinned": given.start}
+            return state.changing_entry(entry, **place).noting(
+                "it was there already, and is pinned"
+            )
+        assert given.start
+        state = self._placed(state, given.start, pinned=True)
+        return state if self.start else state.noting(f"it is pinned to {given.start}")
+
+    def _placed(self, state: PlanState, start: date, *, pinned: bool) -> PlanState:
+        """With the activity in an entry of its own, ahead of the open work that it would meet."""
+        name, vessel = self.activity, state.vessel(self.vessel).id
+        if state.circumstances.days_done:
+            state = _split_off_done_part(state, name)
+        old = state.entry_of(name)
+        remarks = old.to_json() if old and old.activities == (name,) else {}
+        keys: Json = {key: remarks[key] for key in ("notes", "labels") if key in remarks}
+        keys |= {"vessel": vessel, "start": start, "activities": (name,)}
+        entry = Entry.model_validate(keys | ({"pinned": start} if pinned else {}))
+        rules = kind_of(state.plan).work_rules(state.plan)
+        entry = entry.but(setup_days=rules.setup_days([name]))
+        others = [
+            e.but(start=start) if e.vessel == vessel and _in_the_way(e, start, state.today) else e
+            for e in state.plan.unscheduling([name]).schedule
+        ]
+        assumed = state.assumed.without([name])
+        if start < state.today:
+            assumed = assumed.including(Assumption.of(entry, first_day(state.today)))
+        state = state.with_plan(schedule=(entry, *others)).assuming(assumed)
+        if not state.circumstances.days_done:
+            return state
+        activity = state.activity(name).but(remaining_days=None, progress_on=None)
+        saved = state.circumstances.days_saved
+        return state.with_activity(kind_of(state.plan).delayed(state.plan, activity, -saved))
+
+
+def _in_the_way(entry: Entry, start: date, today: date) -> bool:
+    movable = entry.start >= today and not entry.pinned and not entry.started
+    return movable and entry.start < start <= (entry.end or entry.start)
+
+
+def _split_off_done_part(state: PlanState, name: str) -> PlanState:
+    """The days that are done stay where they were done, as a finished activity of their own."""
+    given, entry = state.circumstances, state.entry_of(name)
+    assert given.last_worked
+    taken = {activity.id for activity in state.plan.activities}
+    names = (f"{name[: limits.ID_CHARACTERS - 12]} (part {n})" for n in count(1))
+    part = next(one for one in names if one not in taken)
+    whole = state.activity(name)
+    done = dict.fromkeys(("release_after", "linked_release", "remaining_days", "progress_on"))
+    finished = whole.but(id=part, days=given.days_done, finished_on=given.last_worked, **done)
+    state = replace(state, plan=state.plan.splitting(whole, finished))
+    if getattr(state.activity(name), "after", ()) != getattr(whole, "after", ()):
+        state = state.warning(f"{name} is no longer tied to the vessel of the work before it")
+
+    def renamed(names: tuple[str, ...]) -> tuple[str, ...]:
+        return tuple(part if one == name else one for one in names)
+
+    if entry:
+        state = state.changing_entry(entry, activities=renamed(entry.activities))
+    if assumption := state.assumed.about(name):
+        moved = replace(assumption, activities=renamed(assumption.activities))
+        state = state.assuming(state.assumed.without([name]).including(moved))
+    return state.noting(f"the {count_days(given.days_done)} that are done stay behind as {part}")

@@ -1,0 +1,74 @@
+"""Warns of facts that are possible, but more likely to be a slip of the finger."""
+
+from collections.abc import Iterator, Sequence
+from datetime import date
+
+from models.days import count_days
+from models.events.state import PlanState
+from models.fields import Model
+from models.plan import Activity
+from models.registry import kind_of
+
+_TIMES_LONGER = 10
+_FAR_DAYS = 365
+_EARLY_DAYS = 30
+
+
+def doubts(before: PlanState, after: PlanState) -> Iterator[str]:
+    """Of what one event changed, whatever its type."""
+    old, new = before.plan, after.plan
+    for key in ("activities", "wells", "vessels"):
+        for was, now in _changed(getattr(old, key), getattr(new, key)):
+            name = getattr(now, "id", "")
+            yield from _far_days(name, was, now, after.today)
+            if isinstance(now, Activity) and isinstance(was, Activity):
+                yield from _durations(before, after, was, now)
+            for outage in _changed(getattr(was, "outages", ()), getattr(now, "outages", ())):
+                yield from _far_days(f"the outage of {name}", *outage, after.today)
+    if new.schedule is not old.schedule:
+        known = {day for e in old.schedule for day in (e.start, e.pinned)}
+        for entry in new.schedule:
+            day = entry.start if entry.started else entry.pinned
+            if day and day not in known and _is_far(day, after.today):
+                yield _far_words(f"the start of {entry.activities[0]}", day, after.today)
+
+
+def _changed(old: Sequence[Model], new: Sequence[Model]) -> Iterator[tuple[Model | None, Model]]:
+    if old is not new:
+        same = {id(item) for item in old}
+        for item in (item for item in new if id(item) not in same):
+            name = getattr(item, "id", None)
+            yield next((one for one in old if getattr(one, "id", None) == name), None), item
+
+
+def _far_days(name: str, was: Model | None, now: Model, today: date) -> Iterator[str]:
+    """A day is doubtful if it is far both from today and from what it was."""
+    for key, field in type(now).model_fields.items():
+        day, old = getattr(now, key), getattr(was, key, None)
+        if isinstance(day, date) and _is_far(day, today) and (not old or _is_far(day, old)):
+            yield _far_words(f"{field.alias or key} of {name}", day, today)
+
+
+def _is_far(day: date, other: date) -> bool:
+    return abs((day - other).days) > _FAR_DAYS
+
+
+def _far_words(what: str, day: date, today: date) -> str:
+    years = round(abs((day - today).days) / 365.25)
+    span = f"about {years} years" if years > 1 else "over a year"
+    return f"{what} is {day}, {span} {'ahead' if day > today else 'ago'}; check the date"
+
+
+def _durations(before: PlanState, after: PlanState, was: Activity, now: Activity) -> Iterator[str]:
+    kind = kind_of(after.plan)
+    planned, days = kind.planned_days(before.plan, was), kind.planned_days(after.plan, now)
+    if now.remaining_days != was.remaining_days:
+        days = max(days, now.remaining_days or 0)
+    at = after.assumed.timeline.placements.get(now.id)
+    if at and now.finished_on and now.finished_on != was.finished_on:
+        late = now.finished_on.toordinal() + 1 - at.span.end
+        days = max(days, planned + late) if not was.finished_on and late > _EARLY_DAYS else days
+        if (early := at.span.start - now.finished_on.toordinal()) > _EARLY_DAYS:
+            yield f"{now.id} is reported finished {count_days(early)} before its planned start"
+    if planned and days >= _TIMES_LONGER * planned:
+        yield f"{now.id} would take {count_days(days)}, against {planned} as planned; check that"

@@ -1,0 +1,171 @@
+"""What the schedule says has left, before any report is weighed against it.
+
+A replan writes the past as the facts make it. Where that differs from what the schedule had, the
+plan keeps the original in `displaced`, so that a correction can bring it back.
+"""
+
+from collections.abc import Collection, Iterable, Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
+
+from models.days import day_after, first_day, last_day, to_date
+from models.plan import Activity, Displaced, Entry, Plan
+from models.timeline import Slot, Timeline
+
+DONE_FOR_GOOD_DAYS = 14  # work assumed finished longer ago than this is never planned again
+_DISPLACED_DAYS = 30  # for so long a correction can bring back what a report displaced
+
+
+@dataclass(frozen=True)
+class Assumption:
+    """An entry where the schedule had it. Days are ordinals."""
+
+    vessel: str
+    activities: tuple[str, ...]
+    start: int
+    end: int
+    setup_days: int | None
+    # From this day on the schedule said otherwise, so only an earlier start can be assumed.
+    cutoff: int
+    long_done: frozenset[str] = frozenset()  # its activities that are done for good
+    assumed_done: bool = False
+    abort: str | None = None  # the outage that took its remaining work off
+    standing_start: int | None = None  # where reports put it on an earlier day
+    record: Displaced | None = None
+
+    @classmethod
+    def of(cls, entry: Entry, cutoff: int) -> Self:
+        start = first_day(entry.start)
+        end = day_after(entry.end) if entry.end else start + 1
+        return cls(entry.vessel, entry.activities, start, end, entry.setup_days, cutoff)
+
+    def to_record(self, today: int, moved_to: int | None) -> Displaced:
+        keys = {
+            "vessel": self.vessel,
+            "activities": self.activities,
+            "start": to_date(self.start),
+            "end": last_day(self.end),
+            "setup_days": self.setup_days,
+            "cutoff": to_date(self.cutoff),
+            "changed_on": to_date(today),
+            "moved_from": to_date(self.standing_start) if self.standing_start else None,
+            "moved_to": to_date(moved_to) if moved_to else None,
+            "long_done": tuple(a for a in self.activities if a in self.long_done) or None,
+            "assumed_done": self.assumed_done or None,
+            "abort": self.abort,
+        }
+        return Displaced.model_validate({k: v for k, v in keys.items() if v is not None})
+
+
+@dataclass(frozen=True)
+class Assumptions:
+    """All of a plan's assumptions, with the plan and its timeline as the replan found them."""
+
+    entries: tuple[Assumption, ...]
+    plan: Plan
+    timeline: Timeline
+
+    @cached_property
+    def activities(self) -> dict[str, Activity]:
+        return {activity.id: activity for activity in self.plan.activities}
+
+    def about(self, name: str) -> Assumption | None:
+        return next((one for one in self.entries if name in one.activities), None)
+
+    def without(self, names: Collection[str]) -> Self:
+        return replace(self, entries=tuple(_without(self.entries, names)))
+
+    def including(self, assumption: Assumption) -> Self:
+        """With this assumption in place of any other about its activities."""
+        return replace(self, entries=(*_without(self.entries, assumption.activities), assumption))
+
+    def slot_in_history(self, name: str) -> Slot | None:
+        at = self.timeline.placements.get(name)
+        return at.slot if at and at.slot.part == "frozen" else None
+
+    def had_begun(self, name: str) -> bool:
+        at = self.timeline.placements.get(name)
+        return bool(at and at.slot.part == "frozen" and at.span.start < self.timeline.horizon.start)
+
+
+def assumptions_of(plan: Plan, timeline: Timeline) -> Assumptions:
+    today = timeline.horizon.start
+    reported = {activity.id for activity in plan.activities if activity.is_reported}
+    recorded = [
+        one for record in plan.displaced if (one := _from_record(record, timeline, reported))
+    ]
+    scheduled = [
+        _from_slot(slot, today)
+        for lane in timeline.lanes
+        for slot in lane.slots
+        if slot.part == "frozen" or first_day(slot.entry.start) < today
+    ]
+    covered = {name for one in recorded for name in one.activities}
+    return Assumptions((*_without(scheduled, covered), *recorded), plan, timeline)
+
+
+def long_done(ends: Iterable[tuple[str, int]], today: int) -> frozenset[str]:
+    return frozenset(name for name, end in ends if end <= today - DONE_FOR_GOOD_DAYS)
+
+
+def _from_slot(slot: Slot, today: int) -> Assumption:
+    ends = ((span.activity, span.end) for span in slot.spans if span.activity)
+    return replace(
+        Assumption.of(slot.entry, today),
+        end=slot.end,
+        long_done=long_done(ends, today) if slot.part == "frozen" else frozenset(),
+        assumed_done=bool(slot.entry.assumed_done),
+    )
+
+
+def _from_record(record: Displaced, timeline: Timeline, reported: set[str]) -> Assumption | None:
+    """What still holds of a record. Work that has since left in another entry stays there."""
+    today, on = timeline.horizon.start, first_day(record.changed_on)
+    if not 0 <= today - on <= _DISPLACED_DAYS:
+        return None
+    own, names = None, []
+    for name in record.activities:
+        at = timeline.placements.get(name)
+        if at is None or at.slot.part != "frozen":
+            names.append(name)
+        elif at.slot.entry.start == record.moved_to:
+            names.append(name)
+            own = at.slot
+    if not names or (record.moved_to and own is None):
+        return None
+    assumption = Assumption(
+        record.vessel,
+        tuple(names),
+        first_day(record.start),
+        day_after(record.end),
+        record.setup_days,
+        cutoff=first_day(record.cutoff),
+        long_done=frozenset(record.long_done),
+        assumed_done=bool(record.assumed_done),
+        abort=record.abort,
+        standing_start=first_day(record.moved_from) or None,
+        record=record,
+    )
+    if own is None or on == today:
+        return assumption
+    # The entry has stood in the past since an earlier day, and ages as it stands.
+    standing = _from_slot(own, today)
+    if standing.long_done and not own.entry.started and reported.isdisjoint(names):
+        assumption = replace(assumption, start=own.start)  # what is done for good stays as it is
+    return replace(
+        assumption,
+        end=own.end,
+        cutoff=today if assumption.start < assumption.cutoff else assumption.cutoff,
+        long_done=standing.long_done,
+        assumed_done=standing.assumed_done,
+        standing_start=own.start,
+    )
+
+
+def _without(assumptions: Iterable[Assumption], names: Collection[str]) -> Iterator[Assumption]:
+    for one in assumptions:
+        if not any(name in names for name in one.activities):
+            yield one
+        elif rest := tuple(name for name in one.activities if name not in names):
+            yield replace(one, activities=rest)

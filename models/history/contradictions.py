@@ -1,0 +1,118 @@
+"""The facts that speak against a start, in words.
+
+A plan may come with history that breaks a rule. That is its planner's own statement, which `check`
+lists as an oddity, so only a fact that has changed since contradicts it.
+"""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import cached_property
+
+from models.days import NEVER, Calendar, day_after, first_day, to_date
+from models.history.assumptions import Assumptions
+from models.history.reports import PastEntry
+from models.history.work_rules import WorkRules
+from models.plan import Plan
+from models.registry import kind_of
+
+
+class Contradictions:
+    """Weighs a plan's facts against its past entries."""
+
+    def __init__(
+        self,
+        plan: Plan,
+        assumed: Assumptions,
+        rules: WorkRules,
+        entries: Mapping[str, Sequence[PastEntry]],
+    ) -> None:
+        self._assumed, self._rules, self._entries = assumed, rules, entries
+        self._activities = {activity.id: activity for activity in plan.activities}
+        self._outages = {vessel.id: vessel.outages for vessel in plan.vessels}
+
+    def outage_at_start(self, entry: PastEntry) -> str | None:
+        start = entry.started or entry.assumption.start
+        up = self.after_outage(entry, start)
+        return f"{entry.vessel} is down until {to_date(up - 1)}" if up > start else None
+
+    def after_outage(self, entry: PastEntry, start: int) -> int:
+        """The first day back, if an outage covers this day that the history did not come with."""
+        up = self._rules.calendar(entry.vessel).next_working_day(start)
+        if up == start:
+            return start
+        at = self._assumed.timeline.placements.get(entry.activities[0])
+        if at and at.vessel == entry.vessel and not at.slot.entry.assumed_done:
+            lane = next(one for one in self._assumed.timeline.lanes if one.vessel.id == at.vessel)
+            stated = start in (at.slot.start, first_day(at.slot.entry.start))
+            if stated and Calendar(lane.vessel.outages).next_working_day(start) == up:
+                return start
+        return up
+
+    def late_release(self, name: str, start: int) -> str | None:
+        release = self._activities[name].released_on
+        if first_day(release) <= start:
+            return None
+        slot = self._assumed.slot_in_history(name)
+        stated = (
+            slot
+            and slot.start < first_day(release)
+            and self._assumed.activities[name].released_on == release
+        )
+        return None if stated else f"it is not released until {release}"
+
+    def aborted(self, entry: PastEntry, start: int) -> Iterator[tuple[str, str]]:
+        """The activities that had not begun when the voyage was given up."""
+        abort, vessel = entry.assumption.abort, entry.vessel
+        outage = next((o for o in self._outages[vessel] if abort and o.id == abort), None)
+        if outage is None or start >= day_after(outage.until):
+            return
+        calendar, setup = self._rules.calendar(vessel), entry.assumption.setup_days
+        ends, _ = self._rules.time(vessel, entry.activities, start, setup)
+        begins = [calendar.work(start, setup or 0), *ends]
+        reported = {report.activity for report in entry.reports}
+        for name, begin in zip(entry.activities, begins, strict=False):
+            if begin >= first_day(outage.from_) and name not in reported:
+                yield name, f"the voyage was given up on {outage.from_}"
+
+    def open_predecessor(self, entry: PastEntry, has_left: Callable[[str], bool]) -> str | None:
+        """Work that the entry waits for, and that has not begun."""
+        name = entry.activities[0]
+        for wait in self._rules.waits(name, entry.vessel):
+            other = wait.activity
+            if has_left(other) or self._activities[other].finished_on:
+                continue
+            if not self._came_with_open_link(entry, other):
+                return f"it follows {other}, which has not begun"
+        return None
+
+    def against_report(self, entry: PastEntry, has_left: Callable[[str], bool]) -> Iterator[str]:
+        name = entry.activities[0]
+        for wait in self._rules.waits(name, entry.vessel):
+            other = self._activities[wait.activity]
+            if not has_left(other.id) and not other.finished_on:
+                yield f"{name} is reported begun, though it follows {other.id}, which has not"
+        if entry.started and self._rules.calendar(entry.vessel).is_down(entry.started):
+            yield f"{name} is reported begun on {to_date(entry.started)}, when its vessel is down"
+        for report in entry.reports:
+            if report.day < report.end <= report.day + 1 and self._rules.calendar(
+                entry.vessel
+            ).is_down(report.day):
+                day = to_date(report.day)
+                yield f"{report.activity} is reported finished on {day}, when its vessel is down"
+
+    def next_departure(self, entry: PastEntry) -> int:
+        """The start of the first entry that has left on its vessel since it was displaced."""
+        cutoff, today = entry.assumption.cutoff, self._assumed.timeline.horizon.start
+        starts = (one.assumption.start for one in self._entries[entry.vessel] if cutoff < today)
+        return min((start for start in starts if cutoff <= start < today), default=NEVER)
+
+    def _came_with_open_link(self, entry: PastEntry, other: str) -> bool:
+        name, assumed = entry.activities[0], self._assumed
+        slot, its_slot = assumed.slot_in_history(name), assumed.slot_in_history(other)
+        if slot is None or (its_slot and its_slot.start <= slot.start):
+            return False
+        waits = self._rules_before.waits(name, slot.entry.vessel)
+        return any(wait.activity == other for wait in waits)
+
+    @cached_property
+    def _rules_before(self) -> WorkRules:
+        return kind_of(self._assumed.plan).work_rules(self._assumed.plan)
