@@ -20,7 +20,8 @@ test-faults: $(VENV)/.test
 
 # The long fault test, a database that stays away for a minute, and the releases' slow steps.
 soak: $(VENV)/.test
-	TIEBACK_TEST_FAULT_EVENTS=500 TIEBACK_TEST_AWAY_SECONDS=60 $(BIN)/pytest \
+	TIEBACK_TEST_FAULT_EVENTS=3000 TIEBACK_TEST_FAULT_KILLS=200 TIEBACK_TEST_AWAY_SECONDS=60 \
+		$(BIN)/pytest -rP \
 		tests/daemon/test_faults.py tests/daemon/test_recovery.py -k "whatever_dies or goes_away"
 	TIEBACK_TEST_SLOW_STEPS=1 $(BIN)/pytest tests/releases
 
