@@ -1,15 +1,19 @@
 """The two ways in which people, rather than events, make a version."""
 
+from contextlib import suppress
+from typing import NamedTuple
+
 from models.days import Horizon
 from models.errors import InputError
 from models.plan import Plan
 from models.registry import kind_of
 from models.replanning.rollback import roll_back
-from models.store.commit import ConflictError, Head, NewVersion, add_version, advance, read_head
+from models.store.commit import ConflictError, NewVersion, add_version, advance
 from models.store.database import Database
 from models.store.exports import require_current
 from models.store.inbox import storable
-from models.store.versions import Cause, Version, get_plan, get_version
+from models.store.mending import newest_whole, requeue_events_after
+from models.store.versions import Cause, Version, get_plan, get_version, plan_row
 
 
 def load(
@@ -33,18 +37,29 @@ def load(
         return add_version(session, row, new)
 
 
-def preview_rollback(
-    database: Database, name: str, number: int, horizon: Horizon
-) -> tuple[Head, NewVersion]:
-    """What a rollback would store, and the plan as it was found."""
+class Rollback(NamedTuple):
+    """A rollback that is worked out and not yet stored."""
+
+    new: NewVersion
+    before: Plan  # the newest version that is whole, whose facts it keeps
+    whole: int  # its number
+    newest: int
+    revision: int
+
+
+def preview_rollback(database: Database, name: str, number: int, horizon: Horizon) -> Rollback:
     with database.read() as session:
-        head = read_head(session, name)
+        row = plan_row(session, name)
+        whole, current = newest_whole(session, name)
         old = get_plan(session, get_version(session, name, number))
-    if old.kind != head.plan.kind:
+    if old.kind != current.kind:
         raise InputError(f"version {number} is a {old.kind} plan; export it and load it")
-    result = roll_back(head.plan, old, horizon)
-    cause = Cause(type="rollback", summary=f"rollback to version {number}")
-    return head, NewVersion(result.plan, horizon, cause, result.score, result.score)
+    result, summary = roll_back(current, old, horizon), f"rollback to version {number}"
+    if whole < row.newest:
+        summary += f", as version {row.newest} is damaged; its events are applied again"
+    cause = Cause(type="rollback", summary=summary)
+    new = NewVersion(result.plan, horizon, cause, result.score, result.score)
+    return Rollback(new, current, whole, row.newest, row.revision)
 
 
 def rollback(
@@ -52,13 +67,12 @@ def rollback(
 ) -> Version:
     """Raises ConflictError if `seen` is given, and is not the newest version at the commit."""
     while True:
-        head, new = preview_rollback(database, name, number, horizon)
-        if seen not in (None, head.version.number):
+        preview = preview_rollback(database, name, number, horizon)
+        if seen not in (None, preview.newest):
             raise ConflictError(name)
-        try:
-            with database.write() as session:
-                row = advance(session, name, head.revision)
-                row.owed = None  # a late search must not undo the rollback
-                return add_version(session, row, new)
-        except ConflictError:
-            continue
+        with suppress(ConflictError), database.write() as session:
+            row = advance(session, name, preview.revision)
+            row.owed = None  # a late search must not undo the rollback
+            if preview.whole < preview.newest:
+                requeue_events_after(session, name, preview.whole)
+            return add_version(session, row, preview.new)

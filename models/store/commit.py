@@ -1,6 +1,7 @@
 """Writes versions. A version commits together with its events' outcomes and its announcement."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 
@@ -65,8 +66,15 @@ class NewVersion:
 
 def read_head(session: Session, name: str) -> Head:
     row, version = plan_row(session, name), get_version(session, name)
-    owed = Scope.model_validate_json(row.owed) if row.owed else None
-    return Head(get_plan(session, version), version, row.revision, EventMemory(**row.memory), owed)
+    # Neither holds a fact, so a damaged one is begun afresh rather than stopping the plan.
+    owed, memory = Scope(full=True), EventMemory()
+    with suppress(ValueError):
+        owed = Scope.model_validate_json(row.owed or "{}")
+    with suppress(ValueError):
+        memory = EventMemory.model_validate(row.memory)
+    return Head(
+        get_plan(session, version), version, row.revision, memory, owed if row.owed else None
+    )
 
 
 def advance(session: Session, name: str, revision: int | None) -> PlanRow:

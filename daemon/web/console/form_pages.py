@@ -144,12 +144,14 @@ def what_if(request: Request, service: Service, name: PlanName, form: Form) -> R
 @router.get("/rollback/{number}")
 def rollback_page(request: Request, service: Service, name: PlanName, number: int) -> Response:
     """Shows what a rollback would do, before it is asked for."""
-    head, result = actions.preview_rollback(service.database, name, number, service.horizon())
+    preview = actions.preview_rollback(service.database, name, number, service.horizon())
     with service.database.read() as session:
-        evidence = Evidence(applied_events(session, head.version))
-    shown = Export(result.plan, result.horizon, previous=Export(head.plan, head.version.horizon))
+        whole, newest = (get_version(session, name, n) for n in (preview.whole, preview.newest))
+        evidence = Evidence(applied_events(session, whole))
+    result = preview.new
+    shown = Export(result.plan, result.horizon, previous=Export(preview.before, whole.horizon))
     view = VersionView(shown, evidence, ghosts=True, today=result.horizon.as_of)
-    values = {"number": number, "newest": head.version, "result": result}
+    values = {"number": number, "newest": newest, "result": result}
     values["overtaken"] = "overtaken" in request.query_params
     return page(request, "rollback.html", name=name, view=view, **values)
 

@@ -136,6 +136,46 @@ def test_a_damaged_version_is_named_everywhere_and_a_load_replaces_it(embedded, 
     assert (embedded.faults(), embedded.cli("export", "example").code) == ([], 0)
 
 
+def test_a_rollback_from_a_damaged_version_loses_no_fact(service):
+    service.load(fixture("example.json"))
+    for events in (
+        [delay(1), delay(2, id="typo")],
+        [delay(4), event("event.retracted", "example") | {"data": {"id": "typo"}}],
+    ):
+        service.record(*events)
+        service.replan("example")
+    flip_a_bit(service, "example", 3)
+    service.record(delay(8))
+
+    ran = service.cli("rollback", "example", 1)
+    service.replan("example")
+
+    assert (ran.code, "as version 3 is damaged" in ran.out) == (0, True)
+    assert service.plan("example").activities[1].days == 12 + 1 + 4 + 8
+    assert [row.version for row in service.events()] == [2, 2, 5, 5, 5]
+    assert service.faults() == []
+
+
+def test_a_rollback_does_not_guess_the_facts_of_a_damaged_load(embedded):
+    for _ in range(2):
+        embedded.load(fixture("example.json"))
+    flip_a_bit(embedded, "example", 2)
+
+    ran = embedded.cli("rollback", "example", 1)
+
+    assert (ran.code, "load that file" in ran.err) == (2, True)
+
+
+def test_a_plan_whose_memory_of_events_is_damaged_goes_on(embedded):
+    embedded.load(fixture("example.json"))
+    embedded.sql("""UPDATE plan SET memory = '{"stamps', owed = '{"groups'""")
+    embedded.record(delay())
+
+    embedded.replan("example")
+
+    assert [row.outcome for row in embedded.events()] == ["applied"]
+
+
 def test_verify_finds_an_old_version_and_an_event_that_status_does_not_read(service):
     service.load(fixture("example.json"))
     service.record(delay(4, id="é"))
