@@ -118,6 +118,8 @@ def _text_content(data: bytes, name: Path, options: ReadOptions) -> "str | list[
     if text.lstrip().startswith("<?xml"):
         raise InputError("it is XML, but not as MS Project writes it; save it again from there")
     suffix = name.suffix.lower()
+    if suffix in (".xer", ".xml", ".xls") and not text.strip():
+        raise InputError("it is empty; export it again")
     if suffix == ".xer":
         raise InputError("it is no .xer file, as it does not start with ERMHDR; export it again")
     is_table = re.match(r"\s*[^\s\[{]", text) and re.search(r"[,;\t]", text[:10_000])

@@ -4,6 +4,7 @@ import codecs
 import json
 import math
 import re
+from contextlib import suppress
 from typing import TYPE_CHECKING
 
 from models import limits
@@ -29,19 +30,13 @@ def decode(data: bytes) -> str:
         raise InputError(f"line {line}: the text is not UTF-8; save it as UTF-8") from None
 
 
-def decode_file(
-    data: bytes, options: "ReadOptions", declared: str | None = None, *, lenient: bool = False
-) -> str:
+def decode_file(data: bytes, options: "ReadOptions", declared: str | None = None) -> str:
     """Also read what `--encoding` or the file itself names, and else Windows-1252.
 
-    That is what Excel and Notepad save in. If `lenient`, a stray byte is no error.
+    That is what Excel and Notepad save in.
     """
-    if options.encoding or lenient:
-        name = options.encoding or json.detect_encoding(data)
-        try:
-            return data.decode(name, "replace" if lenient else "strict").removeprefix("\ufeff")
-        except ValueError:
-            raise InputError(f"--encoding: the text is not {name}") from None
+    if options.encoding:
+        return decode_as(data, options.encoding, options)
     controls = len(data[:1000]) - len(data[:1000].translate(None, _CONTROL_BYTES))
     if controls > 20 and json.detect_encoding(data) == "utf-8":
         raise binary_error()
@@ -49,16 +44,26 @@ def decode_file(
         return decode(data)
     except InputError as error:
         # With a mark, or with even one letter in UTF-8, it is a damaged file and no code page.
-        if json.detect_encoding(data) != "utf-8" or not data.decode(errors="ignore").isascii():
-            raise
-        try:
-            text = data.decode(declared or "cp1252")
-        except (UnicodeDecodeError, LookupError):
-            raise InputError(f"{error}, or give --encoding") from None
-    if not declared:
-        options.note(
-            "the text is not UTF-8, and is read as Windows-1252; --encoding says otherwise"
-        )
+        if json.detect_encoding(data) == "utf-8" and data.decode(errors="ignore").isascii():
+            with suppress(UnicodeDecodeError, LookupError):
+                text = data.decode(declared or "cp1252")
+                if not declared:
+                    words = "the text is not UTF-8, and is read as Windows-1252"
+                    options.note(f"{words}; --encoding says otherwise")
+                return text
+        raise InputError(f"{error}, or give --encoding", error.problems) from None
+
+
+def decode_as(data: bytes, encoding: str, options: "ReadOptions") -> str:
+    """A byte that does not fit becomes the replacement character, with a note."""
+    try:
+        text = data.decode(encoding, "replace").removeprefix("\ufeff")
+        text.encode()
+    except ValueError:
+        raise InputError(f"--encoding: the text is not {encoding}") from None
+    if (first := text.find("\ufffd")) >= 0:
+        line = text.count("\n", 0, first) + 1
+        options.note(f"bytes that are not {encoding} are read as \ufffd, first in line {line}")
     return text
 
 

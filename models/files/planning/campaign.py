@@ -7,10 +7,10 @@ from models import limits
 from models.errors import InputError, listed
 from models.fields import Json
 from models.files.planning.choices import Choices, chosen_project
-from models.files.planning.project import LINK_TYPES, Limit, Project, Task, TaskLink
+from models.files.planning.project import Limit, Project, Task, TaskLink
 from models.files.read_options import ReadOptions
+from models.files.schedules.links import LINK_TYPES, Link, link_keys, links_of_tasks
 from models.files.schedules.spans import DAY, Span, meetings
-from models.files.schedules.summaries import Link, links_of_tasks
 from models.files.schedules.workdays import calendar_days, is_fraction
 from models.plan import Plan
 from models.registry import parse_plan
@@ -149,7 +149,7 @@ class _Conversion:
         return links_of_tasks(links, under, dates)
 
     def _link(self, link: TaskLink, before: Task, task: Task) -> Link:
-        side, to = LINK_TYPES[link.type]
+        side, _ = LINK_TYPES[link.type]
         span = self._spans.get(before.id) or _span(before)
         if link.lag.unit == "percent":
             stated, week = link.lag.amount / 100 * (span.days if span else 0), None
@@ -166,8 +166,7 @@ class _Conversion:
         lag = calendar_days(stated, week, since)
         if abs(lag - stated) > 1e-6:
             self._losses["lags became whole calendar days"].append(f"{before.id} to {task.id}")
-        keys = {"lag": lag, "from": side == "start" and side, "to": to == "end" and to}
-        return {"activity": before.id} | {key: value for key, value in keys.items() if value}
+        return {"activity": before.id} | link_keys(link.type, lag)
 
     def _activity(self, task: Task) -> Json:
         choices, rig, span = self._choices, self._rigs[task], self._spans.get(task.id)

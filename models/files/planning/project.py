@@ -8,16 +8,9 @@ from datetime import datetime
 from typing import Literal, NamedTuple
 
 from models import limits
-from models.campaigns.plan import LinkEnd
 from models.errors import InputError, quote
 from models.files.schedules.workdays import Duration, WorkWeek
 
-LINK_TYPES: dict[str, tuple[LinkEnd, LinkEnd]] = {
-    "FS": ("end", "start"),
-    "SS": ("start", "start"),
-    "FF": ("end", "end"),
-    "SF": ("start", "end"),
-}
 OFFICE_WEEK = WorkWeek(range(5))
 
 Limit = Literal["release", "latest_start", "first_end", "deadline", "pinned"]

@@ -13,7 +13,7 @@ from models.campaigns.plan import CampaignActivity
 from models.days import last_day, to_date
 from models.files.export import Export
 from models.files.planning import mspdi_format as codes
-from models.files.planning.project import LINK_TYPES
+from models.files.schedules.links import LINK_TYPES
 from models.files.schedules.names import task_name
 from models.plan import Activity, Entry
 from models.registry import kind_of

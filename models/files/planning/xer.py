@@ -9,7 +9,6 @@ from models import limits
 from models.errors import InputError, quote, unknown
 from models.files.planning.project import (
     FINISH_ON,
-    LINK_TYPES,
     OFFICE_WEEK,
     START_ON,
     Limit,
@@ -24,6 +23,7 @@ from models.files.planning.project import (
 )
 from models.files.planning.xer_tables import XerRow, xer_tables
 from models.files.read_options import ReadOptions
+from models.files.schedules.links import LINK_TYPES
 from models.files.schedules.workdays import Duration, WorkWeek
 
 _TABLES = {

@@ -1,13 +1,14 @@
 """The tables of an .xer file: tab-separated lines, each marked %T (table), %F (fields) or %R."""
 
 import codecs
+import json
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from io import StringIO
 
 from models.errors import InputError
-from models.files.json_text import decode_file
+from models.files.json_text import decode_as
 from models.files.read_options import ReadOptions
 
 _MOST_ROWS = 2_000_000
@@ -65,7 +66,8 @@ def xer_tables(
 def _lines(data: bytes, options: ReadOptions) -> Iterator[str]:
     """P6 writes the code page of its computer, with stray bytes in tables that we do not read."""
     if options.encoding or b"\0" in data[:12]:
-        yield from StringIO(decode_file(data, options, lenient=True), newline=None)
+        encoding = options.encoding or json.detect_encoding(data)
+        yield from StringIO(decode_as(data, encoding, options), newline=None)
         return
     for line in StringIO(data.removeprefix(codecs.BOM_UTF8).decode("latin-1"), newline=None):
         if not line.isascii():

@@ -12,7 +12,7 @@ from daemon.web.console.rendering import plan_url
 from models.registry import KINDS
 from tests.support import backends
 from tests.support.events import event
-from tests.support.plans import TODAY, day
+from tests.support.plans import FIXTURES, TODAY, day
 from tests.support.service import PATIENCE, Service
 from tests.support.web import ODD, breakdown, load_example, odd_plan, url_of
 
@@ -187,3 +187,16 @@ def test_no_labels_overlap_and_no_page_is_wider_than_a_phone(page, site, kind):
         assert page.goto(url).ok
         assert page.evaluate(OVERLAPS) == [], url
         assert page.evaluate("document.documentElement.scrollWidth") == 360, url
+
+
+def test_a_file_stays_chosen_while_its_reading_is_settled_and_previewed(page):
+    page.goto("/upload")
+    page.get_by_label("File", exact=True).set_input_files(FIXTURES / "foreign" / "rigs.xer")
+    press(page, "Preview")
+    expect(page.get_by_role("alert")).to_contain_text("choose one with --project")
+    page.locator("[name=project]").fill("NORTH")
+    page.locator("[name=rig]").fill("Heron\nTern")
+    press(page, "Preview")
+    expect(page.locator("[data-activity=M1]")).to_be_visible()
+    press(page, "Upload")
+    expect(page.get_by_text("NORTH is stored as version 1")).to_be_visible()

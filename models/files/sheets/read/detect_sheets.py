@@ -1,24 +1,17 @@
-"""Says which sheet holds what, and which kind of plan they make."""
+"""Says which sheet holds what."""
 
 from collections.abc import Mapping, Sequence
-from typing import get_args
 
-from models.campaigns.plan import Objective
 from models.errors import InputError, listed, quote, unknown
 from models.files.read_options import ReadOptions
 from models.files.sheets.io.grid import Sheet
 from models.files.sheets.read.headers import IGNORE, Headers
-from models.files.sheets.schema.column import CAMPAIGN, VOYAGES
 from models.files.sheets.schema.columns import ROLES
 from models.files.sheets.schema.vocabulary import fold, role_of
 
 _ACTIVITY = {"activity id", "activity"}
-_VESSEL = {"vessel id", "rig id", "vessel", "rig"}
+VESSEL_HEADERS = {"vessel id", "rig id", "vessel", "rig"}
 _WELL = {"well id", "well"}
-_SIGNS = {
-    VOYAGES: {"voyage", "load", "capacity", "setup days"},
-    CAMPAIGN: {"rig", "rig id", "after", "latest start", "x", "speed", "max depth", "opens well"},
-}
 
 
 def flagged_roles(sheets: Sequence[Sheet], options: ReadOptions) -> dict[Sheet, str]:
@@ -97,43 +90,22 @@ def _looks_like(sheet: Sheet, role: str, headers: Headers) -> bool:
     if role == "activities":
         return bool(words & _ACTIVITY or ("id" in words and "days" in words))
     if role == "outages":
-        return bool(words & _VESSEL and words & {"reason", "outage"} and not as_work & _ACTIVITY)
-    own, other = (_VESSEL, _WELL) if role == "vessels" else (_WELL, _VESSEL)
+        return bool(
+            words & VESSEL_HEADERS and words & {"reason", "outage"} and not as_work & _ACTIVITY
+        )
+    own, other = (VESSEL_HEADERS, _WELL) if role == "vessels" else (_WELL, VESSEL_HEADERS)
     return bool(words & own) and not as_work & (other | _ACTIVITY | {"voyage"})
 
 
 def _has_dated_rows(sheet: Sheet, headers: Headers) -> bool:
-    words = _all_words(sheet, "activities", headers)
+    words = guessed_words(sheet, "activities", headers)
     is_outages = headers.find(sheet, "outages")[1] & {"reason", "outage"}
     return "start" in words and bool(words & {"end", "days"}) and not is_outages
 
 
-def _all_words(sheet: Sheet, role: str, headers: Headers) -> set[str]:
-    """With those that its headers would mean without flags, and by a guess."""
+def guessed_words(sheet: Sheet, role: str, headers: Headers) -> set[str]:
+    """Our words for its headers, with the rig, the dates and the days that a guess would add."""
     header, words = headers.find(sheet, role)
     titles = [cell for cell in header.cells if isinstance(cell, str)] if header else []
     guesses = {guess[0] for guess in headers.guesses(titles) if guess}
     return words | (guesses & {"rig", "rig id", "start", "end", "days"})
-
-
-def kind_shown(sheets: Mapping[str, Sheet], headers: Headers, options: ReadOptions) -> str:
-    """Signs of voyages win: such a sheet may list positions, but a campaign has no loads."""
-    words = {word for role, s in sheets.items() for word in headers.find(s, role)[1]}
-    if words & _SIGNS[VOYAGES]:
-        return VOYAGES
-    work = sheets["activities"]
-    own, guessed = headers.find(work, "activities")[1], _all_words(work, "activities", headers)
-    signs = (
-        sheets.keys() & {"travel", "relationships"},
-        words & _SIGNS[CAMPAIGN],
-        "objective" in words and _names_campaign_objective(sheets["rules"]),
-        options.rigs,
-        guessed & {"rig", "rig id"} and (not own & _VESSEL or options.columns),
-        "end" in guessed and "days" not in own,  # a voyage's dates do not give its days of work
-    )
-    return CAMPAIGN if any(signs) else VOYAGES
-
-
-def _names_campaign_objective(rules: Sheet) -> bool:
-    cells = {fold(cell) for row in rules.rows for cell in row.cells[:4] if isinstance(cell, str)}
-    return bool(cells & set(map(fold, get_args(Objective))))

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from itertools import islice
 
 from models import limits
-from models.files.schedules.summaries import links_of_tasks
+from models.files.schedules.links import links_of_tasks
 from models.files.sheets.io.grid import Cell
 from models.files.sheets.read.items import Item
 from models.files.sheets.read.records import Table

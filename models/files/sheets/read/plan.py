@@ -13,7 +13,8 @@ from models.files.sheets.io.grid import Sheet
 from models.files.sheets.read.activity_ids import can_make_ids
 from models.files.sheets.read.assembly import Assembly
 from models.files.sheets.read.cleaning import clear_placeholder_ids, clear_placeholder_values
-from models.files.sheets.read.detect_sheets import kind_shown, plan_sheets
+from models.files.sheets.read.detect_kind import kind_shown
+from models.files.sheets.read.detect_sheets import plan_sheets
 from models.files.sheets.read.guesses import check_guesses, guess_columns
 from models.files.sheets.read.headers import Headers
 from models.files.sheets.read.locating import check_names, locate
@@ -92,6 +93,8 @@ class _Attempt:
         _settle_start(document, locale, problems)
         plan = _parse(document, assembly, problems)
         _note_recomputed(plan, assembly, self._options)
+        if tables["activities"].has_hints and kind == CAMPAIGN:
+            _note_history(plan, self._options)
         return plan
 
     def _make_tables(self, roles: Mapping[str, Sheet]) -> str:
@@ -121,14 +124,14 @@ class _Attempt:
             require_columns(table, kind, problems, ["activity"] * can_make_ids(table))
             clear_placeholder_values(table, locale)
         if len(tables) == 1:
-            _refuse_other_tables(work, headers)
+            _refuse_other_tables(work, headers, problems)
         if not (self._options.kind or stated):
             self._options.note(f"read as a {kind} plan, by its columns; --kind says otherwise")
         clear_placeholder_ids(tables, exported, locale)
         return kind
 
 
-def _refuse_other_tables(table: Table, headers: Headers) -> None:
+def _refuse_other_tables(table: Table, headers: Headers, problems: Problems) -> None:
     titles = [ref.title for ref in table.header if ref.title]
     words = {headers.word(title) for title in titles}
     if "event" in words and not words & {"start", "end"} and not table.hint("name"):
@@ -139,6 +142,9 @@ def _refuse_other_tables(table: Table, headers: Headers) -> None:
             f"it is a table with no column of rigs, dates or days ({listed(titles, 8)}); if it "
             "is a schedule, name them, as with --column 'Yours=vessel'"
         )
+
+    if not table.rows and not problems:
+        raise InputError("it has a header and nothing below it; add a row for each activity")
 
 
 def _setting(tables: Mapping[str, Table], key: str, locale: FileLocale) -> str | None:
@@ -222,3 +228,12 @@ def _note_recomputed(plan: Plan, assembly: Assembly, options: ReadOptions) -> No
     if stale:
         rows = ", ".join(stale[:20]) + " and more" * (len(stale) > 20)
         options.note(f"ends and setups are worked out afresh, and differ in schedule row {rows}")
+
+
+def _note_history(plan: Plan, options: ReadOptions) -> None:
+    if plan.schedule and all(entry.end and entry.end < options.today for entry in plan.schedule):
+        first = min(entry.start for entry in plan.schedule)
+        options.note(
+            "all its work is over, so as of today nothing can move and no rule is checked; "
+            f"--as-of {first} shows it as a plan, with its overlaps"
+        )

@@ -41,6 +41,10 @@ def read_progress(rows: Sequence[Item], table: Table, locale: FileLocale) -> Mom
                 locale.note_once(
                     "actual", f"an actual date, as at {record.ref()}, is read as a report"
                 )
+        if start:
+            locale.note_time(start)
+        if end and end.clock != time():  # an end at midnight gets a note of its own
+            locale.note_time(end)
         moments[row] = start, end
     return moments
 

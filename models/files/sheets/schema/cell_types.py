@@ -15,6 +15,7 @@ from typing import Any, Literal
 
 from models.errors import InputError
 from models.files.json_text import parse_json
+from models.files.schedules.links import link_keys
 from models.files.schedules.workdays import Duration
 from models.files.sheets.io.cell_metadata import UNCALCULATED
 from models.files.sheets.io.grid import Cell
@@ -125,8 +126,7 @@ def _links(cell: Cell, locale: FileLocale) -> list[Any]:
 def _link_ends(cell: Cell, locale: FileLocale) -> object:
     if not (kind := _link_type_of(cell)):
         raise ValueError(f"must be FS, SS, FF or SF, not {shown(cell)}")
-    keys = link(f"1{kind}", FileLocale())
-    return {k: v for k, v in keys.items() if k != "activity"} if isinstance(keys, dict) else {}
+    return link_keys(kind)
 
 
 def _days(cell: Cell, locale: FileLocale, unit: Duration | None = None) -> float:

@@ -5,7 +5,7 @@ from typing import Any
 
 from models.errors import quote
 from models.fields import Json
-from models.files.planning.project import LINK_TYPES
+from models.files.schedules.links import link_keys
 from models.files.schedules.workdays import Duration, WorkWeek, calendar_days, is_fraction
 from models.files.sheets.io.grid import Cell
 from models.files.sheets.schema.file_locale import AmbiguousError, FileLocale, shown
@@ -90,13 +90,8 @@ def _typed_link(text: str, locale: FileLocale) -> Json | None:
     name, apart, kind, lag = found.groups()
     if not (name in locale.ids or name.isdecimal() or (apart and kind.isupper())):
         return None
-    side, to = LINK_TYPES[_IN_ENGLISH.get(kind.upper(), kind.upper())]
-    keys = {
-        "lag": lag and _lag(lag, locale),
-        "from": side == "start" and side,
-        "to": to == "end" and to,
-    }
-    return {"activity": name} | {key: value for key, value in keys.items() if value}
+    kind = _IN_ENGLISH.get(kind.upper(), kind.upper())
+    return {"activity": name} | link_keys(kind, lag and _lag(lag, locale))
 
 
 def _plain_link(text: str, locale: FileLocale) -> Json:

@@ -135,9 +135,13 @@ class FileLocale:
                 f"{shown(cell)} ends in {moment.marker}, which has a meaning only in the start "
                 "or the end of an activity's own row; take it off"
             )
-        if moment.clock not in (None, time()):
-            self.note_once("time", f"plans count whole days, so {shown(cell)} is {moment.day}")
+        self.note_time(moment)
         return moment.day
+
+    def note_time(self, moment: Moment) -> None:
+        if moment.clock is not None:
+            words = f"plans count whole days, so {moment.instant:%Y-%m-%d %H:%M} is that day"
+            self.note_once("time", f"{words}, and others likewise")
 
     def moment(self, cell: Cell, zone: tzinfo | None = None, order: str | None = None) -> Moment:
         day, clock, own_zone, marker = self._parse(cell, order)

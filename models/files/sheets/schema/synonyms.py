@@ -34,6 +34,7 @@ HEADERS = {
 # only if a sheet lacks that column.
 GUESSES = {
     "rig": "drilling facility, drilling unit, drilling rig, rig unit, MODU, nom sonda, sig sonda, "
+           "rig no, rig number, rig code, "
            "unidade perfuração, resource names, resource name, resources, resource, "
            "nomes dos recursos, recursos, primary resource, resource IDs",
     "name": "wellbore name, wellbore, task name, activity name, nome tarefa, nome atividade, "

@@ -331,3 +331,31 @@ def test_a_file_of_the_wrong_sort_gets_one_line_that_says_what_it_is(data, words
     with pytest.raises(InputError, match=words) as caught:
         plan_in(data, "plan.xls")
     assert "\n" not in str(caught.value)
+
+
+@pytest.mark.parametrize(
+    ("second", "type_", "kind"),
+    [
+        ("11", "", "campaign"),
+        ("18", "", "voyages"),
+        ("18", "Drilling", "campaign"),
+        ("11", "line", "voyages"),
+    ],
+)
+def test_the_kind_is_checked_against_the_rows(second, type_, kind):
+    text = f"Vessel,Activity,Start,Days,Type\nV,A,2027-03-01,10,{type_}\nV,B,2027-03-{second},10,\n"
+    assert read(text).kind == kind
+
+
+def test_a_history_says_how_to_see_it_as_a_plan():
+    notes = []
+    read(one_row("2019-03-01 06:00"), notes)
+    assert any("--as-of 2019-03-01" in note for note in notes)
+    assert any("2019-03-01 06:00 is that day" in note for note in notes)
+
+
+def test_a_flag_names_the_encoding_and_lets_a_stray_byte_pass():
+    text, notes = one_row().replace("R1", "Чайка"), []
+    assert read(text.encode("cp1251"), encoding="cp1251").vessels[0].id == "Чайка"
+    read(text.encode() + b"R\xff,B,2027-03-01,5\n", notes, encoding="utf-8")
+    assert "first in line 3" in notes[0]

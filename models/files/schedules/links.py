@@ -1,14 +1,29 @@
-"""A summary task is no work. Its links belong to the tasks under it."""
+"""The four types of link, and the links of summary tasks, which are no work themselves."""
 
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
+from models.campaigns.plan import LinkEnd
 from models.errors import InputError
 from models.fields import Json
 
 _MOST_LINKS = 1_000_000
 
 Link = Json  # as in a campaign's `after`, always as an object
+
+LINK_TYPES: dict[str, tuple[LinkEnd, LinkEnd]] = {
+    "FS": ("end", "start"),
+    "SS": ("start", "start"),
+    "FF": ("end", "end"),
+    "SF": ("start", "end"),
+}
+
+
+def link_keys(kind: str, lag: object = None) -> Link:
+    """The keys that a link of this type and lag has, besides its activity."""
+    side, to = LINK_TYPES[kind]
+    keys = {"lag": lag, "from": side == "start" and side, "to": to == "end" and to}
+    return {key: value for key, value in keys.items() if value}
 
 
 def links_of_tasks(
