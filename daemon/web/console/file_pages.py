@@ -16,6 +16,7 @@ from daemon.web.bodies import media_type, read_multipart
 from daemon.web.console.responses import page
 from daemon.web.console.version_view import VersionView
 from models import limits
+from models.days import Horizon
 from models.errors import InputError
 from models.explain.evidence import Evidence
 from models.files.disk import about
@@ -122,8 +123,10 @@ def _read(service: Backend, sent: Upload, flags: Flags, notes: list[str]) -> Pla
 
 
 def _preview(service: Backend, plan: Plan) -> VersionView:
-    """As of the day on which it would be stored."""
-    return VersionView(Export(plan, service.horizon()), Evidence(), "all")
+    """As of a day before its work, so that the chart shows the dates that the file states."""
+    today = service.horizon()
+    first = min([today.as_of, *(entry.start for entry in plan.schedule)])
+    return VersionView(Export(plan, Horizon(first, today.days)), Evidence(), "all")
 
 
 def _store(service: Backend, sent: Upload, plan: Plan) -> Version:

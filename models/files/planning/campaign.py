@@ -74,7 +74,7 @@ class _Conversion:
     def _rig(self, task: Task) -> str | None:
         rigs = [] if task.is_milestone else self._choices.rigs(task)
         if len(rigs) > 1:
-            self._losses["on several rigs, of which only the first gets the work"].append(task.id)
+            self._losses["tasks on several rigs, of which the first gets the work"].append(task.id)
         return rigs[0] if rigs else None
 
     def _is_kept(self, task: Task) -> bool:
@@ -90,7 +90,7 @@ class _Conversion:
         )
         skipped = options.no_rig == "skip" and not task.is_milestone and not self._rigs[task]
         if skipped or not within or not all(matches.values()):
-            self._losses["left out, as the flags say"].append(task.id)
+            self._losses["tasks that the flags leave out"].append(task.id)
             return False
         return True
 
@@ -105,7 +105,7 @@ class _Conversion:
             if link.type == "FS" and link.lag.amount >= 0 and link.predecessor in spans
         ]
         shortened = {span for span, following in pairs if span.hand_over_to(following)}
-        words = "they end during a day that the next task starts on, and that task gets the day"
+        words = "tasks that end on the day that the next one starts, which gets that day"
         self._losses[words] += [name for name, span in spans.items() if span in shortened]
 
     def _days_of(self, task: Task) -> int:
@@ -120,7 +120,7 @@ class _Conversion:
                 1, calendar_days(stated, week, task.start.toordinal() if task.start else None)
             )
         else:
-            self._losses["they have neither dates nor a duration, and get one day"].append(task.id)
+            self._losses["tasks with no dates and no duration get one day"].append(task.id)
             return 1
         if not task.started and days >= stated + 1:
             self._losses["working days became calendar days, weekends included"].append(task.id)
@@ -185,7 +185,7 @@ class _Conversion:
         }
         if others := [one.name for one in dict.fromkeys(task.resources) if one.name != rig]:
             labels["resources"] = ", ".join(others)
-            self._losses["their resources other than a rig are only a label"].append(task.id)
+            self._losses["tasks with further resources, which are only a label"].append(task.id)
         if not rig or not task.start:
             self._keep_off_the_schedule(task, activity, labels)
         labels = {key: value for key, value in labels.items() if value}
@@ -218,18 +218,16 @@ class _Conversion:
         is_ours = task.needs_rig is not None
         if rig := self._rigs[task]:
             activity["vessels"] = [rig]
-            self._losses["they have no start, so a replan places them"].append(task.id)
+            self._losses["tasks with no start, which a replan places"].append(task.id)
             return
         if task.is_milestone:
             holds_its_date = not self._links[task.id]
         elif task.needs_rig or self._options.no_rig == "place":
-            self._losses["they have no rig, so a replan places them"].append(task.id)
+            self._losses["tasks with no rig, which a replan places"].append(task.id)
             holds_its_date = False
         else:
             activity["needs_vessel"], holds_its_date = False, True
-            words = (
-                "they have no rig, so they take their days but no vessel; --no-rig says otherwise"
-            )
+            words = "tasks with no rig, which take their days but no vessel; see --no-rig"
             self._losses[words].append(task.id)
         if day == date.min or is_ours or task.finished:
             return

@@ -106,11 +106,11 @@ class _Reader:
                 above.append((levels[index], task))
                 project.summaries[task.id] = []
             elif node["Active"].lower() in ("0", "false"):
-                project.losses["inactive, so not carried"].append(task.id)
+                project.losses["inactive tasks are not carried"].append(task.id)
                 project.left_out.append(task)
                 continue
             elif node.is_set("ExternalTask") or node.is_set("IsSubproject"):
-                project.losses["of another project, so not carried"].append(task.id)
+                project.losses["tasks of another project are not carried"].append(task.id)
                 project.left_out.append(task)
                 continue
             else:
@@ -175,7 +175,7 @@ class _Reader:
             task.limits += [(limit, day) for limit in _CONSTRAINTS.get(kind, ())]
         task.limits += [(limit, moment) for limit, moment in stated.items() if moment]
         if kind == codes.AS_LATE_AS_POSSIBLE:
-            words = "their constraint (as late as possible) is not carried"
+            words = "tasks whose constraint, as late as possible, is not carried"
             self._project.losses[words].append(task.id)
         if needs_rig := task.labels.pop(codes.NEEDS_RIG.alias, ""):
             task.needs_rig = needs_rig.lower() in ("1", "true")

@@ -95,7 +95,9 @@ class _Reader:
             task = self._task(row, project)
             self._tasks[row["task_id"]] = task, row
             if row["task_type"] in _NO_WORK:
-                project.losses["level of effort or WBS summary, so not carried"].append(task.id)
+                project.losses["level-of-effort and WBS summary tasks are not carried"].append(
+                    task.id
+                )
                 project.left_out.append(task)
             else:
                 project.tasks.append(task)
@@ -104,7 +106,9 @@ class _Reader:
         self._add_links(projects)
         for key in self._by("TASKMEMO", "task_id").keys() & self._tasks.keys():
             task, row = self._tasks[key]
-            projects[row["proj_id"]].losses["their notebook topics are not carried"].append(task.id)
+            projects[row["proj_id"]].losses["tasks whose notebook topics are not carried"].append(
+                task.id
+            )
         return list(projects.values())
 
     def _task(self, row: XerRow, project: Project) -> Task:
@@ -134,9 +138,9 @@ class _Reader:
                 task.limits += [(limit, moment) for limit in _CONSTRAINTS[kind]]
             elif kind:
                 words = "as late as possible" if kind == "CS_ALAP" else kind[:20]
-                project.losses[f"their constraint ({words}) is not carried"].append(task.id)
+                project.losses[f"tasks whose constraint, {words}, is not carried"].append(task.id)
         if row["suspend_date"]:
-            project.losses["their suspension counts as work"].append(task.id)
+            project.losses["suspended tasks, whose pause counts as work"].append(task.id)
         return task
 
     def _add_resources(self) -> None:

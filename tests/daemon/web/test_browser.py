@@ -7,7 +7,7 @@ import shutil
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from daemon.web.console.event_forms import REPORTS
+from daemon.web.console.event_forms import FORMS
 from daemon.web.console.rendering import plan_url
 from models.registry import KINDS
 from tests.support import backends
@@ -153,7 +153,7 @@ def test_an_open_page_says_that_it_is_out_of_date_and_an_old_preview_rolls_nothi
 def test_every_form_makes_an_event_that_is_applied(page, site):
     name = load_example(site)
     values = {"vessel": "V1", "activity": "A2", "well": "W1", "date": day(1), "number": "2"}
-    for kind, report in REPORTS.items():
+    for kind, report in FORMS.items():
         form = {field.key: values.get(field.type, "on") for field in report.fields}
         answer = page.request.post(plan_url(name, "what-if"), form=form | {"type": kind})
         assert "Only a trial" in answer.text(), kind

@@ -109,7 +109,7 @@ def test_a_preview_offers_the_choices_of_a_planning_file_and_stores_nothing(runn
 
     assert answer.status_code == 200
     assert 'data-activity="A1030"' in answer.text
-    assert "level of effort" in answer.text
+    assert "level-of-effort" in answer.text
     assert client.get(plan_url("NORTH")).status_code == 404
     kept = unquote(unescape(re.search(r'href="data:application/json;.*?,(.*?)"', answer.text)[1]))
     files = {"file": ("a.xer", xer), "reading": ("reading.json", kept)}

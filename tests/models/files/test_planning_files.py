@@ -86,12 +86,12 @@ def test_an_xer_file_gives_a_campaign_with_its_progress_constraints_and_links():
 @pytest.mark.parametrize(
     "words",
     [
-        'level of effort or WBS summary, so not carried (1): "L1"',
+        'level-of-effort and WBS summary tasks are not carried (1): "L1"',
         'links with tasks that are not carried go with them (1): "A1000 to L1"',
         'links with other projects are not carried (1): "M1 to B1000"',
-        'on several rigs, of which only the first gets the work (1): "A1030"',
-        'other than a rig are only a label (2): "A1010", "A1030"',
-        '(as late as possible) is not carried (1): "A1030"',
+        'tasks on several rigs, of which the first gets the work (1): "A1030"',
+        'further resources, which are only a label (2): "A1010", "A1030"',
+        'as late as possible, is not carried (1): "A1030"',
         'lags became whole calendar days (1): "A1020 to A1030"',
     ],
 )
@@ -125,7 +125,7 @@ def test_an_xml_file_gives_a_campaign_whose_summaries_pass_their_links_on():
         "8": {"days": 0, "after": ["5", "6"]},
     }
     assert entries(plan)["2"] == ("Heron", "03-01", "03-12", True)
-    assert 'inactive, so not carried (1): "7"' in notes
+    assert 'inactive tasks are not carried (1): "7"' in notes
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])

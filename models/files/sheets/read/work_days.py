@@ -136,6 +136,8 @@ class WorkDays:
             self._locale.note_once(
                 "days", "with no days stated, work lasts from its start to its end"
             )
+        elif "finished_on" in row.data or not self._table.has_hints:
+            return  # finished work needs no days, and an export's are the plan's to judge
         elif not self._table.field("end", owner=_ENTRY):
             if self._table.field("start", owner=_ENTRY) or self._table.field("days"):
                 self._problems.add(row.ref("days"), f"is missing; add it, {_SKIP}")

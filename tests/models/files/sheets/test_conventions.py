@@ -359,3 +359,8 @@ def test_a_flag_names_the_encoding_and_lets_a_stray_byte_pass():
     assert read(text.encode("cp1251"), encoding="cp1251").vessels[0].id == "Чайка"
     read(text.encode() + b"R\xff,B,2027-03-01,5\n", notes, encoding="utf-8")
     assert "first in line 3" in notes[0]
+
+
+def test_finished_work_needs_no_days():
+    text = "Rig,Activity,Start,Days,Finished on\nR1,A,2027-03-01,5,\n,B,,,2027-02-01\n"
+    assert work(text, "days") == {"A": 5, "B": None}
