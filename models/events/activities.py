@@ -11,7 +11,7 @@ from models.events.base import Data
 from models.events.memory import Moment
 from models.events.state import PlanState, put
 from models.fields import Day, Id, Json, Text
-from models.history.reconcile import stays_done
+from models.history.wording import stays_done
 from models.plan import Activity
 from models.registry import kind_of
 from models.validation import validate

@@ -151,8 +151,13 @@ def _from_record(record: Displaced, timeline: Timeline, reported: set[str]) -> A
         return assumption
     # The entry has stood in the past since an earlier day, and ages as it stands.
     standing = _from_slot(own, today)
-    if standing.long_done and not own.entry.started and reported.isdisjoint(names):
-        assumption = replace(assumption, start=own.start)  # what is done for good stays as it is
+    if standing.long_done:
+        # What is done for good keeps its order, and its start unless a report set that.
+        off_board = (name for name in names if name not in standing.activities)
+        is_reported = own.entry.started or not reported.isdisjoint(names)
+        start = assumption.start if is_reported else own.start
+        on_board = (name for name in standing.activities if name in names)
+        assumption = replace(assumption, start=start, activities=(*on_board, *off_board))
     return replace(
         assumption,
         end=own.end,

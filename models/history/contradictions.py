@@ -4,11 +4,12 @@ A plan may come with history that breaks a rule. That is its planner's own state
 lists as an oddity, so only a fact that has changed since contradicts it.
 """
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 
 from models.days import NEVER, Calendar, day_after, first_day, to_date
 from models.history.assumptions import Assumptions
+from models.history.lanes import Lanes
 from models.history.reports import PastEntry
 from models.history.work_rules import WorkRules
 from models.plan import Plan
@@ -22,12 +23,24 @@ class Contradictions:
         self,
         plan: Plan,
         assumed: Assumptions,
-        rules: WorkRules,
         entries: Mapping[str, Sequence[PastEntry]],
+        lanes: Lanes,
     ) -> None:
-        self._assumed, self._rules, self._entries = assumed, rules, entries
+        self._assumed, self._entries = assumed, entries
+        self._lanes, self._rules = lanes, lanes.rules
         self._activities = {activity.id: activity for activity in plan.activities}
         self._outages = {vessel.id: vessel.outages for vessel in plan.vessels}
+        self._undecided = {
+            name: one.assumption.start
+            for lane in entries.values()
+            for one in lane
+            for name in one.activities
+        }
+
+    def settle(self, entry: PastEntry) -> None:
+        """From now on, the entry has left only if it is in the lanes."""
+        for name in entry.activities:
+            del self._undecided[name]
 
     def outage_at_start(self, entry: PastEntry) -> str | None:
         start = entry.started or entry.assumption.start
@@ -68,42 +81,41 @@ class Contradictions:
         calendar, setup = self._rules.calendar(vessel), entry.assumption.setup_days
         ends, _ = self._rules.time(vessel, entry.activities, start, setup)
         begins = [calendar.work(start, setup or 0), *ends]
-        reported = {report.activity for report in entry.reports}
         for name, begin in zip(entry.activities, begins, strict=False):
-            if begin >= first_day(outage.from_) and name not in reported:
+            if begin >= first_day(outage.from_) and name not in entry.reported:
                 yield name, f"the voyage was given up on {outage.from_}"
 
-    def open_predecessor(self, entry: PastEntry, has_left: Callable[[str], bool]) -> str | None:
-        """Work that the entry waits for, and that has not begun."""
-        name = entry.activities[0]
-        for wait in self._rules.waits(name, entry.vessel):
-            other = wait.activity
-            if has_left(other) or self._activities[other].finished_on:
-                continue
+    def open_predecessor(self, entry: PastEntry) -> str | None:
+        """Work that the entry waits for, and that had not begun by its start."""
+        for other in self._not_begun(entry, entry.assumption.start):
             if not self._came_with_open_link(entry, other):
                 return f"it follows {other}, which has not begun"
         return None
 
-    def against_report(self, entry: PastEntry, has_left: Callable[[str], bool]) -> Iterator[str]:
-        name = entry.activities[0]
-        for wait in self._rules.waits(name, entry.vessel):
-            other = self._activities[wait.activity]
-            if not has_left(other.id) and not other.finished_on:
-                yield f"{name} is reported begun, though it follows {other.id}, which has not"
-        if entry.started and self._rules.calendar(entry.vessel).is_down(entry.started):
+    def against_report(self, entry: PastEntry) -> Iterator[str]:
+        name, calendar = entry.activities[0], self._rules.calendar(entry.vessel)
+        for other in self._not_begun(entry, NEVER - 1):
+            yield f"{name} is reported begun, though it follows {other}, which has not"
+        if entry.started and calendar.is_down(entry.started):
             yield f"{name} is reported begun on {to_date(entry.started)}, when its vessel is down"
-        for report in entry.reports:
-            if report.day < report.end <= report.day + 1 and self._rules.calendar(
-                entry.vessel
-            ).is_down(report.day):
-                day = to_date(report.day)
-                yield f"{report.activity} is reported finished on {day}, when its vessel is down"
+        for name in entry.activities:
+            if (day := self._activities[name].finished_on) and calendar.is_down(first_day(day)):
+                yield f"{name} is reported finished on {day}, when its vessel is down"
 
-    def next_departure(self, entry: PastEntry) -> int:
-        """The start of the first entry that has left on its vessel since it was displaced."""
+    def is_overtaken(self, entry: PastEntry, start: int) -> bool:
+        """Whether a displaced entry would run into one that its vessel has begun since."""
         cutoff, today = entry.assumption.cutoff, self._assumed.timeline.horizon.start
-        starts = (one.assumption.start for one in self._entries[entry.vessel] if cutoff < today)
-        return min((start for start in starts if cutoff <= start < today), default=NEVER)
+        if cutoff == today or self._assumed.slot_in_history(entry.activities[0]):
+            return False
+        end = self._lanes.timed(entry, entry.activities, start).end
+        starts = (one.assumption.start for one in self._entries[entry.vessel])
+        return any(cutoff <= other < min(end, today) for other in starts)
+
+    def _not_begun(self, entry: PastEntry, day: int) -> Iterator[str]:
+        for other, _, _ in self._rules.waits(entry.activities[0], entry.vessel):
+            has_left = other in self._lanes.spans or self._undecided.get(other, NEVER) <= day
+            if not has_left and not self._activities[other].finished_on:
+                yield other
 
     def _came_with_open_link(self, entry: PastEntry, other: str) -> bool:
         name, assumed = entry.activities[0], self._assumed

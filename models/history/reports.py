@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from models.days import NEVER, Calendar, day_after, first_day
-from models.history.assumptions import Assumption, Assumptions
+from models.history.assumptions import DONE_FOR_GOOD_DAYS, Assumption, Assumptions
 from models.history.work_rules import WorkRules
 from models.plan import Activity, Plan
 
@@ -44,12 +44,27 @@ class PastEntry:
     reports: tuple[Report, ...]  # the earliest first
     room: Room | None  # that it leaves the entries before it; None if nothing of it is reported
     reported_until: int  # its reported work is over by then
+    next_reported: "PastEntry | None" = None  # on its vessel
+
+    @property
+    def reported(self) -> set[str]:
+        return {report.activity for report in self.reports}
 
     @property
     def long_done(self) -> list[str]:
         """Its unreported activities that are done for good."""
-        reported = {report.activity for report in self.reports}
-        return [a for a in self.activities if a in self.assumption.long_done and a not in reported]
+        done = self.assumption.long_done - self.reported
+        return [name for name in self.activities if name in done]
+
+    @property
+    def keeps_its_end(self) -> bool:
+        """Whether it was cut short long ago, and no report since has it end later."""
+        assumed = self.assumption
+        return (
+            assumed.assumed_done
+            and assumed.long_done.issuperset(self.activities)
+            and all(report.end <= assumed.end for report in self.reports)
+        )
 
     @property
     def first_report_day(self) -> int:
@@ -108,6 +123,8 @@ def _past_entry(
         calendar = rules.calendar(vessel)
         calendar = Calendar(()) if calendar.is_down(reports[0].room.latest) else calendar
         room = Room(*(calendar.start_of(day, setup or 0) for day in reports[0].room))
+        if standing := assumption.standing_start:  # later news of other work does not move it
+            room = Room(room.begin, min(room.tolerated, standing), min(room.latest, standing))
     return PastEntry(assumption, vessel, names, started, tuple(reports), room, until)
 
 
@@ -130,13 +147,15 @@ def _in_order(lane: Sequence[PastEntry]) -> list[PastEntry]:
     """Reported entries go by their reports, and each other entry keeps its place among them."""
     reported = sorted((one for one in lane if one.room), key=lambda one: one.first_report_day)
 
-    def place(one: PastEntry) -> tuple[int, int]:
-        if one.room:
-            return next(n for n, other in enumerate(reported) if other is one), NEVER
+    places = [(number, NEVER, one) for number, one in enumerate(reported)]
+    for one in (one for one in lane if not one.room):
         ahead = (n for n, other in enumerate(reported) if comes_before(one, other))
-        return next(ahead, len(reported)), one.assumption.start
-
-    return sorted(lane, key=place)
+        places.append((next(ahead, len(reported)), one.assumption.start, one))
+    ordered = []
+    for number, _, one in sorted(places, key=lambda place: place[:2]):
+        following = reported[number + bool(one.room) :][:1]
+        ordered.append(replace(one, next_reported=following[0]) if following else one)
+    return ordered
 
 
 def comes_before(unreported: PastEntry, reported: PastEntry) -> bool:
@@ -146,7 +165,6 @@ def comes_before(unreported: PastEntry, reported: PastEntry) -> bool:
     # Work behind a late report waits for it, unless it is done for good and so cannot wait long.
     assert reported.room
     had_time = assumed.start + assumed.end <= 2 * reported.room.begin
-    no_time_after = (
-        reported.reports and reported.reported_until + assumed.end - assumed.start > assumed.cutoff
-    )
-    return bool(unreported.long_done and (had_time or no_time_after))
+    done = min(assumed.end, assumed.cutoff - DONE_FOR_GOOD_DAYS)
+    undone = reported.reports and done + reported.reported_until - assumed.start > assumed.cutoff
+    return bool(unreported.long_done and (had_time or undone))

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 from models.days import first_day, last_day, to_date
 from models.history.assumptions import Assumptions, long_done
-from models.history.reconcile import LaidOut, Past
+from models.history.lanes import LaidOut
+from models.history.reconcile import Past
 from models.history.reports import PastEntry
 from models.plan import Displaced, Entry, Plan
 from models.registry import kind_of
@@ -26,7 +27,7 @@ def past_of(plan: Plan, assumed: Assumptions) -> Past:
 
 def reconcile(plan: Plan, assumed: Assumptions) -> Reconciled:
     past = past_of(plan, assumed)
-    laid_out = [one for lane in past.lanes.values() for one in lane]
+    laid_out = past.lanes.all()
     entries = {name: entry for entry in plan.schedule for name in entry.activities}
     history = [_entry(one, entries.get(one.activities[0])) for one in laid_out]
     schedule = [*history, *_open_entries(plan, past, assumed)]
@@ -67,15 +68,14 @@ def _entry(laid_out: LaidOut, present: Entry | None) -> Entry:
 
 def _open_entries(plan: Plan, past: Past, assumed: Assumptions) -> Iterator[Entry]:
     """The entries that have not left. Work that came off one that has left is in none."""
-    done = {name for lane in past.lanes.values() for one in lane for name in one.activities}
-    free = {v: max(one.start for one in lane) + 1 for v, lane in past.lanes.items() if lane}
+    done = {name for one in past.lanes.all() for name in one.activities}
+    free = {v: max(one.start for one in lane) + 1 for v, lane in past.lanes.of.items() if lane}
     assumptions = {
         a: e.assumption for lane in past.entries.values() for e in lane for a in e.activities
     }
     back = [
         one
-        for lane in past.lanes.values()
-        for one in lane
+        for one in past.lanes.all()
         if not one.entry.room and not assumed.slot_in_history(one.activities[0])
     ]
     for entry in sorted(plan.schedule, key=lambda entry: entry.start):
@@ -122,7 +122,7 @@ def _record(entry: PastEntry, laid_out: LaidOut | None, today: int) -> Displaced
             == first_day(record.moved_to if record else None)
         )
         if record and stands and assumed.abort == record.abort:
-            return record.but(activities=assumed.activities)
+            return record.but(activities=assumed.activities, start=to_date(assumed.start))
     if assumed.start < assumed.cutoff:
         assumed = replace(assumed, cutoff=today)
     return assumed.to_record(today, laid_out.start)
@@ -130,8 +130,11 @@ def _record(entry: PastEntry, laid_out: LaidOut | None, today: int) -> Displaced
 
 def _comebacks(laid_out: list[LaidOut], assumed: Assumptions) -> Iterator[Remark]:
     for one in laid_out:
-        reported = {report.activity for report in one.entry.reports}
-        back = [a for a in one.activities if not assumed.slot_in_history(a) and a not in reported]
+        back = [
+            a
+            for a in one.activities
+            if not assumed.slot_in_history(a) and a not in one.entry.reported
+        ]
         if back and one.entry.assumption.record:
             words = f"{', '.join(back)} started with {one.entry.vessel} on {to_date(one.start)}"
             yield Remark(f"{words} after all", about=(*back, one.entry.vessel))
