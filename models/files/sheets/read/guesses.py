@@ -4,12 +4,14 @@ These headers are tried only where no header of ours fills the column, each gues
 and a guess that the cells contradict is taken back.
 """
 
+import re
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from contextlib import suppress
 from datetime import timedelta
 
 from models.errors import quote
+from models.files.schedules.names import is_placeholder
 from models.files.sheets.io.grid import Cell, Row
 from models.files.sheets.read.headers import Headers, MappedColumn, label_column
 from models.files.sheets.read.problems import Problems
@@ -20,6 +22,8 @@ from models.files.sheets.schema.columns import columns_of
 from models.files.sheets.schema.file_locale import FileLocale
 
 _ENTRY = "entry"
+_CELLS_SAMPLED = 200
+_SMALL_NUMBER = re.compile(r"\d{1,4}([.,]\d+)? ?%?")
 _MOST_ROWS = 0.9  # the share of rows that must bear a finding out
 
 
@@ -42,6 +46,7 @@ def guess_columns(
     filled = {(one.column.owner, one.column.path) for one in table.fields}
     for column in columns_of(table.role, kind):
         own = [one for one in spare if spare[one][0] in column.words and one not in found.values()]
+        own = [one for one in own if _could_hold(column, table.cells(one)[:_CELLS_SAMPLED])]
         if own and (column.owner, column.path) not in filled:
             found[column] = min(
                 own, key=lambda one: (column.words.index(spare[one][0]), spare[one][1])
@@ -55,6 +60,19 @@ def guess_columns(
             f"{quote(one.ref.title)} as {column.title}" for column, one in found.items()
         )
         locale.options.note(f"it reads {pairs}; --column says otherwise")
+
+
+def _could_hold(column: Column, cells: Sequence[Cell]) -> bool:
+    """A column "Completed" may hold dates, but as well yes and no, or percentages."""
+
+    def fits(cell: Cell) -> bool:
+        text = cell_types.text_of(cell)
+        if column.cell_type.content == "day":
+            return not _SMALL_NUMBER.fullmatch(text) and any(map(str.isdecimal, text))
+        return column.cell_type.content == "text" or any(map(str.isdecimal, text))
+
+    stated = [cell for cell in cells if not is_placeholder(str(cell))]
+    return 2 * sum(map(fits, stated)) >= len(stated)
 
 
 def _drop_needless(

@@ -184,6 +184,11 @@ def _ids(work: Table, locale: FileLocale) -> frozenset[str]:
 def _settle_start(document: Json, locale: FileLocale, problems: Problems) -> None:
     if document["kind"] != CAMPAIGN:
         document.pop("start", None)
+        if "data_date" in document and isinstance(
+            labels := document.setdefault("labels", {}), dict
+        ):
+            labels["data date"] = document.pop("data_date")
+            locale.options.note("only a campaign has a data date, so it is kept as a label")
     elif locale.start:
         document["start"] = str(locale.start)
     else:

@@ -225,8 +225,7 @@ _RULES = (
     column("exported version", NUMBER, "Leave it. With it, load warns of newer versions.",
            "versão exportada"),
     column("start", DAY, "Day 0. Empty: the earliest date.", kind=CAMPAIGN, shown=True),
-    column("data date", DAY, "The as-of day of this file. Empty: today.",
-           "status date, data de status", kind=CAMPAIGN),
+    column("data date", DAY, "The as-of day of this file. Empty: today.", kind=CAMPAIGN),
     *under(
         "rules",
         column("objective", choice(dict.fromkeys(get_args(Objective), "")),

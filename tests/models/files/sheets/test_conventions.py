@@ -364,3 +364,17 @@ def test_a_flag_names_the_encoding_and_lets_a_stray_byte_pass():
 def test_finished_work_needs_no_days():
     text = "Rig,Activity,Start,Days,Finished on\nR1,A,2027-03-01,5,\n,B,,,2027-02-01\n"
     assert work(text, "days") == {"A": 5, "B": None}
+
+
+def test_a_guess_needs_cells_that_could_be_that_column():
+    text = "Rig,Activity,Start,Completion,Conclusão\nR1,A,2027-03-01,60%,2027-03-05\n"
+    assert work(text, "days", "labels") == {"A": (5, {"Completion": "60%"})}
+
+
+def test_a_planners_own_rows_among_the_rules_stay_labels():
+    rules = [["Status", "draft"], ["Data date", MARCH_1]]
+    rows = [["Vessel", "Activity", "Start", "Days"], ["V", "A", MARCH_1, 5]]
+    assert read(xlsx({"Activities": rows, "Rules": rules})).labels == {
+        "Status": "draft",
+        "data date": "2027-03-01",
+    }
