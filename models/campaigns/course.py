@@ -7,8 +7,9 @@ left at once. For any other it is where it must be by now to keep that start, an
 import math
 from collections import defaultdict
 
+from models import limits
 from models.campaigns.cut import Cut
-from models.campaigns.plan import CampaignPlan
+from models.campaigns.plan import CampaignPlan, Halt
 from models.campaigns.travel import Place
 from models.plan import Entry
 
@@ -31,9 +32,15 @@ class Course:
         self._is_idle = self.free <= cut.today and bool(self._speed or facts.travel.table)
         self.heading = heading
         self.trips: dict[str, int] = defaultdict(int)
-        if self._is_idle:
-            leaves = self._set_out(cut, vessel, heading) if heading else cut.today
-            self.free = max(leaves, cut.today)
+        self._vessel, self._last, self._days_out = vessel, booking.last, 0
+        if self._is_idle and heading:
+            self.free = max(self._set_out(cut, heading), cut.today)
+        elif self._is_idle:
+            self.free = cut.today
+            for halt in cut.plan.halts:
+                if (halt.vessel, halt.after) == (vessel, booking.last):
+                    self._goal = Place(halt.well, halt.position)
+                    self._lie(min(halt.days, self._days(self._origin, self._goal)))
 
     def arrival(self, there: Place) -> int:
         days = self.trips.get(there.well or "", self._days(self.place, there))
@@ -54,26 +61,43 @@ class Course:
             return entry.but(sails_on=self._facts.date(leaves))
         return entry.but(sails_on=None) if entry.sails_on else entry
 
-    def _set_out(self, cut: Cut, vessel: str, heading: str) -> int:
+    def halt(self, after: str | None) -> Halt | None:
+        """Where it stays if it gets no work. `after` is then its last, which may be another."""
+        goal, days = self._goal, self._days_out
+        if after != self._last and not days:
+            goal, days = self._origin, limits.DAYS
+        keys = {"vessel": self._vessel, "after": after, "days": days, **goal._asdict()}
+        return (
+            Halt.model_validate({k: v for k, v in keys.items() if v is not None}) if days else None
+        )
+
+    def _set_out(self, cut: Cut, heading: str) -> int:
         """Place the vessel on its way to this work, and return the day on which it leaves."""
         facts, later = self._facts, cut.entries[heading].sails_on
         leaves = max(self.free, facts.day(later)) if later else self.free
         goal = self._goal = facts.places[heading]
         trip = self._days(self._origin, goal)
-        sailed = least = min(trip, self._calendar.working_days(leaves, cut.today))
+        sailed = min(trip, self._calendar.working_days(leaves, cut.today))
         if not sailed:
             return leaves
-        places = set(facts.places.values())
-        alone = all(one == goal for one in places if one.well == goal.well)
+        alone = all(one == goal for one in facts.places.values() if one.well == goal.well)
         if goal.well and (alone or self._is_listed(self._origin, goal)):
             ahead = self._calendar.working_days(cut.today, cut.movable[heading].start)
-            least = min(sailed, max(0, trip - ahead))
+            self._lie(min(sailed, max(0, trip - ahead)))
             self.trips[goal.well] = trip - sailed
-        self.place = Place(f"\t{vessel}", self._point(least))  # no id holds a tab
-        for there in places if facts.travel.table else ():
-            if there.well and there.well != goal.well:
-                self.trips[there.well] = max(self.trips[there.well], self._days_after(least, there))
+        else:  # no row of travel can name the goal, so its position has to give the days
+            self._lie(sailed, _ROUNDING_KM)
+            self.trips.pop(goal.well or "", None)
         return leaves
+
+    def _lie(self, days_out: int, more_km: float = 0) -> None:
+        self._days_out = days_out
+        # No id holds a tab.
+        self.place = Place(f"\t{self._vessel}", self._point(days_out, more_km))
+        for there in set(self._facts.places.values()) if self._facts.travel.table else ():
+            if there.well:
+                days = self._days_after(days_out, there)
+                self.trips[there.well] = max(self.trips[there.well], days)
 
     def _days_after(self, sailed: int, there: Place) -> int:
         """From so many days out: straight there, or by the table, turning back or going on."""
@@ -86,7 +110,7 @@ class Course:
             days = min(sailed + direct, onward)
         return max(days, direct - sailed)
 
-    def _point(self, sailed: int) -> tuple[float, float] | None:
+    def _point(self, sailed: int, more_km: float = 0) -> tuple[float, float] | None:
         here, there = self._origin.position, self._goal.position
         trip = self._days(self._origin, self._goal)
         if sailed == trip:
@@ -95,7 +119,7 @@ class Course:
             return here
         share = sailed / trip
         if self._speed and not self._is_listed(self._origin, self._goal):
-            share = (sailed * self._speed + _ROUNDING_KM) / math.dist(here, there)
+            share = (sailed * self._speed + more_km) / math.dist(here, there)
         return here[0] + share * (there[0] - here[0]), here[1] + share * (there[1] - here[1])
 
     def _is_listed(self, here: Place, there: Place) -> bool:
@@ -113,14 +137,17 @@ def courses_of(cut: Cut) -> dict[str, Course]:
 def keep_courses(before: Cut, after: Cut) -> CampaignPlan:
     """The later plan, in which a vessel whose next work an event has changed turns today."""
     old, turned = courses_of(before), {}
+    halts = {halt.vessel: halt for halt in after.plan.halts}
     for vessel, course in courses_of(after).items():
-        name, booking = course.heading, after.vessels[vessel]
-        if not name or vessel not in old or name in before.frozen or name == old[vessel].heading:
+        name, booking, was = course.heading, after.vessels[vessel], old.get(vessel)
+        if was is None or name in before.frozen or (name and name == was.heading):
             continue
         if (booking.last is None or booking.last in before.frozen) and booking.end <= after.today:
-            was = old[vessel]
             was.free = after.today  # work that it was still doing is cancelled or handed over
-            arrival = was.arrival(after.facts.places[name])
-            turned[name] = course.leaving(after.entries[name], arrival)
+            if name:
+                arrival = was.arrival(after.facts.places[name])
+                turned[name] = course.leaving(after.entries[name], arrival)
+            elif halt := was.halt(booking.last):
+                halts[vessel] = halt
     schedule = tuple(turned.get(entry.activities[0], entry) for entry in after.plan.schedule)
-    return after.plan.but(schedule=schedule) if turned else after.plan
+    return after.plan.but(schedule=schedule, halts=tuple(halts.values()))

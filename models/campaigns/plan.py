@@ -132,6 +132,16 @@ class CampaignActivity(Activity):
         return [link["activity"] if len(link) == 1 else link for link in write(links)]
 
 
+class Halt(Model):
+    """Where a vessel lies that lost its next work on the way there, and has no other."""
+
+    vessel: Id
+    after: Id | None = None  # its last work, from which it set out
+    days: Days  # that it had sailed towards the well or the position
+    well: Id | None = None
+    position: Position | None = None
+
+
 class CampaignPlan(Plan):
     """A plan for rigs, whose days count from `start`."""
 
@@ -146,6 +156,7 @@ class CampaignPlan(Plan):
     vessels: tuple[CampaignVessel, ...] = Field(min_length=1, max_length=limits.VESSELS)
     wells: tuple[CampaignWell, ...] = Field((), max_length=limits.ACTIVITIES)
     activities: tuple[CampaignActivity, ...] = Field(max_length=limits.ACTIVITIES)
+    halts: tuple[Halt, ...] = Field((), exclude_if=lambda halts: not halts)
 
     def without(self, name: str) -> Self:
         """Work that waited for the activity waits for all that it waited for."""

@@ -112,4 +112,6 @@ def write(cut: Cut, timing: Timing, visits: Visits) -> CampaignPlan:
         elif name in visits and entry.sails_on:
             entry = entry.but(sails_on=None)
         lanes[visit.vessel].append(entry)
-    return cut.plan.but(schedule=tuple(entry for lane in lanes.values() for entry in lane))
+    halts = (course.halt(cut.vessels[vessel].last) for vessel, course in courses.items())
+    schedule = (entry for lane in lanes.values() for entry in lane)
+    return cut.plan.but(schedule=tuple(schedule), halts=tuple(filter(None, halts)))

@@ -5,6 +5,7 @@ sooner, and then the real baseline is put back: a repair never returns tail work
 """
 
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from itertools import pairwise
 
 from models.days import NEVER, Calendar, Horizon, day_after, first_day, to_date
@@ -84,14 +85,15 @@ def fetch_from_tail(
         new = view(draft.repaired.plan)
         remarks.append(_remark(starts, "comes back from beyond the horizon"))
     if starts := dict(_made_late(old, new, shift_only=shift_only)):
-        try:
-            trial = _repaired_with(
-                new.plan.unscheduling(starts), _baseline_with(new, starts), horizon, origins
-            )
-        except InputError:
-            return draft, remarks
-        if view(trial.repaired.plan).lateness() < new.lateness():
-            return trial, [*remarks, _remark(starts, "is fetched from beyond the horizon")]
+        least, rest = new.lateness(), new.plan.unscheduling(starts)
+        # First shortly before its limit, which disturbs least; then as soon as it can be done.
+        for days in (starts, dict.fromkeys(starts, horizon.start)):
+            with suppress(InputError):
+                trial = _repaired_with(rest, _baseline_with(new, days), horizon, origins)
+                if (lateness := view(trial.repaired.plan).lateness()) < least:
+                    draft, least = trial, lateness
+        if least < new.lateness():
+            remarks.append(_remark(starts, "is fetched from beyond the horizon"))
     return draft, remarks
 
 

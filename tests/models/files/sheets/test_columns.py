@@ -40,7 +40,7 @@ def test_each_field_of_a_plan_has_a_column_with_a_note_in_the_template(role, kin
 def test_the_keys_at_the_top_of_a_plan_are_rules_or_sheets():
     for kind, plan in PLAN_TYPES.items():
         keys = {one.path[0] for one in columns_of("rules", kind) if one.path}
-        assert plan.model_fields.keys() - {"format", "displaced", *ROLES} <= keys
+        assert plan.model_fields.keys() - {"format", "displaced", "halts", *ROLES} <= keys
 
 
 @pytest.mark.parametrize("name", sorted(DATA_TYPES.keys() - {"tieback.link.moved"}))
