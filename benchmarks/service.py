@@ -13,7 +13,7 @@ import subprocess
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, redirect_stdout
-from datetime import date
+from datetime import date, timedelta
 from io import StringIO
 from pathlib import Path
 from random import Random
@@ -22,6 +22,7 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 from models.days import Horizon
+from models.events.envelope import new_event
 from models.files.json_files import plan_text
 from models.plan import Plan
 from models.registry import kind_named, kind_of
@@ -29,10 +30,12 @@ from models.store import commit, versions
 from models.store.comparison import compare
 from tests.support import backends
 from tests.support.busy_fleet import job_in_hand
+from tests.support.disruptions import random_event
 from tests.support.events import event
 from tests.support.failover import FAILOVERS, fail_over
 from tests.support.plans import TODAY, day
 from tests.support.service import TIEBACK, Service, compile_once, descendants, wait_for
+from tests.support.stored import StoredPlan
 from workers import worker
 
 DEFAULTS = {"event_seconds": 1, "replan_seconds": 10, "workers": 2}
@@ -174,6 +177,26 @@ def history(service: Service) -> Iterator[str]:
     yield f"on disk: {size / sum(sizes.values()) / 1024:.1f} kB a version"
 
 
+def undo(service: Service) -> Iterator[str]:
+    """The history is of mixed events, eight a day, each shifted into a version of its own."""
+    stored = StoredPlan(service.database, "undo", date(2027, 1, 20)).load(fleet("undo"))
+    random, oldest = Random(1), []
+    while stored.newest.number < 1010:
+        stored.today = date(2027, 1, 20) + timedelta(stored.newest.number // 8)
+        row = stored.send(random_event(random, stored.plan(), stored.today))
+        if row.outcome == "applied" and len(oldest) < 5:
+            oldest.append(row)
+    service.up(**DEFAULTS, today=stored.today)
+    times = []
+    for row in oldest:
+        started = time.perf_counter()
+        retraction = new_event("event.retracted", "undo", {"id": row.id}, source="benchmark")
+        assert service.publish(retraction).outcome == "applied"
+        times.append(time.perf_counter() - started)
+    seconds = ", ".join(f"{one:.2f}" for one in times)
+    yield f"from XADD to the outcome, of five events over 1,000 versions back: {seconds} s"
+
+
 def commands(service: Service) -> Iterator[str]:
     compile_once()
     path = service.settings.data / "plan.json"
@@ -246,7 +269,7 @@ def failover(service: Service) -> Iterator[str]:
 
 PARTS = {
     part.__name__: part
-    for part in (latency, isolation, burst, memory, history, commands, recovery, failover)
+    for part in (latency, isolation, burst, memory, history, undo, commands, recovery, failover)
 }
 
 

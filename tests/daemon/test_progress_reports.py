@@ -6,8 +6,10 @@ import pytest
 
 from tests.support import backends
 from tests.support.desks import DaemonDesk, FileDesk, report, twin
+from tests.support.events import event
 from tests.support.plans import FIXTURES
 from tests.support.service import Service
+from tests.support.web import client_of, load_example
 
 both_kinds = pytest.mark.parametrize("kind", ["voyages", "campaign"])
 
@@ -75,7 +77,7 @@ def test_so_it_does_in_a_campaign(desk):
 @pytest.mark.parametrize(
     "withdrawal",
     [report("event.retracted", retracts="wrong"), report("activity.reopened", activity="A3")],
-    ids=lambda event: event["type"],
+    ids=lambda one: one["type"],
 )
 def test_a_finish_sent_for_the_wrong_activity_is_taken_back(desk, withdrawal):
     desk.open(case(3), "03-17").apply(finished("A3", "03-16", id="wrong"), withdrawal)
@@ -276,13 +278,13 @@ def test_work_comes_back_from_a_typo_that_a_new_baseline_took_in(
 ):
     if isinstance(desk, FileDesk):
         desk = FileDesk(tmp_path, whole=False)
-    event = "release.shifted" if "release" in typo else "activity.delayed"
+    type = "release.shifted" if "release" in typo else "activity.delayed"
     work = THREE | {"M": {"type": "maintenance", "days": 5}}
     desk.open(twin(kind, work, [*IN_A_ROW, ("V1", "04-30", "M")]), "03-10")
 
-    assert desk.apply(report(event, activity="B", **typo))["warnings"]
+    assert desk.apply(report(type, activity="B", **typo))["warnings"]
     desk.apply(report("replan.requested", rebaseline=True))
-    desk.apply(report(event, activity="B", **correction))
+    desk.apply(report(type, activity="B", **correction))
 
     assert max(desk.entry(name)["end"] for name in "ABCM") <= "2027-05-31"
 
@@ -328,3 +330,21 @@ def test_resetting_a_key_that_has_its_default_has_no_effect(desk):
     desk.apply(report("vessel.contracted", vessel={"id": "V1", "capacity": None}))
 
     assert desk.plan["vessels"] == desk.loaded["vessels"]
+
+
+def test_a_warning_shows_everywhere_and_undo_takes_its_event_back(daemon):
+    name = load_example(daemon)
+    typo = event("activity.delayed", name, id=name, activity="A2", days=900)
+
+    published = daemon.cli("publish", "-", "--wait", input=json.dumps(typo))
+
+    with client_of(daemon) as client:
+        (listed,) = client.get(f"/api/v1/plans/{name}/events").json()
+        (warning,) = listed["warnings"]
+        pages = [client.get(f"/plans/{name}{page}").text for page in ("", "/events")]
+    assert all(warning in text for text in (" ".join(published.out.split()), *pages))
+
+    (undone,) = daemon.cli("undo", name, "--json").json
+    assert (undone["outcome"], undone["version"]) == ("applied", 3)
+    assert daemon.plan(name).same_as(daemon.plan(name, 1))
+    assert "nothing to undo" in daemon.cli("undo", name).err

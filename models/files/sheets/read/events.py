@@ -6,6 +6,7 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import reduce
 
 from models.errors import InputError, listed, unknown
 from models.events.data import DATA_TYPES
@@ -24,13 +25,18 @@ from models.files.sheets.schema.vocabulary import role_of
 from models.validation import validate
 
 _DATE_KEYS = {"release.shifted": "release", "due.changed": "due", "vessel.down": "from"}
+_NULLS = ("null", "NULL")
 _NO_TYPE = ""  # as a kind, it selects the columns that all types of event share
 
 
 def events_from_sheets(sheets: Sequence[Sheet], options: ReadOptions) -> list[Json]:
     headers, locale, problems = Headers(options), FileLocale(options, options.start), Problems()
     sheet = _event_sheet(sheets, headers, options)
-    table = table_of(sheet, "events", _NO_TYPE, headers, locale, problems)
+    written = {row.number: row for row in sheet.rows}
+    blanked = [Row(r.number, ["" if c in _NULLS else c for c in r.cells]) for r in sheet.rows]
+    table = table_of(
+        replace(sheet, load=lambda: blanked), "events", _NO_TYPE, headers, locale, problems
+    )
     if not table.rows and not problems:
         raise InputError("it holds no events; it must have a header, and a row for each")
     if not options.name and not table.field("subject"):
@@ -41,7 +47,7 @@ def events_from_sheets(sheets: Sequence[Sheet], options: ReadOptions) -> list[Js
     seen: Counter[str] = Counter()
     events = []
     for record in sorted(records, key=lambda record: record.row.number):
-        event = _event(record, options, locale)
+        event = _event(record, written[record.row.number], options, locale)
         event.setdefault("id", _derived_id(event, seen))
         _check(event, record, problems)
         events.append(event)
@@ -82,17 +88,17 @@ def _event_sheet(sheets: Sequence[Sheet], headers: Headers, options: ReadOptions
     return found[0]
 
 
-def _event(record: Record, options: ReadOptions, locale: FileLocale) -> Json:
+def _event(record: Record, written: Row, options: ReadOptions, locale: FileLocale) -> Json:
     row = record.data
     plan = row.get("subject", options.name)
     # Two plans' logs may well both number their rows from 1.
     event = {"specversion": "1.0", "source": f"spreadsheet/{plan}", "subject": plan} | row
     if (kind := str(row.get("type"))) in DATA_TYPES and isinstance(row.get("data", {}), dict):
-        event["data"] = _data(kind, dict(row.get("data", {})), record, locale)
+        event["data"] = _data(kind, dict(row.get("data", {})), record, written, locale)
     return event
 
 
-def _data(kind: str, cells: Json, record: Record, locale: FileLocale) -> Json:
+def _data(kind: str, cells: Json, record: Record, written: Row, locale: FileLocale) -> Json:
     """One table serves all types, so a row may fill cells that its own type has no key for."""
     short = kind.removeprefix(TYPE_PREFIX)
     if "on" in cells and short in _DATE_KEYS and _DATE_KEYS[short] not in cells:
@@ -101,6 +107,8 @@ def _data(kind: str, cells: Json, record: Record, locale: FileLocale) -> Json:
     if what and (what == "rules" or what in cells) and not isinstance(cells.get(what), dict):
         keys = dict.fromkeys(one.path[0] for one in object_columns(what))
         name = {"id": cells[what]} if what in cells else {}
+        if short != "activity.added":
+            _reset(cells, record, written)
         cells[what] = name | {key: cells.pop(key) for key in keys if key in cells}
         if short == "activity.added" and "due" in cells and "well" in cells[what]:
             cells["well"] = {"id": cells[what]["well"], "due": cells.pop("due")}
@@ -112,6 +120,14 @@ def _data(kind: str, cells: Json, record: Record, locale: FileLocale) -> Json:
     if spare and isinstance(labels := cells.get("labels", {}), dict):
         cells["labels"] = labels | spare
     return cells
+
+
+def _reset(cells: Json, record: Record, written: Row) -> None:
+    """In an edit, the word `null` takes a key back to its default. Elsewhere it is a blank."""
+    for one in record.table.fields:
+        if one.column.path[:1] == ("data",) and written.at(one.index) in _NULLS:
+            *outer, key = one.column.path[1:]
+            reduce(lambda keys, name: keys.setdefault(name, {}), outer, cells)[key] = None
 
 
 def _derived_id(event: Json, seen: Counter[str]) -> str:

@@ -100,3 +100,23 @@ def test_any_column_of_an_activity_describes_new_work_and_is_a_label_in_other_ro
         "activity": {"id": "A9", "days": 5, "opens_well": True, "position": [1, 2]}
     }
     assert delayed["data"]["labels"] == {"opens well": "no idea"}
+
+
+def test_edits_moves_and_retractions_are_rows_too():
+    found = events(
+        "id,event,activity,vessel,well,start,remaining days,release,weight,idle weight,retracts\n"
+        "1,progress,A1,,,,4,,,,\n"
+        "2,assigned,A2,V2,,2027-03-20,,,,,\n"
+        "3,activity.changed,A3,,,,,null,,,\n"
+        "4,well.changed,,,W1,,,,2,,\n"
+        "5,rules.changed,,,,,,,,0.5,\n"
+        "6,undo,,,,,,,,,3\n"
+    )
+    assert [event["data"] for event in found] == [
+        {"activity": "A1", "remaining_days": 4},
+        {"activity": "A2", "vessel": "V2", "start": "2027-03-20"},
+        {"activity": {"id": "A3", "release": None}},
+        {"well": {"id": "W1", "weight": 2}},
+        {"rules": {"weights": {"idle": 0.5}}},
+        {"id": "3"},
+    ]
