@@ -11,6 +11,8 @@ from models.timeline import NO_VESSEL, Timeline
 
 @dataclass(frozen=True)
 class Score:
+    """A schedule's total with its terms, its breach, and the activities that it moved."""
+
     total: float
     terms: dict[str, float]
     breach: int
@@ -44,6 +46,8 @@ class Finding:
 
 @dataclass(frozen=True)
 class LateWell:
+    """A well that is done after its due date."""
+
     well: str
     due: date
     done: date
@@ -77,6 +81,8 @@ class Outlook:
 
 @dataclass(frozen=True)
 class Report:
+    """All that `check` finds in a schedule."""
+
     score: Score
     broken: tuple[Finding, ...]
     breaches: tuple[Finding, ...]

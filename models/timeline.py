@@ -82,6 +82,8 @@ class Lane:
 
 
 class Placement(NamedTuple):
+    """An activity's own days, and the entry that carries it."""
+
     slot: Slot
     span: Span
 
@@ -92,6 +94,8 @@ class Placement(NamedTuple):
 
 @dataclass(frozen=True)
 class Timeline:
+    """Every vessel's entries on their days, and when each well is done."""
+
     horizon: Horizon
     lanes: tuple[Lane, ...]
     well_ends: dict[str, int]  # for each well with scheduled or finished work

@@ -30,6 +30,8 @@ log = structlog.get_logger()
 
 @dataclass(frozen=True)
 class Request:
+    """How a replan is to be searched, and how long to wait for the workers."""
+
     method: str
     budget: Budget  # its seconds are the budget of the whole replan
     priority: Priority

@@ -31,6 +31,8 @@ from workers.transport import Priority, Transport
 
 @dataclass(frozen=True)
 class Trial:
+    """The version that some events would make, and what would become of each."""
+
     head: Head
     result: NewVersion
     outcomes: list[tuple[Event, Verdict]]

@@ -6,11 +6,15 @@ from typing import NamedTuple
 
 
 class Place(NamedTuple):
+    """Where work is done or a vessel lies. Either part may be unknown."""
+
     well: str | None
     position: tuple[float, float] | None
 
 
 class Travel:
+    """A campaign's table of trips, with distances for the pairs that it lacks."""
+
     def __init__(self, rows: Iterable[tuple[str, str, int]]) -> None:
         self.table: dict[tuple[str | None, str | None], int] = {}
         for one, other, days in rows:

@@ -4,6 +4,8 @@ from collections.abc import Iterable
 
 
 class UnionFind:
+    """Disjoint sets of names."""
+
     def __init__(self) -> None:
         self._parents: dict[str, str] = {}
 

@@ -23,6 +23,8 @@ class Reason:
 
 
 class Causes:
+    """Gives the reasons for the dates of one schedule, citing the events behind them."""
+
     def __init__(self, plan: Plan, timeline: Timeline, evidence: Evidence) -> None:
         self._timeline, self._evidence = timeline, evidence
         self._activities = {activity.id: activity for activity in plan.activities}

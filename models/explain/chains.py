@@ -20,6 +20,8 @@ _ROOTS_IN_SUMMARY = 2
 
 @dataclass(frozen=True)
 class Step:
+    """One entry in a chain of causes, with its reasons."""
+
     activity: str
     vessel: str
     cause: str
@@ -48,6 +50,8 @@ class Chain:
 
 
 class Explainer:
+    """Builds the chains of causes of one schedule."""
+
     def __init__(self, plan: Plan, timeline: Timeline, evidence: Evidence | None = None) -> None:
         self._plan, self._timeline = plan, timeline
         self._evidence = evidence or Evidence()

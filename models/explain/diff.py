@@ -17,7 +17,9 @@ from models.timeline import Timeline
 
 
 @dataclass(frozen=True)
-class Place:
+class VesselDays:
+    """An activity's vessel and days in one version."""
+
     vessel: str
     start: date
     end: date
@@ -29,10 +31,12 @@ class Place:
 
 @dataclass(frozen=True)
 class ActivityChange:
+    """An activity that is new, gone, or on another vessel or other days."""
+
     activity: str
     well: str | None
-    before: Place | None
-    after: Place | None
+    before: VesselDays | None
+    after: VesselDays | None
     correction: bool  # it follows from correcting the older version, and from nothing else
 
     @property
@@ -81,6 +85,8 @@ class ActivityChange:
 
 @dataclass(frozen=True)
 class WellChange:
+    """A well that is done on another day."""
+
     well: str
     due: date | None
     before: date
@@ -120,6 +126,8 @@ class WellChange:
 
 @dataclass(frozen=True)
 class Diff:
+    """All that differs between two versions."""
+
     facts: tuple[str, ...]
     activities: tuple[ActivityChange, ...]
     wells: tuple[WellChange, ...]
@@ -163,9 +171,9 @@ def _corrections(
     return (), None
 
 
-def _places(timeline: Timeline) -> dict[str, Place]:
+def _places(timeline: Timeline) -> dict[str, VesselDays]:
     return {
-        name: Place(
+        name: VesselDays(
             at.vessel,
             to_date(at.span.start),
             last_day(at.span.end),

@@ -9,6 +9,8 @@ from models.kind import BrokenResultError, Candidate, Draft, Rank, RouteEntry, R
 
 @dataclass(frozen=True)
 class Merged:
+    """The plan with the results that were kept."""
+
     candidate: Candidate
     refused: dict[str, str]  # results that broke a rule, with the reason
 
