@@ -140,7 +140,10 @@ def keep_courses(before: Cut, after: Cut) -> CampaignPlan:
     halts = {halt.vessel: halt for halt in after.plan.halts}
     for vessel, course in courses_of(after).items():
         name, booking, was = course.heading, after.vessels[vessel], old.get(vessel)
-        if was is None or name in before.frozen or (name and name == was.heading):
+        if was is None or name in before.frozen:
+            continue
+        if name and name == was.heading:
+            turned[name] = after.entries[name].but(sails_on=before.entries[name].sails_on)
             continue
         if (booking.last is None or booking.last in before.frozen) and booking.end <= after.today:
             was.free = after.today  # work that it was still doing is cancelled or handed over

@@ -7,7 +7,7 @@ from typing import Generic, TypeVar
 from models.errors import InputError, quote
 from models.events.application import on_arrival
 from models.events.base import Data
-from models.events.data import data_of
+from models.events.data import DATA_TYPES, data_of
 from models.events.envelope import Event
 from models.events.outcomes import Outcome, Verdict
 from models.events.requests import EventRetracted
@@ -82,11 +82,15 @@ class _Run:
         self._verdicts: list[Verdict] = []
         self._seen: list[LoggedEvent] = []
         self._reconsidered: dict[int, list[Key]] = {}
+        may_rerun = any(DATA_TYPES.get(event.type) is EventRetracted for event in events)
         for index, event in enumerate(events):
             one = LoggedEvent(event, Outcome.REJECTED, Circumstances(day=state.today), log.newest)
             self._seen.append(one)
             self.states.append(self.states[-1])
-            self._verdicts.append(refused.get(index) or self._arrive(index))
+            verdict = refused.get(index) or self._arrive(index)
+            self._verdicts.append(verdict.adding(*self._lost_links(index)))
+            if not may_rerun:  # a large plan's states would fill the memory
+                self.states[index] = state
 
     def batch(self, repaired: R) -> Batch[R]:
         now = retracted_by(self._seen)
@@ -117,6 +121,14 @@ class _Run:
         except InputError as error:
             return Verdict.refusal(Outcome.REJECTED, error)
         return self._apply(index, data)
+
+    def _lost_links(self, index: int) -> Iterable[Remark]:
+        """Other plans may wait on the activities that an event removed."""
+        before, after = (state.plan.activities for state in self.states[index : index + 2])
+        if len(after) >= len(before):
+            return ()
+        gone = {activity.id for activity in before} - {activity.id for activity in after}
+        return [Remark(words, warns=True) for words in self._log.links_to(gone)]
 
     def _apply(self, index: int, data: Data) -> Verdict:
         one = self._seen[index]

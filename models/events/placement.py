@@ -98,7 +98,13 @@ class ActivityAssigned(Data, event="activity.assigned"):
         wanted = self.start or (state.today if state.circumstances.days_done else entry.start)
         trial = self._placed(state, max(wanted, self.start or state.today), pinned=bool(self.start))
         schedule = trial.trial_repair().repaired.plan.schedule
-        possible = next(entry.start for entry in schedule if name in entry.activities)
+        placed = next(entry for entry in schedule if name in entry.activities)
+        if placed.vessel != vessel:
+            raise InputError(
+                f"data.vessel: same_vessel ties {name} to {placed.vessel}; "
+                "drop that from its link with activity.changed first"
+            )
+        possible = placed.start
         if self.start and possible > self.start:
             state = state.warning(f"{vessel} cannot start {name} before {possible} as things stand")
         return state.given(vessel=vessel, start=self.start or possible)

@@ -28,11 +28,13 @@ def roll_back(current: Plan, old: Plan, horizon: Horizon) -> Candidate:
             start=to_date(max(first_day(entry.start), free[vessel])),
             pinned=None,
             started=None,
+            assumed_done=None,
+            sails_on=None,
         )
         for vessel, entries in old.entries_by_vessel().items()
         if vessel in free
         for entry in entries
         if (cargo := tuple(name for name in entry.activities if name in open_work))
     ]
-    plan = current.but(schedule=(*kept, *restored))
+    plan = kind.keep_courses(current, current.but(schedule=(*kept, *restored)), horizon)
     return kind.repair(plan, horizon, origins_of(timeline)).repaired

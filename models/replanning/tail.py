@@ -75,7 +75,7 @@ def fetch_from_tail(
         return _View(plan, kind.timeline(plan, horizon))
 
     new = view(draft.repaired.plan)
-    if all(slot.part != "tail" for lane in new.timeline.lanes for slot in lane.slots):
+    if not any(map(_is_held, (slot for lane in new.timeline.lanes for slot in lane.slots))):
         return draft, []
     old, remarks = view(before), []
     if starts := dict(_stranded(old, new)):
@@ -95,6 +95,11 @@ def fetch_from_tail(
         if least < new.lateness():
             remarks.append(_remark(starts, "is fetched from beyond the horizon"))
     return draft, remarks
+
+
+def _is_held(slot: Slot) -> bool:
+    """Whether the baseline keeps it from starting sooner: in the tail, or as maintenance."""
+    return slot.part == "tail" or (slot.part, slot.hold.cause) == ("movable", "baseline")
 
 
 def _stranded(old: _View, new: _View) -> Iterator[tuple[str, int]]:
@@ -120,9 +125,9 @@ def _stranded(old: _View, new: _View) -> Iterator[tuple[str, int]]:
             held, idle_before = was.get(name, (slot, idle))
             # Maintenance waits for its baseline start, unless that was itself only pushed there.
             fixed = _waits(new.activities[name]) and held.start - agreed.get(name, 0) > _MARGIN_DAYS
-            if slot.part != "tail" or slot.entry.pinned or fixed or idle_before > _MARGIN_DAYS:
+            if slot.entry.pinned or fixed or idle_before > _MARGIN_DAYS:
                 shift = 0
-            elif idle >= least and 2 * (idle - idle_before) >= least:
+            elif _is_held(slot) and idle >= least and 2 * (idle - idle_before) >= least:
                 shift += slot.start - ready
             if shift:
                 yield from ((one, slot.start - shift) for one in slot.entry.activities)

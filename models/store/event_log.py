@@ -1,6 +1,6 @@
 """A stored plan's events and versions for a retraction, and what a retraction changes in them."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
 from datetime import date
 from functools import cached_property
@@ -18,7 +18,7 @@ from models.plan import Plan
 from models.service_errors import DamagedError
 from models.store import inbox
 from models.store.database import Database
-from models.store.tables import EventRow, PlanRow, VersionRow
+from models.store.tables import EventRow, LinkRow, PlanRow, VersionRow
 from models.store.versions import caused_by, get_plan, get_version, plan_row
 
 _SETTLED = (Outcome.APPLIED, Outcome.STALE, Outcome.REJECTED)
@@ -92,6 +92,15 @@ class StoredLog(EventLog):
             if version.as_of == today and named == [event.key]:
                 return version.number
         return None
+
+    def links_to(self, names: Collection[str]) -> Sequence[str]:
+        rows = select(LinkRow).where(LinkRow.upstream == self._name, col(LinkRow.target).in_(names))
+        with self._database.read() as session:
+            return [
+                f"{row.activity} of {row.plan} waited on {row.target}, and keeps its last linked "
+                "release; give it another release_after with activity.changed"
+                for row in session.exec(rows.order_by(LinkRow.plan, LinkRow.activity))
+            ]
 
 
 def record_revisions(session: Session, plan: PlanRow, revisions: Revisions) -> None:

@@ -1,6 +1,6 @@
 """A plan's past events and versions, as a retraction reads them."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
@@ -59,6 +59,10 @@ class EventLog:
     def version_made_today_by(self, event: LoggedEvent, today: date) -> int | None:
         """The version that this event alone made, if that was on the same as-of day."""
         return None
+
+    def links_to(self, names: Collection[str]) -> Sequence[str]:
+        """In words, the work of other plans that waits on these activities."""
+        return ()
 
     def target_of(
         self, event: Event, data: EventRetracted, unstored: Sequence[LoggedEvent]

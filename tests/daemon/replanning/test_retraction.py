@@ -181,6 +181,10 @@ def test_linked_plans_follow_a_retraction(sqlite):
     assert starts == [day(30), day(10)]
     refused = vessels.send(retraction(vessels.newest.cause.events[-1].id))
     assert "retract its cause in that plan" in refused.reason
+    assert (
+        "L of vessels waited on D"
+        in rigs.apply(event("activity.cancelled", activity="D")).warnings[0]
+    )
 
 
 def test_an_id_that_two_senders_used_needs_its_source(stored):
@@ -236,3 +240,14 @@ def test_every_event_that_the_first_release_applied_can_be_taken_back(tmp_path):
                 del activity["linked_release"]
             assert last == first
             assert marks_of(stored.plan()) == marks_of(stored.plan(1))
+
+
+def test_a_rollback_plans_reopened_work_that_the_old_version_had_cut_short(stored):
+    stored.today += timedelta(5)
+    stored.apply(event("voyage.started", activity="B", on=day(4)))
+    assert entry_of(stored.plan(), "A").assumed_done
+    stored.apply(event("activity.reopened", activity="A"))
+
+    actions.rollback(stored.database, "small", 2, Horizon(stored.today))
+
+    assert not entry_of(stored.plan(), "A").assumed_done

@@ -161,3 +161,12 @@ def test_tail_work_stays_if_it_is_in_time_or_if_work_is_only_shifted(plan):
     assert start(after(plan, event("due.changed", well="W", due=day(166))), "T") == 150
     pushed = after(plan, event("activity.delayed", activity="A", days=160), shift_only=True)
     assert routes(pushed) == routes(plan)
+
+
+def test_a_move_that_same_vessel_forbids_is_rejected():
+    work = {"A": 9, "B": {"days": 5, "after": [{"activity": "A", "same_vessel": True}]}}
+    rigs = small_campaign(work, [entry("R1", -3, "A"), entry("R1", 6, "B")], start=day(-3))
+
+    (verdict,) = replan(rigs, event("activity.assigned", activity="B", vessel="R2")).verdicts
+
+    assert (verdict.outcome, "same_vessel ties B to R1" in verdict.reason) == ("rejected", True)
