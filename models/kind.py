@@ -43,7 +43,7 @@ class Rank(NamedTuple):
     """The order of schedules: the smaller is the better."""
 
     breach: int
-    cost: float  # the total, negated if it is maximised, plus the charge for moves
+    cost: float  # the total, negated if it is maximised, plus the charges for change
     tie: float  # a kind's own tie-break
     moved: int
     shift: int
@@ -74,16 +74,26 @@ class Draft(Protocol):
     def groups(self) -> Sequence[str]:
         """The groups with work that a search could change."""
 
+    @property
+    def least_gain(self) -> float:
+        """By how much the search after an event must lower the cost, for its result to count."""
+
     def footprint(self, group: str) -> object:
         """All that the horizon holds for a group. An event touches it if this changes."""
 
     def problem(
         self, groups: Collection[str], *, move_cost: float, rivals: Collection[str] = ()
     ) -> BaseModel:
-        """What a method needs to search these groups, while other jobs search the `rivals`."""
+        """What a method needs to search these groups, while other jobs search the `rivals`.
+
+        A plan that has `steadiness` puts its own charges in the place of `move_cost`.
+        """
 
     def rank(self, routes: Routes, move_cost: float) -> Rank:
         """How good the plan is with these vessels' routes replaced. Raises BrokenResultError."""
+
+    def total(self, routes: Routes) -> tuple[int, float]:
+        """The breach and the total of `rank`, with no charge and no preference."""
 
     def adopt(self, routes: Routes) -> Candidate:
         """The whole plan with these vessels' routes replaced. Raises BrokenResultError."""

@@ -9,6 +9,7 @@ from pydantic import Field, ValidationInfo, field_validator, model_validator
 from models import limits
 from models.errors import InputError, quote, unknown
 from models.fields import Amount, Day, Days, Flag, Id, Json, Model, Text, Weight
+from models.uncertainty import Uncertainty
 
 FORMAT = 1
 
@@ -148,6 +149,10 @@ class Rules(Model):
     """The settings of a plan that every kind has."""
 
     move_cost: Weight = 0
+    steadiness: Weight | None = Field(
+        None, description="Scales the charges for change: 1 is usual, and 0 makes change free."
+    )
+    uncertainty: Uncertainty = Field(default_factory=Uncertainty)
 
 
 class Plan(Model):

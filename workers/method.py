@@ -55,6 +55,7 @@ class Budget(BaseModel):
     iterations: int | None = None
     seed: int = 0
     threads: int = 1
+    stop_early: bool = False  # the limits are ceilings: stop once further runs find nothing better
 
 
 class Status(StrEnum):

@@ -67,6 +67,10 @@ def opened(settings: Settings, *, create: bool = True) -> Iterator["Database"]:
         yield database
 
 
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
 def day_flag(flag: str, text: str) -> date:
     try:
         return parse_day(text)

@@ -12,6 +12,7 @@ from tempfile import TemporaryDirectory
 from daemon.cli.command import opened
 from daemon.cli.commands.serve import STARTING
 from daemon.cli.commands.versions import show_versions
+from daemon.cli.objective import with_objective
 from daemon.cli.output import Output
 from daemon.cli.views.gantt import show_gantt
 from daemon.cli.views.history import search_words, show_comparison
@@ -69,7 +70,8 @@ class _Tour:
 
     def run(self) -> None:
         out = self._out
-        self._load(generate_pair(name=_NAME, vessels=13, start=_START, days=365, seed=1))
+        rigs, fleet = generate_pair(name=_NAME, vessels=13, start=_START, days=365, seed=1)
+        self._load([rigs, with_objective(fleet, "whole_plan")])
         with out.progress(STARTING):
             self._supervisor.start()
         self._draw(f"A synthetic fleet of 13 vessels, as of {_TODAY}")

@@ -20,6 +20,7 @@ _PANELS = {
         "convert:convert",
         "convert:template",
         "methods:methods",
+        "backtest:backtest",
     ],
     "Run the service": ["serve:up", "serve:daemon", "serve:worker", "serve:warm", "serve:status"],
     "Change a plan": ["storage:load", "publish:publish", "publish:undo", "storage:rollback"],

@@ -156,7 +156,9 @@ class Replanner:
         method, seconds = (
             (s.replan_method, s.replan_seconds) if scope.full else (s.event_method, s.event_seconds)
         )
-        budget = Budget(seconds=seconds, iterations=s.iterations, seed=s.seed)
+        budget = Budget(
+            seconds=seconds, iterations=s.iterations, seed=s.seed, stop_early=not scope.full
+        )
         if scope.full:
             patience = seconds * (1 + _FULL_REPLANS_AHEAD) + s.grace_seconds
             return Request(method, budget, Priority.FULL, patience)

@@ -10,16 +10,25 @@ from models.campaigns.groups import groups_of
 from models.campaigns.problem import CampaignProblem
 from models.campaigns.repair import repair, settle, write
 from models.campaigns.score import score
+from models.campaigns.steadiness import add_charges, charges_of
 from models.campaigns.timing import Timing, Visits
 from models.kind import BrokenResultError, Candidate, Origins, Rank, Routes
 
+_ABOUT_ORIGINS = {"origin", "origin_end", "notice_charge", "date_charge"}
+
 
 class CampaignDraft:
+    """The `Draft` of a campaign."""
+
     def __init__(self, cut: Cut, origins: Origins) -> None:
         self._cut = settle(cut)
         self._origins = origins
         self._whole = build_problem(self._cut, origins)
         self._whole.move_cost = cut.facts.rules.move_cost
+        self._charges = charges_of(self._cut)
+        self.least_gain = self._charges.least_gain if self._charges else 0
+        if self._charges:
+            add_charges(self._whole, self._cut, self._charges)
         self._timing = Timing(self._whole)
         self._visits = repair(self._cut, self._timing)
         self._routes = self._timing.routes(self._visits)
@@ -40,14 +49,14 @@ class CampaignDraft:
             vessel.pauses = [(down, min(up, reach)) for down, up in vessel.pauses if down < reach]
             vessel.stops = [(down, min(up, reach)) for down, up in vessel.stops if down < reach]
             vessel.until = None if vessel.until is None or vessel.until >= reach else vessel.until
-        facts = [a.model_dump(exclude={"origin", "origin_end"}) for a in problem.activities]
+        facts = [a.model_dump(exclude=_ABOUT_ORIGINS) for a in problem.activities]
         return problem.vessels, sorted(facts, key=lambda fact: fact["id"]), problem.wells
 
     def problem(
         self, groups: Collection[str], *, move_cost: float, rivals: Collection[str] = ()
     ) -> CampaignProblem:
         problem = self._part(groups)
-        problem.move_cost = move_cost
+        problem.move_cost = self._move_cost(move_cost)
         # Work that another job is searching sets no floor, or neither would hurry.
         searched = self._vessels_of([*groups, *rivals])
         outside = (visit.end for visit in self._visits.values() if visit.vessel not in searched)
@@ -57,7 +66,15 @@ class CampaignDraft:
         return problem
 
     def rank(self, routes: Routes, move_cost: float) -> Rank:
-        return self._timing.rank(self._verify(routes), move_cost)
+        return self._timing.rank(self._verify(routes), self._move_cost(move_cost))
+
+    def total(self, routes: Routes) -> tuple[int, float]:
+        visits = self._verify(routes)
+        total = self._whole.total(self._timing.cost(visits))
+        return self._timing.breach(visits), -total if self._whole.maximised else total
+
+    def _move_cost(self, given: float) -> float:
+        return self._charges.vessel_change if self._charges else given
 
     def adopt(self, routes: Routes) -> Candidate:
         visits = self._verify(routes)

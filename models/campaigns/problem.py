@@ -21,7 +21,8 @@ The cost that a method minimises next is, by objective:
     the others    the sum of `ProblemWell.cost` over `wells`
 
 `total` turns it into the whole plan's total. Each activity away from its `origin` adds
-`move_cost`. Ties go to the smaller sum of ends (makespan only), fewer moves, and less shift.
+`move_cost`, and it may have charges of its own. Ties go to the smaller sum of ends (makespan only),
+fewer moves, and less shift.
 """
 
 from pydantic import BaseModel
@@ -79,6 +80,8 @@ class ProblemActivity(BaseModel):
     deadline: int | None
     origin: str | None  # on any other vessel it counts as moved
     origin_end: int | None  # its shift is the distance of its end from this
+    notice_charge: float = 0  # if it is moved, on top of `move_cost`
+    date_charge: float = 0  # for each day of its shift
 
 
 class ProblemWell(BaseModel):

@@ -148,6 +148,14 @@ class Timing:
         days = sum(lateness(self.activities[name], visit) for name, visit in visits.items())
         return days + sum(_past(end, self.vessels[v].until) for v, end in last_ends(visits).items())
 
+    def own_charges(self, visits: Visits) -> float:
+        """The charges for change that activities have beside `move_cost`."""
+        return sum(
+            a.notice_charge * (a.origin != visit.vessel) + a.date_charge * abs(visit.end - end)
+            for name, visit in visits.items()
+            if (end := (a := self.activities[name]).origin_end) is not None
+        )
+
     def rank(self, visits: Visits, move_cost: float | None = None) -> Rank:
         problem = self.problem
         moved = shift = 0
@@ -158,6 +166,7 @@ class Timing:
                 shift += abs(visit.end - activity.origin_end)
         total = problem.total(self.cost(visits))
         charge = moved * (problem.move_cost if move_cost is None else move_cost)
+        charge += self.own_charges(visits)
         cost = round((-total if problem.maximised else total) + charge, 6)
         tie = sum(visit.end for visit in visits.values()) if problem.objective == "makespan" else 0
         return Rank(self.breach(visits), cost, tie, moved, shift)

@@ -9,10 +9,11 @@ from models.registry import kind_of
 from models.timeline import Timeline
 
 _OIL_TERM = "oil_loss"
+_MARGIN_DAYS = 14  # a well that is done longer before its due date gains no more margin
 
 
 class Savings(BaseModel):
-    """A negative figure is a price that the search paid for a gain elsewhere."""
+    """What a reshuffle bought. A negative figure is a price that it paid for a gain elsewhere."""
 
     model_config = ConfigDict(frozen=True, defer_build=True)
 
@@ -20,20 +21,39 @@ class Savings(BaseModel):
     vessel_days: int  # of overrun; for a vessel with no window, until its last work ends
     money: float | None  # those vessel days at their day rates, if the plan has any
     barrels: float | None  # oil that is not put off, if the plan has oil rates
+    # Versions of the first release lack the rest.
+    other_late_days: int | None = None  # of the wells that are not critical
+    longest_delay_days: int | None = None  # of the latest well
+    margin_days: int | None = None  # before due dates
+    vessel_changes: int | None = None  # activities on another vessel than after the repair
 
     def words(self) -> str:
         figures = [
             (self.late_days, f"{count_days(abs(self.late_days))} of late wells"),
+            (
+                self.other_late_days,
+                f"{_days(self.other_late_days)} of late wells that are not critical",
+            ),
             (self.barrels, f"{abs(self.barrels or 0):,.0f} barrels of deferred oil"),
             (self.vessel_days, f"{count_days(abs(self.vessel_days))} of vessel time"),
             (self.money, f"{abs(self.money or 0):,.0f} in day rates"),
         ]
         saved = _listed([words for amount, words in figures if amount and amount > 0])
         paid = _listed([words for amount, words in figures if amount and amount < 0])
-        if not saved and not paid:
-            return "The search saved no days against only shifting work."
         price = f", at the price of {paid}" if paid else ""
-        return f"Against only shifting work, the search saved {saved or 'no days'}{price}."
+        words = f"Against only shifting work, the search saved {saved or 'no days'}{price}."
+        if not saved and not paid:
+            words = "The search saved no days against only shifting work."
+        return f"{words} It {_listed(done)}." if (done := self._changes()) else words
+
+    def _changes(self) -> list[str]:
+        moved = self.vessel_changes
+        changes = [
+            (moved, f"gave {'1 activity' if moved == 1 else f'{moved} activities'} another vessel"),
+            (self.longest_delay_days, f"cut the longest delay by {_days(self.longest_delay_days)}"),
+            (self.margin_days, f"added {_days(self.margin_days)} of margin before due dates"),
+        ]
+        return [words for amount, words in changes if amount and amount > 0]
 
 
 def savings(repaired: Candidate, result: Candidate, horizon: Horizon) -> Savings:
@@ -53,12 +73,29 @@ def savings(repaired: Candidate, result: Candidate, horizon: Horizon) -> Savings
         vessel_days=sum(vessels.values()),
         money=round(sum(costs), 2) if costs else None,
         barrels=round(sum(oil), 2) if oil else None,
+        other_late_days=sum(wells[well.id] for well in plan.wells if not well.is_critical),
+        longest_delay_days=max(was_late.values(), default=0) - max(is_late.values(), default=0),
+        margin_days=_margin(plan, after) - _margin(plan, before),
+        vessel_changes=sum(
+            name in before.placements and before.placements[name].vessel != at.vessel
+            for name, at in after.placements.items()
+        ),
     )
 
 
 def _days_late(plan: Plan, timeline: Timeline) -> dict[str, int]:
     ends = timeline.well_ends
     return {well.id: max(0, ends.get(well.id, 0) - day_after(well.due)) for well in plan.wells}
+
+
+def _margin(plan: Plan, timeline: Timeline) -> int:
+    ends = timeline.well_ends
+    ahead = (day_after(well.due) - ends.get(well.id, 0) for well in plan.wells)
+    return sum(min(max(0, days), _MARGIN_DAYS) for days in ahead)
+
+
+def _days(days: int | None) -> str:
+    return count_days(abs(days or 0))
 
 
 def _hired_until(timeline: Timeline, repaired: Timeline) -> dict[str, int]:

@@ -34,7 +34,7 @@ class Scope(BaseModel):
     model_config = ConfigDict(frozen=True, defer_build=True)
 
     groups: tuple[str, ...] = ()
-    full: bool = False  # every group, and no charge for moves
+    full: bool = False  # every group, and no `move_cost`
     rebaseline: bool = False
     horizon_days: int | None = None
 
@@ -77,7 +77,8 @@ class Replan:
     def conclude(self, results: Mapping[str, Routes]) -> Merged:
         if self.restored:
             return Merged(self.restored, {})
-        merged = merge(self.draft, results, self.move_cost)
+        least_gain = 0 if self.scope.full else self.draft.least_gain
+        merged = merge(self.draft, results, self.move_cost, least_gain)
         if not self.scope.rebaseline:
             return merged
         plan = merged.candidate.plan

@@ -17,7 +17,7 @@ Fault = tuple[str, float, str]  # rule, amount, words
 def check(cut: Cut) -> Report:
     lanes = timeline(cut)
     return Report(
-        score=score(cut, cut.stated_voyages(), Timing(cut).pins),
+        score=score(cut, Timing(cut).pins),
         broken=tuple(broken_rules(cut)),
         breaches=passed_limits(cut.plan, lanes, movable_only=True),
         oddities=tuple(_oddities(cut)),

@@ -6,6 +6,7 @@ from models.days import NEVER, Horizon, day_after, first_day
 from models.plan import Entry
 from models.voyages.facts import PlanFacts, Voyage
 from models.voyages.plan import VoyagePlan
+from models.voyages.terms import Objective
 
 
 @dataclass(frozen=True, slots=True)
@@ -27,7 +28,16 @@ class VesselCut:
 
 
 class Cut:
-    def __init__(self, plan: VoyagePlan, horizon: Horizon, facts: PlanFacts | None = None) -> None:
+    def __init__(
+        self,
+        plan: VoyagePlan,
+        horizon: Horizon,
+        facts: PlanFacts | None = None,
+        objective: Objective | None = None,
+    ) -> None:
+        """Under `whole_plan` there is no tail. The objective is by default the plan's own."""
+        self.objective = objective or plan.rules.objective
+        self.movable_until = NEVER if self.objective == "whole_plan" else horizon.end
         self.plan = plan
         self.horizon = horizon
         self.facts = facts or PlanFacts(plan)
@@ -78,7 +88,7 @@ class Cut:
 
     def _in_horizon(self, entry: Entry) -> bool:
         starts = (first_day(entry.start), *map(self.planned_start, entry.activities))
-        return min(starts) < self.horizon.end
+        return min(starts) < self.movable_until
 
     def _freeze(self, entries: list[Entry]) -> list[tuple[Entry, Voyage]]:
         frozen = []

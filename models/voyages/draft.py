@@ -19,7 +19,9 @@ from models.voyages.problem import (
 from models.voyages.repair import repair
 from models.voyages.score import (
     activity_ends,
+    days_worked,
     measure,
+    objective_score,
     score,
     scored_wells,
     well_end,
@@ -32,6 +34,8 @@ from models.voyages.timing import Timing
 class VoyageDraft:
     """The `Draft` of a voyages plan. Its groups are the families."""
 
+    least_gain = 0.0
+
     def __init__(self, cut: Cut, origins: Origins) -> None:
         self._origins = origins
         self._cut = repair(cut, origins)
@@ -41,6 +45,12 @@ class VoyageDraft:
             # An entry that the repair pushed out of the notice days is still promised.
             self._timing.noticed |= Timing(cut).noticed
         self._voyages = self._cut.stated_voyages()
+        self._smallest = {
+            family: min(cut.facts.vessels[vessel].capacity for vessel in vessels)
+            for family, vessels in cut.facts.families.items()
+            if vessels
+        }
+        self._takers: dict[tuple[str, float], list[str]] = {}
         self._homes = _vessel_of(self._voyages)
         self._wells = set(scored_wells(self._cut))
         self._ends = self._cut.frozen_ends | activity_ends(self._voyages_of(self._voyages))
@@ -100,18 +110,23 @@ class VoyageDraft:
             activities=activities,
             wells=[self._well(well, outside) for well in wells],
             locked=self._locked_among(voyages),
+            objective=self._cut.objective,
             fixed_total=round(self.repaired.score.total - self._total_of(vessels, wells), 6),
         )
 
     def rank(self, routes: Routes, move_cost: float) -> Rank:
         voyages = self._voyages | self._verify(routes)
-        result = score(self._cut, voyages, self._timing.pins, self._count_moved(voyages))
+        result = objective_score(self._cut, voyages, self._timing.pins, self._count_moved(voyages))
         ends = activity_ends(voyage for route in voyages.values() for voyage in route)
         shift = sum(
             abs(end - self._origins[a].end) for a, end in ends.items() if a in self._origins
         )
-        cost = round(result.total + move_cost * result.moved, 6)
+        cost = round(result.total + self._extra_cost(voyages, ends, result.moved, move_cost), 6)
         return Rank(result.breach, cost, 0, result.moved, shift)
+
+    def total(self, routes: Routes) -> tuple[int, float]:
+        result = objective_score(self._cut, self._voyages | self._verify(routes), self._timing.pins)
+        return result.breach, result.total
 
     def adopt(self, routes: Routes) -> Candidate:
         voyages = self._voyages | self._verify(routes)
@@ -128,10 +143,20 @@ class VoyageDraft:
             raise BrokenResultError(f"{finding.vessel} on {finding.day} {finding.message}")
         return self._candidate(cut)
 
+    def _extra_cost(
+        self,
+        voyages: Mapping[str, Sequence[Voyage]],
+        ends: Mapping[str, int],
+        moved: int,
+        move_cost: float,
+    ) -> float:
+        """What a rank's cost has beside the total."""
+        return move_cost * moved
+
     def _candidate(self, cut: Cut) -> Candidate:
         everywhere = {a: entry.vessel for entry in cut.plan.schedule for a in entry.activities}
         moved = sum(everywhere.get(a, was.vessel) != was.vessel for a, was in self._origins.items())
-        return Candidate(cut.plan, score(cut, cut.stated_voyages(), self._timing.pins, moved))
+        return Candidate(cut.plan, score(cut, self._timing.pins, moved))
 
     def _verify(self, routes: Routes) -> dict[str, list[Voyage]]:
         """Time a search's routes, trusting nothing about them."""
@@ -147,7 +172,11 @@ class VoyageDraft:
                 if not cargo or not self._facts.fits(vessel, cargo):
                     raise BrokenResultError(f"{vessel} cannot carry {cargo} in one voyage")
                 for name in cargo:
-                    if vessel not in self._allowed(name) or self._locked.get(name, cargo) != cargo:
+                    stays = vessel == self._homes[name]
+                    if (
+                        not (stays or vessel in self._allowed(name))
+                        or self._locked.get(name, cargo) != cargo
+                    ):
                         raise BrokenResultError(f"{name} may not go to that voyage of {vessel}")
             timed[vessel] = self._timing.time(vessel, route)
             if route and timed[vessel][-1].end > self._must_end_by(vessel):
@@ -156,7 +185,17 @@ class VoyageDraft:
 
     def _allowed(self, name: str) -> list[str]:
         home = self._homes[name]
-        return [home] if name in self._locked else self._facts.may_take_over(home, name)
+        activity = self._facts.activities[name]
+        if name in self._locked:
+            return [home]
+        if activity.type != "line" or activity.vessels:
+            return self._facts.may_take_over(home, name)
+        # Like lines share one list, since a family may have thousands of vessels.
+        family = self._facts.vessels[home].family
+        key = family, max(self._smallest[family], activity.load)
+        if key not in self._takers:
+            self._takers[key] = self._facts.may_take_over(home, name)
+        return self._takers[key]
 
     def _must_end_by(self, vessel: str) -> int:
         """The latest end of the movable work that delays no pinned entry of the tail."""
@@ -183,7 +222,7 @@ class VoyageDraft:
     def _total_of(self, vessels: list[str], wells: list[str]) -> float:
         routes = {vessel: self._voyages[vessel] for vessel in vessels}
         amounts = measure(self._cut, routes, wells, self._ends)
-        return weighted_total(self._facts.rules.weights.prices(), amounts)
+        return weighted_total(self._facts.rules.prices, amounts)
 
     def _end_outside(self, name: str, rivals: Collection[str]) -> int:
         """Work that another job is searching is taken at its best, or neither would hurry."""
@@ -213,6 +252,7 @@ class VoyageDraft:
             closes=self._day(window.closes),
             until=self._limit(window.until),
             busy_until=self._limit(window.busy_until),
+            days_worked=days_worked(self._cut.vessels[name].frozen),
             must_end_by=self._limit(self._must_end_by(name)),
             outages=[(self._day(down), self._day(up)) for down, up in outages if up > window.opens],
             route=[
@@ -223,7 +263,7 @@ class VoyageDraft:
     def _activity(self, name: str, voyage: Voyage) -> ProblemActivity:
         activity, origin = self._facts.activities[name], self._origins.get(name)
         ready = self._timing.earliest(voyage.cargo if name in self._locked else (name,))
-        return ProblemActivity(
+        return ProblemActivity.model_construct(  # validation would copy the shared list
             id=name,
             type=activity.type,
             days=activity.days,
@@ -240,7 +280,7 @@ class VoyageDraft:
         well = self._facts.wells[name]
         floor = max(0, self._day(well_end(self._facts, name, ends)))
         due = self._day(day_after(well.due))
-        terms = well_terms(self._facts, name)
+        terms = well_terms(self._cut, name)
         return ProblemWell(id=name, due=due, weight=well.weight, floor=floor, terms=terms)
 
     def _locked_among(self, voyages: list[Voyage]) -> list[LockedVoyage]:

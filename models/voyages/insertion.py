@@ -1,13 +1,22 @@
-"""Places unscheduled activities, one by one, where each costs least."""
+"""Places unscheduled activities, one by one, where each costs least.
 
+Trying every place takes time in proportion to the activities, the places and the length of a
+route. Where that is too much, only the ends of a few routes are tried.
+"""
+
+from bisect import bisect_left, insort
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import islice
 
 from models.days import NEVER, day_after
 from models.errors import InputError
 from models.kind import Origins
+from models.steadiness import SHORT_NOTICE_DAYS
 from models.voyages.cut import Window
 from models.voyages.facts import PlanFacts, Voyage
+from models.voyages.preferences import charges_of
 from models.voyages.score import (
     activity_ends,
     breach,
@@ -22,6 +31,9 @@ from models.voyages.timing import Route, Timing
 
 Cost = tuple[int, float, bool, int, int, int]
 
+_MOST_WORK = 1_000_000  # activities timed, if every place is to be tried; about two seconds
+_SOONEST_VESSELS = 3  # whose ends are tried otherwise, beside the vessel that got the last activity
+
 
 def insert_all(
     timing: Timing,
@@ -32,18 +44,17 @@ def insert_all(
 ) -> None:
     """Add the activities to the movable routes, or to the tails if they belong there."""
     cut, facts = timing.cut, timing.facts
-    later = {n for n in names if max(cut.planned_start(n), facts.releases[n]) >= cut.horizon.end}
+    later = {n for n in names if max(cut.planned_start(n), facts.releases[n]) >= cut.movable_until}
     for name in later:
         timing.ready[name] = max(timing.ready[name], cut.planned_start(name))
     ordered = sorted(names, key=lambda name: _urgency(timing, name))
     ends = dict(cut.frozen_ends)
 
     windows = {vessel: own.window for vessel, own in cut.vessels.items()}
-    wells = counted_wells(facts, facts.activities)
-    scored = wells - counted_wells(facts, [*cut.tail, *later])
+    wells = counted_wells(cut, facts.activities)
+    scored = wells - counted_wells(cut, [*cut.tail, *later])
     horizon = _Inserter(timing, movable, windows, scored, ends, origins)
-    for name in (name for name in ordered if name not in later):
-        horizon.insert(name)
+    horizon.insert([name for name in ordered if name not in later])
 
     # The tail has no score, so its work goes where the same terms would be least.
     beyond = {
@@ -51,8 +62,7 @@ def insert_all(
         for vessel, window in windows.items()
     }
     tail = _Inserter(timing, tails, beyond, wells, ends, origins)
-    for name in (name for name in ordered if name in later):
-        tail.insert(name)
+    tail.insert([name for name in ordered if name in later])
 
 
 def _urgency(timing: Timing, name: str) -> tuple[int, int, int]:
@@ -96,30 +106,85 @@ class _Inserter:
         origins: Origins,
     ) -> None:
         self._timing, self._facts = timing, timing.facts
-        self._prices = timing.facts.rules.weights.prices()
+        self._prices = timing.facts.rules.prices
         self._routes, self._windows = routes, windows
         self._wells, self._ends, self._origins = wells, ends, origins
-        self._voyages: dict[str, list[Voyage]] = {}
+        self._charges = charges_of(timing.cut.plan)
+        self._voyages: dict[str, list[Voyage]] = {vessel: [] for vessel in routes}
         for vessel, route in routes.items():
-            self._keep(vessel, timing.time(vessel, route, windows[vessel].opens))
+            self._keep(vessel, 0, timing.time(vessel, route, windows[vessel].opens))
 
     def free_from(self, vessel: str, position: int | None = None) -> int:
-        before = self._voyages[vessel][:position]
-        return before[-1].end if before else self._windows[vessel].opens
+        """The end of the vessel's voyages before this position, or of all."""
+        voyages = self._voyages[vessel]
+        position = len(voyages) if position is None else position
+        return voyages[position - 1].end if position else self._windows[vessel].opens
 
-    def insert(self, name: str) -> None:
-        vessels = _candidates(self._facts, name, self._origins)
-        trials = (trial for vessel in vessels for trial in self._trials(vessel, name))
-        _, vessel, voyages = min(trials, key=lambda trial: trial[0])
-        self._keep(vessel, voyages)
+    def insert(self, names: Sequence[str]) -> None:
+        if self._work_to_try_every_place(names) > _MOST_WORK:
+            self._append(names)
+            return
+        for name in names:
+            vessels = _candidates(self._facts, name, self._origins)
+            self._keep(*self._cheapest(name, dict.fromkeys(vessels, 0)))
 
-    def _keep(self, vessel: str, voyages: list[Voyage]) -> None:
-        self._voyages[vessel] = voyages
-        self._routes[vessel] = [voyage.cargo for voyage in voyages]
+    def _work_to_try_every_place(self, names: Sequence[str]) -> float:
+        work = 0.0
+        for family, count in Counter(map(self._family, names)).items():
+            vessels = self._facts.families[family] if family else list(self._routes)
+            placed = count / 2 + sum(len(cargo) for v in vessels for cargo in self._routes[v])
+            work += count * (placed + len(vessels)) * (1 + placed / max(1, len(vessels)))
+        return work
+
+    def _family(self, name: str) -> str | None:
+        origin = self._origins.get(name)
+        owner = self._facts.vessels[origin.vessel] if origin else self._facts.activities[name]
+        return owner.family
+
+    def _append(self, names: Sequence[str]) -> None:
+        """In order of release, each in or beside the last voyage of a vessel that is soon free."""
+        facts = self._facts
+        pools: dict[str | None, Sequence[str]] = {None: list(self._routes)}
+        pools.update(facts.families.items())
+        queues = {key: sorted((self.free_from(v), v) for v in own) for key, own in pools.items()}
+        latest: dict[str | None, list[str]] = {}
+        for name in sorted(names, key=self._timing.ready.__getitem__):
+            family, activity = self._family(name), facts.activities[name]
+            vessels: list[str] = []
+            if not activity.vessels and (activity.type == "line" or name not in self._origins):
+                able = (v for _, v in queues.get(family, ()) if facts.can_do(v, name))
+                vessels = list(islice(able, _SOONEST_VESSELS))
+            if vessels:
+                vessels += [v for v in latest.get(family, ()) if facts.can_do(v, name)]
+            else:
+                every = _candidates(facts, name, self._origins)
+                vessels = sorted(every, key=self.free_from)[:_SOONEST_VESSELS]
+            lasts = {vessel: max(0, len(self._voyages[vessel]) - 1) for vessel in vessels}
+            vessel, first, voyages = self._cheapest(name, lasts)
+            was = self.free_from(vessel), vessel
+            self._keep(vessel, first, voyages)
+            latest[family] = [vessel]
+            for queue in (queues[None], queues[facts.vessels[vessel].family]):
+                del queue[bisect_left(queue, was)]
+                insort(queue, (self.free_from(vessel), vessel))
+
+    def _cheapest(self, name: str, firsts: dict[str, int]) -> tuple[str, int, list[Voyage]]:
+        """`firsts` has the vessels to try, each with its first voyage that may change."""
+        trials = (
+            (cost, (vessel, first, voyages))
+            for vessel, first in firsts.items()
+            for cost, voyages in self._trials(vessel, first, name)
+        )
+        return min(trials, key=lambda trial: trial[0])[1]
+
+    def _keep(self, vessel: str, first: int, voyages: list[Voyage]) -> None:
+        self._voyages[vessel][first:] = voyages
+        self._routes[vessel][first:] = [voyage.cargo for voyage in voyages]
         self._ends.update(activity_ends(voyages))
 
-    def _trials(self, vessel: str, name: str) -> Iterator[tuple[Cost, str, list[Voyage]]]:
-        current = self._voyages[vessel]
+    def _trials(self, vessel: str, first: int, name: str) -> Iterator[tuple[Cost, list[Voyage]]]:
+        current = self._voyages[vessel][first:]
+        window = replace(self._windows[vessel], opens=self.free_from(vessel, first))
         own = activity_ends(current)
         elsewhere = {
             well: well_end(
@@ -127,22 +192,29 @@ class _Inserter:
                 well,
                 {a: self._ends.get(a, 0) for a in self._facts.well_work[well] if a not in own},
             )
-            for well in counted_wells(self._facts, [name, *own]) & self._wells
+            for well in counted_wells(self._timing.cut, [name, *own]) & self._wells
         }
-        old_breach, old_total = self._cost(vessel, current, own, elsewhere)
+        old_breach, old_total = self._cost(vessel, window, current, own, elsewhere)
         moved = name in self._origins and self._origins[name].vessel != vessel
-        for position, rest in self._places(vessel, name):
-            timed = self._timing.time(vessel, rest, self.free_from(vessel, position))
+        for position, rest in self._places(vessel, first, name):
+            timed = self._timing.time(vessel, rest, self.free_from(vessel, first + position))
             voyages = current[:position] + timed
             ends = activity_ends(voyages)
-            days, total = self._cost(vessel, voyages, ends, elsewhere)
+            days, total = self._cost(vessel, window, voyages, ends, elsewhere)
+            total += moved * self._charges.vessel_change
+            if len(voyages) == len(current):
+                total += self._charge_for_joining(current[position])
             shift = sum(abs(ends[other] - end) for other, end in own.items())
             added = (days - old_breach, round(total - old_total, 6))
-            yield (*added, moved, shift, len(voyages) - len(current), ends[name]), vessel, voyages
+            yield (*added, moved, shift, len(voyages) - len(current), ends[name]), voyages
 
-    def _places(self, vessel: str, name: str) -> Iterator[tuple[int, Route]]:
+    def _charge_for_joining(self, voyage: Voyage) -> float:
+        soon = voyage.start < self._timing.cut.horizon.start + SHORT_NOTICE_DAYS
+        return self._charges.short_notice if soon and voyage.cargo[0] in self._origins else 0
+
+    def _places(self, vessel: str, first: int, name: str) -> Iterator[tuple[int, Route]]:
         """Each way to add the activity: the first voyage that changes, and the route from there."""
-        route = self._routes[vessel]
+        route = self._routes[vessel][first:]
         for position in range(len(route) + 1):
             yield position, [(name,), *route[position:]]
         for position, cargo in enumerate(route):
@@ -152,13 +224,19 @@ class _Inserter:
                     yield position, [joined, *route[position + 1 :]]
 
     def _cost(
-        self, vessel: str, voyages: list[Voyage], ends: dict[str, int], elsewhere: dict[str, int]
+        self,
+        vessel: str,
+        window: Window,
+        voyages: list[Voyage],
+        ends: dict[str, int],
+        elsewhere: dict[str, int],
     ) -> tuple[int, float]:
         facts = self._facts
-        window, prices = self._windows[vessel], self._prices
-        amounts: dict[str, float] = {**vessel_terms(facts, vessel, window, voyages)}
+        amounts: dict[str, float] = {**vessel_terms(self._timing.cut, vessel, window, voyages)}
         for well, other in elsewhere.items():
             delay = well_delay(facts, well, max(other, well_end(facts, well, ends)))
-            for term in well_terms(facts, well):
+            for term in well_terms(self._timing.cut, well):
                 amounts[term] = amounts.get(term, 0) + delay
-        return breach(facts, window, voyages, self._timing.pins), weighted_total(prices, amounts)
+        return breach(facts, window, voyages, self._timing.pins), weighted_total(
+            self._prices, amounts
+        )

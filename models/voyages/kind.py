@@ -18,6 +18,7 @@ from models.voyages.draft import VoyageDraft
 from models.voyages.facts import PlanFacts
 from models.voyages.plan import VoyageActivity, VoyagePlan
 from models.voyages.timeline import timeline
+from models.voyages.whole_plan_draft import WholePlanDraft
 from models.voyages.work_rules import VoyageWorkRules
 
 
@@ -49,7 +50,8 @@ class Voyages:
 
     def repair(self, plan: Plan, horizon: Horizon, origins: Origins | None = None) -> VoyageDraft:
         cut = Cut(_own(plan), horizon)
-        return VoyageDraft(cut, origins_of(timeline(cut)) if origins is None else origins)
+        draft = WholePlanDraft if cut.objective == "whole_plan" else VoyageDraft
+        return draft(cut, origins_of(timeline(cut)) if origins is None else origins)
 
     def work_rules(self, plan: Plan) -> VoyageWorkRules:
         return VoyageWorkRules(PlanFacts(_own(plan)))

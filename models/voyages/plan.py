@@ -7,7 +7,7 @@ from pydantic import Field, create_model
 from models import limits
 from models.fields import Amount, Days, Duration, Id, Model, Weight
 from models.plan import Activity, Plan, Rules, Vessel, Well
-from models.voyages.terms import TERMS, Prices, Term
+from models.voyages.terms import TERMS, Objective, Prices, Term
 
 ActivityType = Literal["line", "manifold", "maintenance"]
 
@@ -21,8 +21,11 @@ class SetupDays(Model):
 
 
 class _Weights(Model):
-    def prices(self) -> Prices:
-        return {term.name: getattr(self, term.weight_key) for term in TERMS}
+    def prices(self, objective: Objective) -> Prices:
+        return {
+            term.name: getattr(self, term.weight_key) if objective in term.objectives else 0
+            for term in TERMS
+        }
 
 
 def _weight_field(term: Term) -> Any:
@@ -44,11 +47,18 @@ else:
 class VoyageRules(Rules):
     """How voyages are timed and scored."""
 
+    objective: Objective = Field(
+        "horizon", description="whole_plan counts every well, and charges for change; or horizon."
+    )
     setup_days: SetupDays = Field(default_factory=SetupDays)
     return_days: Days = 1
     weights: Weights = Field(default_factory=Weights)
     move_cost: Weight = 0.1
     notice_days: Days = 0
+
+    @property
+    def prices(self) -> Prices:
+        return self.weights.prices(self.objective)
 
 
 class VoyageVessel(Vessel):

@@ -8,7 +8,8 @@ from pydantic import BaseModel
 
 from models.kind import RouteEntry
 from models.voyages.plan import ActivityType, SetupDays, Weights
-from models.voyages.terms import Prices
+from models.voyages.preferences import Promise, WellCost
+from models.voyages.terms import Objective, Prices
 
 
 class ProblemVessel(BaseModel):
@@ -24,6 +25,7 @@ class ProblemVessel(BaseModel):
     must_end_by: int | None  # a hard limit: a later end would push a pinned entry of the tail
     outages: list[tuple[int, int]]  # sorted, apart, and ending after `opens`
     route: list[RouteEntry]  # as repaired
+    days_worked: int = 0
 
 
 class ProblemActivity(BaseModel):
@@ -49,6 +51,8 @@ class ProblemWell(BaseModel):
     weight: float
     floor: int  # the end of its work outside this problem
     terms: list[str] = ["well_delay"]  # that count its delay
+    cost: WellCost | None = None  # whole_plan: what the search minimises for it
+    other_ends: list[int] = []  # whole_plan: the last two ends of its work outside this problem
 
 
 class LockedVoyage(BaseModel):
@@ -70,7 +74,10 @@ class VoyageProblem(BaseModel):
     wells: list[ProblemWell]
     locked: list[LockedVoyage]
     fixed_total: float  # the part of the plan's total that lies outside this problem
+    objective: Objective = "horizon"
+    horizon_days: int = 0  # whole_plan: the search rearranges at least the voyages that start in it
+    promises: list[Promise] = []  # whole_plan
 
     @property
     def prices(self) -> Prices:
-        return self.weights.prices()
+        return self.weights.prices(self.objective)

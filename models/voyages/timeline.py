@@ -23,7 +23,8 @@ def timeline(cut: Cut) -> Timeline:
             slots.append(Slot(entry, part, voyage.start, voyage.end, spans, hold))
             ends.update(zip(voyage.cargo, voyage.ends, strict=True))
             previous = voyage
-        lanes.append(Lane(facts.vessels[vessel], tuple(slots), own.window.closes))
+        closes = own.window.closes if cut.objective == "horizon" else None
+        lanes.append(Lane(facts.vessels[vessel], tuple(slots), closes))
     wells = {well: end for well in facts.well_work if (end := well_end(facts, well, ends))}
     return Timeline(cut.horizon, tuple(lanes), wells)
 

@@ -1,13 +1,11 @@
-"""Each internal of a library that the workers use. A new version that changes one fails here."""
+"""The internals of Numba and MathOpt that we use. A new version that changes one fails here."""
 
-import inspect
 import time
 from typing import NamedTuple
 
 import numba
 import numpy as np
 import pytest
-from rq import Worker
 
 from workers.campaigns.linear.mathopt_core import Engine, minimise
 from workers.campaigns.linear.matrix import Matrix
@@ -61,19 +59,3 @@ def test_the_core_of_mathopt_solves_a_model_and_reports_its_bound(engine):
     solved = minimise(matrix.model(), Budget(seconds=None), engine)
 
     assert (solved.values.tolist(), solved.bound, solved.infeasible) == ([2, 5], 16, False)
-
-
-@pytest.mark.parametrize(
-    ("hook", "parameters", "caller"),
-    [
-        ("main_work_horse", ["self", "job", "queue"], "fork_work_horse"),
-        ("subscribe", ["self"], "bootstrap"),
-    ],
-)
-def test_rq_still_calls_the_methods_that_our_worker_overrides(hook, parameters, caller):
-    assert list(inspect.signature(getattr(Worker, hook)).parameters) == parameters
-    assert f"self.{hook}(" in inspect.getsource(getattr(Worker, caller))
-
-
-def test_rq_still_has_the_limit_on_its_wait_for_redis():
-    assert "self.max_connection_wait_time" in inspect.getsource(Worker.dequeue_job_and_maintain_ttl)

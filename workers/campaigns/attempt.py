@@ -9,7 +9,7 @@ from models.campaigns.facts import Visit
 from models.campaigns.problem import CampaignProblem
 from models.campaigns.timing import Timing
 from workers.campaigns.bounds.quick import lower_bound
-from workers.campaigns.rule_coverage import is_charged
+from workers.campaigns.rule_coverage import is_charged, own_charges
 from workers.method import Budget, Result, Status
 
 _SOLVER_NOISE = 1e-5
@@ -47,7 +47,11 @@ class Attempt:
         self.timing = Timing(problem)
         self.given = self.timing.given()
         self.bound = lower_bound(self.timing)
-        amounts = [problem.move_cost, *(well.weight for well in problem.wells)]
+        amounts = [
+            problem.move_cost,
+            *own_charges(problem),
+            *(well.weight for well in problem.wells),
+        ]
         self.has_whole_costs = all(amount == int(amount) for amount in amounts)
 
     @property

@@ -149,6 +149,8 @@ class Encoding:
         for name in ("ready", "latest_start", "pin", "deadline", "origin_end"):
             work[name] = [_or_never(getattr(activity, name)) for activity in problem.activities]
         work["first_end"] = [activity.first_end or 0 for activity in problem.activities]
+        work["notice_charge"] = [activity.notice_charge for activity in problem.activities]
+        work["date_charge"] = [activity.date_charge for activity in problem.activities]
         elsewhere = len(self._vessels)
         work["origin"] = [
             self._vessels.get(a.origin, elsewhere) if a.origin else t.NONE

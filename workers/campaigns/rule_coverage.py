@@ -38,6 +38,10 @@ def is_charged(problem: CampaignProblem) -> bool:
     return bool(problem.move_cost) and any(a.origin for a in problem.activities)
 
 
+def own_charges(problem: CampaignProblem) -> set[float]:
+    return {charge for a in problem.activities for charge in (a.notice_charge, a.date_charge)} - {0}
+
+
 def _links(problem: CampaignProblem) -> Iterator[ProblemLink]:
     return (link for activity in problem.activities for link in activity.after)
 
@@ -100,4 +104,8 @@ RULES = {
         lambda problem: any(vessel.pauses for vessel in problem.vessels),
     ),
     "move_cost": Rule("a charge for each activity that changes vessel", is_charged),
+    "steadiness": Rule(
+        "charges for short notice and for moving a well's date",
+        lambda problem: bool(own_charges(problem)),
+    ),
 }

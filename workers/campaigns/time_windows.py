@@ -81,7 +81,7 @@ def _slack(timing: Timing, known: Visits, alone: Visits) -> dict[str, int]:
     """The ends past which a schedule would cost more than the known one."""
     problem = timing.problem
     moved = timing.rank(known).moved
-    cost = math.floor(timing.cost(known) + problem.move_cost * moved)
+    cost = math.floor(timing.cost(known) + problem.move_cost * moved + timing.own_charges(known))
     if problem.objective in ("makespan", "vessel_days"):
         before = sum(min(0, vessel.last_end) for vessel in problem.vessels)
         return dict.fromkeys(alone, cost - before)

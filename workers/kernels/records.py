@@ -7,6 +7,8 @@ import numpy as np
 Table = Any  # an array, usually of records
 Record = Any  # one row of a table
 
+unsigned: Any = np.uint64  # as an index, it spares a kernel the test for a negative one
+
 
 def record(*whole: str, real: tuple[str, ...] = ()) -> np.dtype[np.void]:
     """A record type with these integer fields, and then these floating-point fields."""

@@ -18,6 +18,7 @@ class LowerBound(NamedTuple):
     breach: int
     overrun: int
     moved: int
+    vessel_days: int
 
 
 def bound(problem: VoyageProblem) -> float:
@@ -28,14 +29,19 @@ def bound(problem: VoyageProblem) -> float:
 
 def total_bound(instance: Instance, families: list[LowerBound]) -> float:
     overrun = sum(family.overrun for family in families)
-    return round(instance.sunk_total + instance.prices["overrun"] * overrun, 6)
+    days, prices = sum(family.vessel_days for family in families), instance.prices
+    return round(
+        instance.sunk_total + prices["overrun"] * overrun + prices["vessel_days"] * days, 6
+    )
 
 
 def lower_bound(instance: Instance, family: Family) -> LowerBound:
     work = family.activities
+    overrun, days = _workload_bounds(instance, family)
     return LowerBound(
         breach=sum(_breach_bound(instance, activity) for activity in work),
-        overrun=_overrun_bound(instance, family),
+        overrun=overrun,
+        vessel_days=days + sum(vessel.days_worked for vessel in family.vessels),
         moved=sum(a.origin is not None and a.origin not in a.vessels for a in work),
     )
 
@@ -51,8 +57,11 @@ def _breach_bound(instance: Instance, activity: ProblemActivity) -> int:
     return breach
 
 
-def _overrun_bound(instance: Instance, family: Family) -> int:
-    """For each release, the work that waits for it against the days that are left."""
+def _workload_bounds(instance: Instance, family: Family) -> tuple[int, int]:
+    """The least overrun, and the fewest days of work.
+
+    For each release, the work that waits for it is set against the days that are left.
+    """
     capacity = max(vessel.capacity for vessel in family.vessels) + LOAD_TOLERANCE
     backlog = _Backlog(instance, capacity * (1 + _ROUNDING))
     closing = [
@@ -67,7 +76,7 @@ def _overrun_bound(instance: Instance, family: Family) -> int:
         # If every window has closed by then, the wait for the release is overrun too.
         room = sum(max(0, days) for days in left) or max(left)
         excess = max(excess, backlog.min_days() - room)
-    return excess + sum(map(overrun_if_unused, family.vessels))
+    return excess + sum(map(overrun_if_unused, family.vessels)), backlog.min_days()
 
 
 def overrun_if_unused(vessel: ProblemVessel) -> int:

@@ -38,6 +38,7 @@ class Instance:
             family.activities.extend(self.activities[a] for v in vessel.route for a in v.activities)
         self.families = list(families.values())
 
+        self._allowed: dict[int, frozenset[str]] = {}
         self._has_manifolds = any(activity.type == "manifold" for activity in problem.activities)
         # A well's effective due date is its due date, or its earliest possible end if that is
         # later. The delay up to it is the same in every schedule, so the searches leave it out.
@@ -64,6 +65,12 @@ class Instance:
 
     def return_days(self, activity: ProblemActivity) -> int:
         return 0 if activity.type == "maintenance" else self.problem.return_days
+
+    def allowed(self, activity: ProblemActivity) -> frozenset[str]:
+        """Its vessels as a set. Activities that share one long list share the set too."""
+        if (key := id(activity.vessels)) not in self._allowed:
+            self._allowed[key] = frozenset(activity.vessels)
+        return self._allowed[key]
 
     def is_alone(self, activity: ProblemActivity) -> bool:
         """Whether nothing may join or leave its voyage."""
@@ -106,6 +113,16 @@ class Instance:
             if ends[-1] <= at_least:
                 return at_least
         return min(ends)
+
+    def ends(self, vessel: str, route: Iterable[RouteEntry]) -> dict[str, int]:
+        """The end of each activity of a timed route."""
+        workdays, ends = self.workdays[vessel], {}
+        for cargo, start in route:
+            worked = workdays.before(start) + self.setup(cargo)
+            for name in cargo:
+                worked += self.activities[name].days
+                ends[name] = workdays.end(worked)
+        return ends
 
     def entries(self, vessel: str, voyages: Iterable[Sequence[str]]) -> list[RouteEntry]:
         """Give each voyage of a route its earliest start."""

@@ -13,11 +13,13 @@ _METHODS = {
     "ils-2017": Method(
         "workers.voyages.published.cunha2017:solve",
         "the iterated local search of Cunha (2017), as published",
+        objectives=("horizon",),
         warm="workers.voyages.published.cunha2017:warm",
     ),
     "exact": Method(
         "workers.voyages.exact.solve:solve",
         "ils, then CP-SAT from its result, for a bound or a proof",
+        objectives=("horizon",),
         rules=("well_delay", "overrun", "idle"),
         warm="workers.voyages.ils.solve:warm",
     ),

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from daemon.cli.command import Out, Seed, day_flag
+from daemon.cli.objective import Objective, with_objective
 from daemon.cli.output import Output
 from daemon.cli.write_formats import writer_for
 from daemon.settings import Settings
@@ -33,6 +34,7 @@ def generate(
         str | None, typer.Option(metavar="DATE", help="Default: the first of last month.")
     ] = None,
     seed: Seed = 0,
+    objective: Objective = None,
     output: Out = None,
 ) -> None:
     """Write a synthetic plan. The same options, start included, give the same plan."""
@@ -53,6 +55,7 @@ def generate(
         files = {output.with_stem(f"{output.stem}-rigs"): made[0], output: made[1]}
     else:
         files = {output: made}
+    files[output] = with_objective(files[output], objective)
     for path, plan in files.items():
         write(Export(plan, Horizon(max(first, today), settings.horizon_days)), path)
     if output != STANDARD_STREAM:

@@ -1,7 +1,6 @@
 """Commands that work on files, with no services."""
 
 import math
-import os
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import UTC, datetime
@@ -10,7 +9,8 @@ from typing import Annotated
 
 import typer
 
-from daemon.cli.command import AsOf, Exit, HorizonDays, Out, PlanFile, Seed, day_flag
+from daemon.cli.command import AsOf, Exit, HorizonDays, Out, PlanFile, Seed, cores, day_flag
+from daemon.cli.objective import Objective, advise_on_objective, with_objective
 from daemon.cli.output import Output, plain
 from daemon.cli.read_options import reads_files
 from daemon.cli.views import reports
@@ -23,21 +23,20 @@ from models.events.envelope import Event
 from models.events.outcomes import Outcome, Verdict
 from models.explain.diff import diff
 from models.explain.evidence import AppliedEvent
+from models.explain.savings import savings
 from models.fields import Json
 from models.files.disk import STANDARD_STREAM, about
 from models.files.export import Export
 from models.files.inputs import read_events, read_plan
 from models.files.read_options import ReadOptions
 from models.plan import Plan
-from models.registry import kind_of, parse_plan
+from models.registry import kind_of
 from models.replanning.prepare import Context, Replan, Scope
 from models.validation import validate
 from workers import registry
 from workers.method import Budget, Result, Status
 from workers.replan import replan as run_replan
 from workers.replan import search_in_process
-
-Objective = Annotated[str | None, typer.Option(help="A campaign's objective, for the file's own.")]
 
 _LINES_SHOWN = 25
 _CAUSES_SHOWN = 3
@@ -52,12 +51,8 @@ def _open(
     objective: str | None,
 ) -> tuple[Plan, Horizon]:
     plan = read_plan(path, reading)
-    if objective:
-        if "objective" not in type(plan.rules).model_fields:
-            raise InputError(f"--objective: a {plan.kind} plan has none; set rules.weights")
-        document = plan.to_json() | {"exported_version": plan.exported_version}
-        with about(path):
-            plan = parse_plan(document | {"rules": plan.rules.to_json() | {"objective": objective}})
+    with about(path):
+        plan = with_objective(plan, objective)
     default = kind_of(plan).default_as_of(plan, settings.current_day())
     day = day_flag("--as-of", as_of) if as_of else default
     return plan, Horizon(day, days or settings.horizon_days)
@@ -103,7 +98,9 @@ def replan(
     objective: Objective = None,
     time_limit: Annotated[
         float | None,
-        typer.Option(min=0, max=86_400, help="Seconds of search. Default: 1 for events, else 10."),
+        typer.Option(
+            min=0, max=86_400, help="Seconds of search. Default: up to 1 for events, else 10."
+        ),
     ] = None,
     iterations: Annotated[
         int | None, typer.Option(min=0, max=10**12, help="Alone, it makes a seed repeatable.")
@@ -120,13 +117,14 @@ def replan(
         raise InputError("--time-limit: must be a number of seconds")
     events = read_valid_events(events_path, reading, plan.name) if events_path else []
     budget = Budget(
-        seconds=time_limit, iterations=iterations, seed=seed, threads=threads or _cores()
+        seconds=time_limit, iterations=iterations, seed=seed, threads=threads or cores()
     )
 
     def search(prepared: Replan) -> dict[str, Result]:
         usual = settings.replan_seconds if prepared.scope.full else settings.event_seconds
         limited = time_limit is not None or iterations is not None
-        spend = budget if limited else budget.model_copy(update={"seconds": usual})
+        default = {"seconds": usual, "stop_early": not prepared.scope.full}
+        spend = budget if limited else budget.model_copy(update=default)
         return search_in_process(prepared, method, spend)
 
     context = Context(Scope(full=not events_path), shift_only=method == registry.REPAIR)
@@ -144,6 +142,7 @@ def replan(
     if write and output:
         write(_export(result.plan, work, events, Export(plan, horizon)), output)
     outcomes = _outcomes(events, work.verdicts)
+    bought = savings(work.draft.repaired, result, new_horizon) if found else None
     summary: Json = _about(plan, new_horizon) | {
         "repaired": work.draft.repaired.score.to_json(),
         "score": result.score.to_json(),
@@ -156,8 +155,10 @@ def replan(
         "seed": seed,
         "iterations": found.iterations if found else 0,
         "searched": list(work.scope.groups) if found else [],
+        "savings": bought.model_dump() if bought else None,
         "events": outcomes,
     }
+    advise_on_objective(out, result.plan)
     reports.warn_of_outcomes(out, zip(events, work.verdicts, strict=True), "is")
     if output == STANDARD_STREAM:
         pass  # the plan has taken standard output
@@ -169,6 +170,9 @@ def replan(
         reports.show_findings(out, "Breaches", report.breaches)
         reports.show_outlook(out, report.outlook, _LINES_SHOWN)
         reports.show_scores(out, {"repaired": summary["repaired"], method: summary["score"]})
+        out.say()
+        if bought:
+            out.say(bought.words())
         _show_search(out, summary, output)
     rejected = any(outcome["outcome"] == Outcome.REJECTED for outcome in outcomes)
     return Exit.DONE if report.clean and not rejected else Exit.FINDINGS
@@ -188,7 +192,6 @@ def _export(result: Plan, work: Replan, events: Sequence[Event], previous: Expor
 
 
 def _show_search(out: Output, summary: Json, output: Path | None) -> None:
-    out.say()
     if summary["searched"]:
         bound = "" if summary["bound"] is None else f"; no total can beat {plain(summary['bound'])}"
         proof = "; this is optimal" if summary["optimal"] else bound
@@ -208,10 +211,6 @@ def _failure(status: Status, breach: int) -> str | None:
     if breach:
         return "The search found no schedule without a breach; there may still be one."
     return "The method found no schedule of its own, so the repair stands."
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def read_valid_events(path: Path, reading: ReadOptions, plan: str) -> list[Event]:

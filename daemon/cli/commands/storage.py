@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from daemon.cli.command import Exit, PlanFile, PlanName, VersionNumber, opened
+from daemon.cli.objective import Objective, advise_on_objective, with_objective
 from daemon.cli.output import Output
 from daemon.cli.read_options import reads_files
 from daemon.cli.write_formats import writer_for
@@ -29,13 +30,14 @@ def load(
     force: Annotated[
         bool, typer.Option("--force", help="Load an export though newer versions exist.")
     ] = False,
+    objective: Objective = None,
 ) -> None:
     """Store a plan as given. A name that exists gets a new version."""
     from daemon.cli.views.history import show_comparison
     from daemon.connections import current_horizon
     from models.store import actions
 
-    plan = read_plan(path, reading)
+    plan = with_objective(read_plan(path, reading), objective)
     with opened(settings) as database:
         horizon = current_horizon(database, settings)
         with about(path), out.progress("Loading"):
@@ -45,6 +47,7 @@ def load(
         if report.broken:
             words += f" Broken rules: {len(report.broken)}; the first replan corrects them."
         out.result(report.to_json() | version.to_json(), words)
+        advise_on_objective(out, plan)
         if version.number > 1 and not out.as_json:
             with suppress(DamagedError):  # loading is how a damaged version is replaced
                 show_comparison(out, database, plan.name, None, version.number, _LINES_SHOWN)

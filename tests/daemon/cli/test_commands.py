@@ -85,7 +85,7 @@ def test_replan_exits_with_1_for_a_breach_and_still_gives_a_schedule(tmp_path):
         (["check", EXAMPLE, "--as-of", "10/03/2027"], "--as-of: must be a date written YYYY-MM-DD"),
         (["check", EXAMPLE, "--timezone", "Mars"], "timezone: must be a time zone"),
         (["replan", EXAMPLE, "--method", "lis"], 'unknown voyages method "lis"'),
-        (["replan", EXAMPLE, "--objective", "makespan"], "a voyages plan has none"),
+        (["replan", EXAMPLE, "--objective", "makespan"], "'horizon' or 'whole_plan'"),
         (["replan", EXAMPLE, "-o", "out.pdf"], 'unknown extension ".pdf"'),
         (["replan", EXAMPLE, "-o", "no/such/out.json"], "there is no folder"),
         (["replan", EXAMPLE, "--events", EXAMPLE], "specversion: is missing"),

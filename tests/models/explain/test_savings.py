@@ -12,6 +12,10 @@ def saved(*plans):
     return savings(*(Candidate(p, kind_of(p).check(p, HORIZON).score) for p in plans), HORIZON)
 
 
+def figures(found):
+    return found.late_days, found.vessel_days, found.money, found.barrels
+
+
 def voyages(*schedule, **keys):
     return small_plan(
         {"A": 10, "B": {"days": 5, "well": "W"}},
@@ -26,17 +30,18 @@ def test_voyages_save_overrun_at_its_day_rate_and_oil_only_up_to_the_due_date():
     agreed = [entry("V1", 0, "A")]
     repaired = voyages(entry("V1", 17, "B"), baseline=agreed)
     found = saved(repaired, voyages(entry("V2", 0, "B"), baseline=agreed))
-    assert found == Savings(late_days=4, vessel_days=9, money=1800, barrels=4000)
+    assert figures(found) == (4, 9, 1800, 4000)
     assert found.words() == (
         "Against only shifting work, the search saved 4 days of late wells, 4,000 barrels of "
-        "deferred oil, 9 days of vessel time and 1,800 in day rates."
+        "deferred oil, 9 days of vessel time and 1,800 in day rates. It gave 1 activity another "
+        "vessel, cut the longest delay by 4 days and added 13 days of margin before due dates."
     )
 
 
 def test_a_new_baseline_is_no_saving():
     repaired = voyages(entry("V1", 17, "B"), baseline=[entry("V1", 0, "A")])
     found = saved(repaired, repaired.but(baseline=repaired.schedule))
-    assert found == Savings(late_days=0, vessel_days=0, money=0, barrels=0)
+    assert figures(found) == (0, 0, 0, 0)
 
 
 def test_a_campaign_saves_oil_from_the_opening_and_owns_up_to_the_price():
@@ -49,7 +54,22 @@ def test_a_campaign_saves_oil_from_the_opening_and_owns_up_to_the_price():
         )
 
     found = saved(campaign(entry("R1", 10, "B")), campaign(entry("R2", 0, "B")))
-    assert found == Savings(late_days=0, vessel_days=0, money=-1000, barrels=500)
-    assert found.words().endswith(
-        "500 barrels of deferred oil, at the price of 1,000 in day rates."
+    assert figures(found) == (0, 0, -1000, 500)
+    assert "500 barrels of deferred oil, at the price of 1,000 in day rates." in found.words()
+
+
+def test_a_gain_that_an_injector_pays_for_says_so():
+    def ordered(*cargo):
+        work = {"P": {"days": 5, "well": "WP"}, "I": {"days": 5, "well": "WI"}}
+        wells = [{"id": "WP", "due": day(10)}, {"id": "WI", "type": "injector", "due": day(10)}]
+        return small_plan(work, [entry("V1", 0, *cargo)], wells=wells)
+
+    assert saved(ordered("I", "P"), ordered("P", "I")).words() == (
+        "Against only shifting work, the search saved 5 days of late wells, at the price of "
+        "5 days of late wells that are not critical."
     )
+
+
+def test_savings_that_the_first_release_stored_claim_no_more_than_they_did():
+    old = Savings(late_days=1, vessel_days=0, money=None, barrels=None)
+    assert old.words() == "Against only shifting work, the search saved 1 day of late wells."

@@ -25,6 +25,7 @@ def test_the_worked_example_scores_as_the_manual_says():
 
     assert work.draft.repaired.score.to_json() == {
         "total": 9.25, "well_delay": 10, "overrun": 9, "idle": 2, "breach": 0, "moved": 0,
+        "critical_well_delay": 10, "other_well_delay": 0, "vessel_days": 63,
     }  # fmt: skip
 
 

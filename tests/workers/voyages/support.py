@@ -58,7 +58,11 @@ def appendix():
 
 
 def every_rank(draft, problem):
-    """The rank of each schedule that breaks no rule, as the plain rules judge it."""
+    return [draft.rank(routes, problem.move_cost) for routes in every_schedule(draft, problem)]
+
+
+def every_schedule(draft, problem):
+    """Each schedule that breaks no rule, as the plain rules judge it."""
     schedules = [{vessel.id: [] for vessel in problem.vessels}]
     for activity in problem.activities:
         schedules = [
@@ -66,8 +70,11 @@ def every_rank(draft, problem):
             for routes, vessel in product(schedules, activity.vessels)
             for route in insertions(routes[vessel], activity.id)
         ]
-    ranks = (rank_of(draft, routes, problem.move_cost) for routes in schedules)
-    return [rank for rank in ranks if rank]
+    return [as_entries(routes) for routes in schedules if rank_of(draft, routes)]
+
+
+def as_entries(routes):
+    return {vessel: [RouteEntry(cargo, 0) for cargo in route] for vessel, route in routes.items()}
 
 
 def insertions(route, name):
@@ -80,8 +87,7 @@ def insertions(route, name):
 
 def rank_of(draft, routes, move_cost=0):
     """The rank of lists of cargoes, or None if they break a rule."""
-    given = {vessel: [RouteEntry(cargo, 0) for cargo in route] for vessel, route in routes.items()}
     try:
-        return draft.rank(given, move_cost)
+        return draft.rank(as_entries(routes), move_cost)
     except BrokenResultError:
         return None

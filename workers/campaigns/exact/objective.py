@@ -6,6 +6,7 @@ from typing import Any
 
 from models.campaigns.problem import CampaignProblem, ProblemVessel, ProblemWell
 from workers.campaigns.exact.constraints import Constraints, Expression
+from workers.campaigns.rule_coverage import own_charges
 
 _FINEST = 10**6  # totals are rounded to six decimals
 _EXACT = 2**52  # beyond it, the solver's bound would be rounded
@@ -49,7 +50,20 @@ class ObjectiveTerms:
         else:
             ends = {name: task.end for name, task in self._tasks.items()}
             cost = weights.of_wells(self._model, ends)
-        return cost + weights.whole(problem.move_cost) * self.moved()
+        return cost + weights.whole(problem.move_cost) * self.moved() + self._own_charges()
+
+    def _own_charges(self) -> Expression:
+        charges, whole = [], self.weights.whole
+        for activity in self._problem.activities:
+            task, was = self._tasks[activity.id], activity.origin_end or 0
+            if activity.notice_charge:
+                moved = 1 - task.on.get(activity.origin or "", 0)
+                charges.append(whole(activity.notice_charge) * moved)
+            if activity.date_charge:
+                shift = self._model.new_int_var(0, self._horizon + abs(was), "")
+                self._model.add_abs_equality(shift, task.end - was)
+                charges.append(whole(activity.date_charge) * shift)
+        return sum(charges)
 
     def ends(self) -> Expression:
         return sum(task.end for task in self._tasks.values())
@@ -89,7 +103,11 @@ class ScaledWeights:
 
     def __init__(self, problem: CampaignProblem, horizon: int) -> None:
         self._wells, self._horizon = problem.wells, horizon
-        amounts = [problem.move_cost, *(well.weight for well in problem.wells)]
+        amounts = [
+            problem.move_cost,
+            *own_charges(problem),
+            *(well.weight for well in problem.wells),
+        ]
         days = horizon - min([0, *(well.counts_from for well in problem.wells)])
         count = len(problem.activities) + len(problem.vessels)
         most = (sum(amounts) + count) * max(1, days, problem.makespan_floor)

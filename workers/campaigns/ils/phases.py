@@ -47,7 +47,7 @@ class Phases:
         moves: float = min(self._full, _FIRST_ROUND * self._size)
         for number in count():
             left = rounds.moves_within(share)
-            if not left or rounds.meets(goal) or rounds.stale > _MOST_STALE:
+            if not left or rounds.meets(goal) or rounds.stale > _MOST_STALE or rounds.is_settled:
                 return
             if moves < self._full:
                 if number and left < min(8 * moves, 2 * self._full):
@@ -71,6 +71,8 @@ class Phases:
         rounds, goal = self._rounds, self._tie_goal()
         rounds.stale = 0
         while rounds.moves_within(share) and rounds.stale < 10 and not rounds.meets(goal):
+            if rounds.is_settled:
+                return
             strict = rounds.moves_within(share) < 3 * self._full or not rounds.stale % 3
             yield Round(self._chooser.tie(strict=strict), self._full, goal, share)
 

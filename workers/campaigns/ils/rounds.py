@@ -17,6 +17,7 @@ from workers.kernels.records import Table
 from workers.kernels.rng import Rng, seeded
 
 _FIXED_RUNS = 2  # a round's, with no time limit, so that the result does not depend on the threads
+_SETTLED_ROUNDS, _SETTLED_MOVES = 3, 100_000
 _ENDLESS = 2**62
 
 UNREACHABLE: Rank = (-1, 0.0, 0, 0, 0)
@@ -48,6 +49,7 @@ class Rounds:
         self.rank, self.schedule = given.rank, given.schedule
         self.tried = 0
         self.stale = 0  # rounds since the last gain
+        self._tried_at_gain = 0
         self._encoding, self._limits, self._budget = encoding, limits, limits.budget
         self._runs = _FIXED_RUNS if self._budget.seconds is None else max(1, self._budget.threads)
         self._planned: Iterator[Round] = iter(())
@@ -80,6 +82,7 @@ class Rounds:
         self._speed = tried / max(1e-6, now() - self._began)
         if beats.py_func(found.rank, self.rank):  # type: ignore[attr-defined]
             self.rank, self.schedule, self.stale = found.rank, found.schedule, 0
+            self._tried_at_gain = self.tried
 
     def interrupt(self) -> None:
         self._halt[0] = True
@@ -88,6 +91,12 @@ class Rounds:
         """About how many moves a run has left before this share of the limits is spent."""
         seconds = self._limits.deadline(share) - now()
         return min(self._moves_left(share), seconds * self._speed) if seconds > 0 else 0
+
+    @property
+    def is_settled(self) -> bool:
+        """With `stop_early`: whether the last few rounds have found nothing better."""
+        enough = self.tried - self._tried_at_gain >= _SETTLED_MOVES * self._runs
+        return self._budget.stop_early and enough and self.stale >= _SETTLED_ROUNDS
 
     def meets(self, goal: Rank) -> bool:
         return not beats.py_func(goal, self.rank)  # type: ignore[attr-defined]

@@ -22,7 +22,8 @@ def solve(problem: CampaignProblem, budget: Budget) -> Result:
     encoding, chooser = Encoding(timing), ParameterChooser(problem)
     given = evaluate(encoding, encoding.encode(visits), chooser.main)
     # The kernels leave out of the cost what no schedule changes.
-    constant = timing.cost(visits) + problem.move_cost * given.rank[3] - given.rank[1]
+    charges = problem.move_cost * given.rank[3] + timing.own_charges(visits)
+    constant = timing.cost(visits) + charges - given.rank[1]
     cost_bound = float(bound.cost - constant)
     tie = bound.ends if problem.objective == "makespan" else 0
     ideal = bound.breach, cost_bound + problem.move_cost * bound.moved, tie, bound.moved, 0

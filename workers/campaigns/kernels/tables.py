@@ -34,7 +34,7 @@ FACT = record(
     "last_link",
     "first_follower",
     "last_follower",
-    real=("weight",),
+    real=("weight", "notice_charge", "date_charge"),
 )
 SITE = record(  # what only a move needs to know of a node
     "place",  # the same number for the same place
@@ -96,7 +96,7 @@ TOTALS = record(
     "ends",
     "moved",
     "shift",
-    real=("terms",),
+    real=("terms", "charges"),  # the activities' own, beside the move cost
 )
 
 
@@ -122,7 +122,7 @@ class Penalties(NamedTuple):
     """The weights of the energy that a run minimises. The best schedule is kept by its rank."""
 
     breach: float
-    terms: float  # the nodes' weighted days
+    terms: float  # the nodes' weighted days, and the activities' own charges
     target: int  # makespan: a finish is charged for its days past this
     end: float  # each day of each activity's end
     load: float  # each day of work or travel

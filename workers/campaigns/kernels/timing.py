@@ -65,6 +65,11 @@ def shift(fact: Record, node: Record) -> int:
 
 
 @inlined
+def own_charge(fact: Record, node: Record) -> float:
+    return float(fact.notice_charge * is_moved(fact, node) + fact.date_charge * shift(fact, node))
+
+
+@inlined
 def evaluate_node(tables: Tables, state: SearchState, penalties: Penalties, number: int) -> float:
     """Set a node's breach and energy from its days. Returns the change in energy."""
     node, fact = state.nodes[number], tables.facts[number]
@@ -75,6 +80,7 @@ def evaluate_node(tables: Tables, state: SearchState, penalties: Penalties, numb
         energy += penalties.end * node.end + penalties.load * (node.days + node.trip)
         if fact.origin != NONE:
             energy += penalties.moved * is_moved(fact, node) + penalties.shift * shift(fact, node)
+            energy += penalties.terms * own_charge(fact, node)
     elif node.previous >= tables.first_start_node:
         breach = 0  # a vessel with no work passes no contract
     energy += penalties.breach * breach
@@ -132,7 +138,8 @@ def retime(
         ):
             word, advancing = _enqueue(state, number, True, word, advancing)
 
-    threshold += penalties.shift * totals.shift  # a delay can bring work back to where it was
+    # A delay can bring work back to where it was.
+    threshold += penalties.shift * totals.shift + penalties.terms * totals.charges
     change, early = 0.0, 0
     while word < len(queue):
         if early < totals.placed:

@@ -1,7 +1,7 @@
 """Keeps the true score, the loads and the order in step with the moves that are accepted."""
 
 from workers.campaigns.kernels.tables import NEVER, Objective, Penalties, Rank, SearchState, Tables
-from workers.campaigns.kernels.timing import evaluate_node, is_moved, shift, term
+from workers.campaigns.kernels.timing import evaluate_node, is_moved, own_charge, shift, term
 from workers.kernels.jit import inlined, kernel
 from workers.kernels.records import Record
 
@@ -15,6 +15,7 @@ def _count(tables: Tables, state: SearchState, number: int, node: Record, sign: 
         totals.ends += sign * node.end
         totals.moved += sign * is_moved(fact, node)
         totals.shift += sign * shift(fact, node)
+        totals.charges += sign * own_charge(fact, node)
         state.loads[node.vessel] += sign * (node.days + node.trip)
 
 
@@ -54,7 +55,7 @@ def _rerank(state: SearchState, number: int, count: int) -> None:
 def recount(tables: Tables, state: SearchState, penalties: Penalties) -> None:
     """Evaluate, count and sort all nodes afresh: penalties change, and sums of fractions drift."""
     totals = state.totals[0]
-    totals.breach = totals.ends = totals.moved = totals.shift = totals.terms = 0
+    totals.breach = totals.ends = totals.moved = totals.shift = totals.terms = totals.charges = 0
     for vessel in range(len(state.loads)):
         state.loads[vessel] = 0
     for rank in range(len(state.order)):
@@ -77,7 +78,13 @@ def rank_of(tables: Tables, state: SearchState, objective: Objective) -> Rank:
     totals = state.totals[0]
     cost = float(makespan(tables, state, objective)) if objective.is_makespan else totals.terms
     tie = totals.ends if objective.is_makespan else 0
-    return totals.breach, cost + objective.move_cost * totals.moved, tie, totals.moved, totals.shift
+    return (
+        totals.breach,
+        cost + objective.move_cost * totals.moved + totals.charges,
+        tie,
+        totals.moved,
+        totals.shift,
+    )
 
 
 @inlined

@@ -28,6 +28,7 @@ _REPEATABLE_RUNS = 4  # under way at once with no time limit, at any number of t
 _FRESH_SHARE = 0.6  # of the runs on a whole family; the others reheat its best schedule
 _FEWEST_REPEATS = 12
 _UNDO_PATIENCE = 15  # sweeps
+_EARLY_REPEATS = 5  # in place of either, with `stop_early`
 
 WellShares = tuple[Mapping[str, int], Mapping[str, float]]  # external delays, and discounts
 
@@ -62,6 +63,7 @@ class SearchController:
         self._instance, self._incumbent = instance, incumbent
         self._limit, self._threads = limit, budget.threads
         self.runs_at_once = _REPEATABLE_RUNS if budget.seconds is None else budget.threads
+        self._stop_early = budget.stop_early
         self._random = Random(budget.seed)
         self._chooser = ParameterChooser(instance, self._random)
         self._decomposition = Decomposition(instance, incumbent, self._random)
@@ -130,6 +132,7 @@ class SearchController:
         """A family is done once its best is found often enough. A larger one needs more repeats."""
         progress = self._progress[family]
         enough = max(_FEWEST_REPEATS, progress.free**3 / 25) if progress.free else 1
+        enough = min(enough, _EARLY_REPEATS) if self._stop_early else enough
         return progress.repeats < enough and self._incumbent.gap(family) > (0, 0)
 
     def _is_repeat(self, found: RunResult) -> bool:
@@ -198,7 +201,7 @@ class UndoController(SearchController):
     def _is_open(self, family: int) -> bool:
         chosen, repeats = self._incumbent.chosen[family], self._progress[family].repeats
         if chosen.moved > self._incumbent.bounds[family].moved:
-            return repeats < _UNDO_PATIENCE
+            return repeats < (_EARLY_REPEATS if self._stop_early else _UNDO_PATIENCE)
         return chosen.shift > 0 and repeats < 1
 
     def _is_repeat(self, found: RunResult) -> bool:

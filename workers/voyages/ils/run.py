@@ -1,5 +1,6 @@
 """One annealing run of the default search, on one subproblem."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -14,7 +15,7 @@ from workers.voyages.encoding import ScoredRoute, Subproblem
 from workers.voyages.kernels import moves
 from workers.voyages.kernels.anneal import Cooling, anneal
 from workers.voyages.kernels.rank import Rank
-from workers.voyages.kernels.tables import Penalties
+from workers.voyages.kernels.tables import NEVER, Penalties
 
 NO_GOAL: Rank = (-1, 0.0, 0, 0)
 
@@ -64,6 +65,7 @@ class Run:
     seconds: float
     deadline: float
     rng: Rng
+    ceiling: tuple[int, float] = (NEVER, math.inf)  # see `Cooling`
 
     def anneal(self) -> "RunResult":
         subproblem = self.subproblem
@@ -80,6 +82,7 @@ class Run:
                 deadline,
                 self.goal,
                 stage.fresh,
+                self.ceiling,
             )
             tried += anneal(subproblem.tables, state, stage.penalties, cooling, stage.mix, self.rng)
         return RunResult(self, subproblem.read(state), tried)

@@ -13,6 +13,7 @@ from workers.voyages.ils.parameters import ParameterChooser
 from workers.voyages.ils.run import NO_GOAL, Run
 from workers.voyages.incumbent import Incumbent, OnImprovement
 from workers.voyages.instance import Instance, empty_problem
+from workers.voyages.whole_plan.solve import solve as solve_whole_plan
 
 MOVES_PER_ITERATION = 1_000
 _UNDO_SHARE = 0.12  # of the limit, besides what the search leaves
@@ -22,6 +23,8 @@ _WRAP_UP = 0.015  # of the time, for reading the last routes back
 def solve(
     problem: VoyageProblem, budget: Budget, on_improvement: OnImprovement | None = None
 ) -> Result:
+    if problem.objective == "whole_plan":
+        return solve_whole_plan(problem, budget)
     search = Search(problem, budget, on_improvement)
     search.improve(until=1 - _UNDO_SHARE)
     search.undo()

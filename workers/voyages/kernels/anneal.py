@@ -11,7 +11,7 @@ from workers.kernels.rng import Rng, below
 from workers.voyages.kernels.evaluate import load_best
 from workers.voyages.kernels.exchange import commit, delta_cost
 from workers.voyages.kernels.moves import draw, is_valid
-from workers.voyages.kernels.rank import WORST, Rank, beats, keep, rank_of
+from workers.voyages.kernels.rank import WORST, Rank, beats, keep, planned_total, rank_of
 from workers.voyages.kernels.tables import Penalties, SearchState, Tables
 
 # Quantiles of the exponential distribution spare the loop a logarithm.
@@ -30,6 +30,7 @@ class Cooling(NamedTuple):
     deadline: float  # if time is short, it cools faster
     goal: Rank  # it stops at this or better
     fresh: bool  # whether it forgets the routes that it has while it is hot
+    ceiling: tuple[int, float]  # it keeps no routes whose breach and `planned_total` exceed these
 
 
 @kernel
@@ -65,7 +66,9 @@ def anneal(
             commit(tables, state, penalties, one, other)
             delay = after
             current = rank_of(state, vessels, penalties, delay)
-            if beats(current, best):
+            if not beats(current, best):
+                continue
+            if (current[0], planned_total(state, vessels, penalties)) <= cooling.ceiling:
                 best = current
                 keep(state, state.best, 0, vessels)
     return tried

@@ -4,8 +4,9 @@ import math
 
 from models.voyages.facts import LOAD_TOLERANCE
 from workers.kernels.jit import inlined, kernel
-from workers.kernels.records import Table
-from workers.voyages.kernels.tables import BREAK, NEVER, Penalties, SearchState, Tables
+from workers.kernels.records import Table, unsigned
+from workers.voyages.kernels.tables import BREAK, NEVER, NONE, Penalties, SearchState, Tables
+from workers.voyages.kernels.well_costs import adopt_ends, total_cost
 
 _MOST_OVERLOAD = 1.3  # how far a voyage may be overloaded, where that has a penalty
 
@@ -31,7 +32,7 @@ def _next_voyage(
     nodes: Table, first: int, size: int, assignments: Table, capacity: float
 ) -> tuple[int, int, int, int, int, int, float]:
     """Load nodes from `first` on. Up to `slack`, its setup can end without passing any limit."""
-    assignment = assignments[nodes[first]]
+    assignment = assignments[unsigned(nodes[unsigned(first)])]
     load, ready, days, cargo, moved = (
         assignment.load,
         assignment.ready,
@@ -41,8 +42,8 @@ def _next_voyage(
     )
     slack = assignment.safe_end - days
     last = first + 1
-    while last < size and nodes[last] != BREAK:
-        assignment = assignments[nodes[last]]
+    while last < size and nodes[unsigned(last)] != BREAK:
+        assignment = assignments[unsigned(nodes[unsigned(last)])]
         if load + assignment.load - capacity > LOAD_TOLERANCE:
             break
         load += assignment.load
@@ -57,25 +58,53 @@ def _next_voyage(
 
 @inlined
 def _record_ends(
-    tables: Tables, state: SearchState, row: int, vessel: int, node: int, worked: int
-) -> int:
-    """Add what a node's activities cost by their ends. Returns the last one, in working days."""
-    terms = state.terms[row]
-    for number in range(node, node + tables.activities[node].size):
-        activity = tables.activities[number]
-        worked += activity.days
-        end = calendar_end(tables.outages, tables.vessels[vessel], worked)
-        terms.breach += max(0, end - activity.deadline)
-        terms.shift += abs(end - activity.origin_end) if activity.origin_end != NEVER else 0
-        if end > activity.effective_due:
-            well = state.wells[activity.well]
-            days = end - activity.effective_due - well.external_delay
-            if days > 0:
-                late = state.lates[row, terms.lates]
-                late.well, late.days = activity.well, days
-                terms.lates += 1
-                terms.well_cost += well.price * days
-    return worked
+    tables: Tables, state: SearchState, row: int, vessel: int, first: int, last: int, worked: int
+) -> None:
+    """Add what a voyage's activities cost by their ends. Its setup ends on working day `worked`."""
+    terms, nodes, changes = state.terms[row], state.nodes[row], state.changes[row]
+    own, changed = tables.vessels[vessel], terms.changes
+    breach = shift = 0
+    for index in range(first, last):
+        node = unsigned(nodes[unsigned(index)])
+        for number in range(node, node + unsigned(tables.activities[node].size)):
+            activity = tables.activities[number]
+            worked += activity.days
+            end = calendar_end(tables.outages, own, worked)
+            breach += max(0, end - activity.deadline)
+            shift += abs(end - activity.origin_end) if activity.origin_end != NEVER else 0
+            if activity.slot != NONE:
+                change = changes[unsigned(changed)]
+                change.well, change.slot, change.end = activity.well, activity.slot, end
+                changed += end != state.ends[unsigned(activity.slot)]
+            elif end > activity.effective_due:
+                _record_delay(state, row, activity.well, end - activity.effective_due)
+    terms.breach += breach
+    terms.shift += shift
+    terms.changes = changed
+
+
+@inlined
+def _record_delay(state: SearchState, row: int, number: int, days: int) -> None:
+    terms, well = state.terms[row], state.wells[number]
+    if days > well.external_delay:
+        late = state.lates[row, terms.lates]
+        late.well, late.days = number, days - well.external_delay
+        terms.lates += 1
+        terms.well_cost += well.price * late.days
+
+
+@inlined
+def _kept_promise(
+    tables: Tables, nodes: Table, first: int, last: int, vessel: int, start: int
+) -> float:
+    """The charge that a voyage saves by being just as it was promised."""
+    head = tables.activities[nodes[first]]
+    kept = (
+        head.promise_size == last - first and head.origin == vessel and start < head.promise_before
+    )
+    for index in range(first + 1, last):
+        kept &= tables.activities[unsigned(nodes[unsigned(index)])].promise == head.promise
+    return float(head.promise_charge) if kept else 0.0
 
 
 @inlined
@@ -84,9 +113,12 @@ def time_route(
 ) -> bool:
     """Fill in a row's terms, as this vessel would sail it. False if it may not."""
     own, terms, nodes = tables.vessels[vessel], state.terms[row], state.nodes[row]
-    terms.breach = terms.shift = terms.lates = 0
-    terms.well_cost = 0.0
+    terms.breach = terms.shift = terms.lates = terms.changes = 0
+    terms.well_cost, terms.cargo_charge = 0.0, own.promised
     size = terms.nodes
+    for index in range(own.first_fixed, own.last_fixed):
+        nodes[unsigned(size)] = tables.fixed[unsigned(index)]
+        size += 1
     unfilled = excess = 0.0
     splits = free = idle = moved = overloads = first = 0
     while first < size:
@@ -105,8 +137,9 @@ def time_route(
         if worked > slack or penalties.shift > 0:
             day = calendar_end(tables.outages, own, start + 1) - 1
             terms.breach += max(0, day - tables.activities[nodes[first]].pin)
-            for index in range(first, last):
-                worked = _record_ends(tables, state, row, vessel, nodes[index], worked)
+            _record_ends(tables, state, row, vessel, first, last, worked)
+        if own.promised and first < terms.nodes:
+            terms.cargo_charge -= _kept_promise(tables, nodes, first, last, vessel, start)
         moved += moves
         unfilled += 1 - min(1.0, load / own.capacity) ** 2
         if LOAD_TOLERANCE < load - own.capacity < math.inf:
@@ -123,10 +156,11 @@ def time_route(
 
 @inlined
 def _total_up(tables: Tables, terms: Table, vessel: Table, penalties: Penalties) -> None:
-    terms.overrun = vessel.overrun_if_unused
+    terms.overrun, terms.vessel_days = vessel.overrun_if_unused, vessel.days_worked
     if terms.end:
         end = calendar_end(tables.outages, vessel, terms.end)
         terms.overrun = max(0, end - vessel.closes)
+        terms.vessel_days += end - vessel.opens
         terms.breach += max(0, end - vessel.until)
     if penalties.shift == 0:
         terms.shift = 0
@@ -138,6 +172,7 @@ def _total_up(tables: Tables, terms: Table, vessel: Table, penalties: Penalties)
         + penalties.breach * terms.breach
         + (penalties.move_cost + penalties.move_penalty) * terms.moved
         + penalties.shift * terms.shift
+        + terms.cargo_charge
     )
 
 
@@ -205,6 +240,7 @@ def adopt(tables: Tables, state: SearchState, penalties: Penalties, row: int, ve
     state.terms[vessel].nodes = size
     for index in range(state.terms[row].lates):
         state.lates[vessel, index] = state.lates[row, index]
+    adopt_ends(state, row)
 
 
 @kernel
@@ -223,8 +259,8 @@ def restore(
 
 @kernel
 def load_best(tables: Tables, state: SearchState, penalties: Penalties) -> float:
-    """Make `best` the current routes. Returns their wells' delay, or infinity for a broken rule."""
+    """Make `best` the current routes. Returns their wells' cost, or infinity for a broken rule."""
     for vessel in range(len(tables.vessels)):
         if not restore(tables, state, penalties, state.best[vessel], vessel):
             return math.inf
-    return well_delay(state, len(tables.vessels), -1, -1)
+    return well_delay(state, len(tables.vessels), -1, -1) + total_cost(state)

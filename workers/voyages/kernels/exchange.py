@@ -8,6 +8,7 @@ from workers.kernels.jit import inlined
 from workers.kernels.records import Table
 from workers.voyages.kernels.evaluate import adopt, most_load, time_route, well_delay
 from workers.voyages.kernels.tables import BREAK, LINE, MIXED, Penalties, SearchState, Tables
+from workers.voyages.kernels.well_costs import cost_change
 
 JOINED, OPENS, CLOSES, APART = 0, 1, 2, 3  # the BREAKs that a segment gets where it lands
 _ROUNDING = 1e-6  # of a voyage, in a difference of sums of loads
@@ -79,7 +80,7 @@ def delta_cost(
     delay: float,
     threshold: float,
 ) -> tuple[float, float]:
-    """The change in energy that an exchange would make, and the wells' delay after it.
+    """The change in energy that an exchange would make, and the wells' cost after it.
 
     The change is infinite if the exchange breaks a rule, and may be if it exceeds the threshold.
     On one vessel, `one` comes first. The new routes are left in the spare rows.
@@ -88,7 +89,7 @@ def delta_cost(
     routes = 1 if one.vessel == other.vessel else 2
     change = -terms[one.vessel].energy - (routes - 1) * terms[other.vessel].energy
     well_cost = terms[one.vessel].well_cost + (routes - 1) * terms[other.vessel].well_cost
-    most_gain = min(delay, well_cost)
+    most_gain = delay if len(state.well_costs) else min(delay, well_cost)
     ahead = 0.0  # the least that the second route will add
     if routes == 2:
         ahead = _energy_bound(tables, state, penalties, other, one)
@@ -107,7 +108,10 @@ def delta_cost(
         if change + ahead - most_gain > threshold:
             return math.inf, delay
         ahead = 0.0
-    after = well_delay(state, spare, one.vessel, other.vessel) if well_cost else delay
+    if well_cost:
+        after = well_delay(state, spare, one.vessel, other.vessel)
+    else:
+        after = delay + cost_change(state, spare, routes)
     return change + after - delay, after
 
 

@@ -8,8 +8,6 @@ from workers.voyages.kernels.tables import BREAK, NEVER, SearchState, Tables
 ALL = range(7)
 RELOCATE, SWAP, SEGMENTS, VOYAGES, TAILS, REGROUP, HOME = ALL
 
-_REACH = 5  # how many nodes away from the same point of another route a partner may be
-
 
 @inlined
 def _partner(tables: Tables, state: SearchState, rng: Rng, node: int, vessel: int) -> int:
@@ -17,7 +15,7 @@ def _partner(tables: Tables, state: SearchState, rng: Rng, node: int, vessel: in
     place = state.places[node]
     size = state.terms[vessel].nodes
     middle = place.index * size // state.terms[place.vessel].nodes
-    low, high = max(0, middle - _REACH), min(size, middle + _REACH)
+    low, high = max(0, middle - tables.partner_reach), min(size, middle + tables.partner_reach)
     if below(rng, 16) == 0:
         low, high = 0, size
     position: int = low + below(rng, high - low + 1)

@@ -1,7 +1,7 @@
 """The arrays that the kernels work on. They hold a subproblem: a few vessels and their work.
 
 A route is a row of nodes. A node is an activity's number, or BREAK, which ends a voyage. A voyage
-also ends where the next activity does not fit, so overloads arise only where they have a price.
+also ends where the next activity does not fit, so overloads arise only where they have a penalty.
 A locked voyage is one node, and its activities have consecutive numbers.
 
 Days are a vessel's working days (see `Workdays`), except in fields marked as calendar days.
@@ -10,11 +10,12 @@ Days are a vessel's working days (see `Workdays`), except in fields marked as ca
 from collections import namedtuple
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from models.voyages.preferences import WellCost
 from models.voyages.problem import VoyageProblem
 from models.voyages.terms import VESSEL_TERMS
 from workers.kernels.records import Table, record, with_array_view
 
-BREAK = -1
+BREAK = NONE = -1
 NEVER = 2**50  # beyond any schedule within the limits on input, and far from overflow
 SPARE_ROWS = 2  # after the vessels' own rows, for the two routes that a move would change
 
@@ -30,7 +31,10 @@ VESSEL = record(
     "overrun_if_unused",
     "first_outage",
     "last_outage",  # not included
-    real=("capacity",),
+    "days_worked",
+    "first_fixed",  # its range of `Tables.fixed`
+    "last_fixed",
+    real=("capacity", "promised"),  # the charges of its promised voyages that are not fixed
 )
 OUTAGE = record("after", "days")
 ACTIVITY = record(
@@ -43,7 +47,11 @@ ACTIVITY = record(
     "origin",  # its vessel's number in the subproblem, or -1
     "origin_end",  # calendar
     "min_days",  # of the node that it leads, with setup and return if it sails alone
-    real=("line_load",),  # 0 unless it is a line that may share a voyage
+    "slot",  # of its end in `SearchState.ends`; NONE unless its well has a WELL_COST
+    "promise",  # the same number for the activities of one promised voyage
+    "promise_size",  # in nodes; 0 if it is in none
+    "promise_before",
+    real=("line_load", "promise_charge"),  # its load if it is a line that may share a voyage
 )
 ASSIGNMENT = record(  # a node on one vessel
     "ready",  # NEVER if the vessel may not do it
@@ -70,10 +78,22 @@ _TERM_FIELDS = record(
     "moved",
     "shift",
     "lates",
-    real=("energy", "well_cost"),  # without its wells; of its wells, if no other vessel had any
+    "changes",
+    real=(
+        "energy",  # without its wells
+        "well_cost",  # of its wells' delay, if no other vessel made them late
+        "cargo_charge",  # for the promised voyages that it lacks
+    ),
 )
 # Of one route. Each declared term is a field, and `amounts` is all of them as an array.
 TERMS = with_array_view(_TERM_FIELDS, "amounts", len(_TERM_NAMES))
+WELL_COST = record(  # whole_plan: in place of WELL
+    "first_slot",  # its range of `SearchState.ends`
+    "last_slot",
+    "seen",  # scratch, 0 between uses
+    real=("cost", "curvature", *WellCost._fields),  # the curvature is 1 / (4 margin)
+)
+CHANGE = record("well", "slot", "end")
 LATE = record("well", "days")
 SUM = record("min_days", real=("line_load",))
 PLACE = record("vessel", "index")  # of a node
@@ -87,7 +107,9 @@ class Tables(NamedTuple):
     activities: Table
     assignments: Table  # by vessel and activity
     setups: Table  # by type of cargo
-    node_activities: Table  # the activities that are nodes
+    node_activities: Table  # the activities that are nodes, and that moves may take
+    fixed: Table  # nodes and BREAKs that follow each vessel's route, and that no move takes
+    partner_reach: int = 5  # in nodes: how far from the same point of another route a move reaches
 
 
 class SearchState(NamedTuple):
@@ -100,6 +122,10 @@ class SearchState(NamedTuple):
     wells: Table
     places: Table  # by activity
     best: Table  # the nodes of the best routes so far, padded with BREAK
+    # Under whole_plan, these take the place of `wells` and `lates`.
+    well_costs: Table
+    ends: Table  # calendar: of the activities of each well in turn
+    changes: Table  # by spare row, the ends that differ from those
 
 
 if TYPE_CHECKING:

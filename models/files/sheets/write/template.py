@@ -28,4 +28,6 @@ def template_pages(kind: str, today: date) -> list[OutputSheet]:
         vessel["days"] = {"drilling": 40, "completion": 30}
         document["activities"] = [{"id": "A1", "type": "drilling", "well": "W1"}]
         document["start"] = day(0)
+    else:
+        document["rules"] = {"objective": "whole_plan"}
     return document_pages(document, parse_plan(document | {"name": "template"}), every_column=True)

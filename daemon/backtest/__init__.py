@@ -1,0 +1,1 @@
+"""Lives through simulated or recorded events under several sets of rules, and compares them."""

@@ -1,0 +1,1 @@
+"""Simulated futures of a plan, drawn from its `rules.uncertainty`."""

@@ -1,0 +1,1 @@
+"""The default search under the objective `whole_plan`. It shares the loop and the kernels."""
