@@ -29,6 +29,8 @@ def direct_client(options: dict[str, Any]) -> Redis:
     base: Any = options.get("connection_class", Connection)
 
     class PrimaryOnly(base):  # type: ignore[misc]
+        """A connection that closes itself when its server turns out to be a replica."""
+
         def read_response(self, *arguments: Any, **keywords: Any) -> Any:
             try:
                 return super().read_response(*arguments, **keywords)

@@ -1,7 +1,10 @@
 """States all of a cut's open work as one search problem."""
 
+from functools import cache
+
 from models.campaigns.course import Course, courses_of
 from models.campaigns.cut import Cut
+from models.campaigns.durations import Vessels
 from models.campaigns.problem import (
     CampaignProblem,
     ProblemActivity,
@@ -39,22 +42,27 @@ def build_problem(cut: Cut, origins: Origins) -> CampaignProblem:
     )
 
 
-def _allowed_vessels(cut: Cut, names: list[str], origins: Origins) -> dict[str, set[str]]:
+def _allowed_vessels(cut: Cut, names: list[str], origins: Origins) -> dict[str, Vessels]:
     """Activities that `same_vessel` ties together get the same vessels."""
     groups = UnionFind()
     for name in names:
         links = [link for link in cut.facts.activities[name].after if link.same_vessel]
         groups.join(name, *(link.activity for link in links if not cut.is_history(link.activity)))
-    allowed: dict[str, set[str]] = {}
+    allowed: dict[str, Vessels] = {}
+
+    @cache
+    def of_family(vessels: Vessels, family: str) -> Vessels:
+        return frozenset(v for v in vessels if cut.facts.vessels[v].family == family)
+
     for group in groups.split(names):
         vessels = _able_vessels(cut, group)
         # A pin or a family that would leave no vessel gives way to the rules above it.
         for entry in (cut.entries[name] for name in group if name in cut.entries):
             if entry.pinned and entry.vessel in vessels:
-                vessels = {entry.vessel}
+                vessels = frozenset([entry.vessel])
         for name in group:
             if family := _family(cut, name, origins):
-                within = {v for v in vessels if cut.facts.vessels[v].family == family}
+                within = of_family(vessels, family)
                 if (
                     not within
                     and name not in cut.entries
@@ -70,9 +78,9 @@ def _allowed_vessels(cut: Cut, names: list[str], origins: Origins) -> dict[str, 
     return allowed
 
 
-def _able_vessels(cut: Cut, group: list[str]) -> set[str]:
+def _able_vessels(cut: Cut, group: list[str]) -> Vessels:
     facts = cut.facts
-    vessels = set.intersection(*(set(facts.durations[name]) for name in group))
+    vessels = facts.durations.able_for_all(group)
     if not vessels:
         raise InputError(f"activities: no vessel can do {' and '.join(group)}")
     for name in group:
@@ -83,7 +91,7 @@ def _able_vessels(cut: Cut, group: list[str]) -> set[str]:
                         f"activities ({name}): same_vessel ties it to {before.vessel}, which began "
                         f"{link.activity}, but it cannot go there; drop same_vessel from the link"
                     )
-                vessels = {before.vessel}
+                vessels = frozenset([before.vessel])
     return vessels
 
 
@@ -113,7 +121,7 @@ def _vessel(cut: Cut, name: str, course: Course) -> ProblemVessel:
     )
 
 
-def _activity(cut: Cut, name: str, vessels: set[str], origins: Origins) -> ProblemActivity:
+def _activity(cut: Cut, name: str, vessels: Vessels, origins: Origins) -> ProblemActivity:
     facts = cut.facts
     activity, entry, origin = facts.activities[name], cut.entries.get(name), origins.get(name)
     pin = facts.day(entry.pinned) if entry and entry.pinned and entry.vessel in vessels else None
@@ -124,7 +132,7 @@ def _activity(cut: Cut, name: str, vessels: set[str], origins: Origins) -> Probl
     return ProblemActivity(
         id=name,
         place=facts.places[name],
-        days={vessel: days for vessel, days in facts.durations[name].items() if vessel in vessels},
+        days=facts.durations.table(name, vessels),
         ready=max(cut.today, facts.release(name), pin or 0, *waits),
         first_end=max((cut.wait(link) for link in fixed if link.to == "end"), default=None),
         after=[

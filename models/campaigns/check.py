@@ -1,9 +1,11 @@
 """Check: what is wrong with a campaign's schedule as it is stated."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
+from functools import cache, partial
 
 from models.campaigns.cut import Cut
+from models.campaigns.durations import Vessels
 from models.campaigns.plan import After
 from models.campaigns.score import score
 from models.campaigns.timeline import Approach, approaches, timeline
@@ -19,10 +21,11 @@ def check(cut: Cut) -> Report:
     ahead = outlook(cut.plan, lanes)
     running = [name for name, visit in cut.frozen.items() if visit.end > cut.today]
     limits = (*_late_starts(cut, running), *_late_starts(cut), *ahead.passed_limits)
+    first_free = cache(partial(_first_free, cut))
     return Report(
         score=score(cut, int(sum(finding.amount for finding in breaches))),
         broken=tuple(_findings(cut, frozen=False)),
-        breaches=tuple(_with_cause(cut, finding) for finding in breaches),
+        breaches=tuple(_with_cause(cut, finding, first_free) for finding in breaches),
         oddities=tuple(_findings(cut, frozen=True)),
         outlook=replace(ahead, passed_limits=limits),
     )
@@ -43,17 +46,20 @@ def _late_starts(cut: Cut, names: Iterable[str] | None = None) -> Iterator[Findi
             )
 
 
-def _with_cause(cut: Cut, finding: Finding) -> Finding:
+def _first_free(cut: Cut, vessels: Vessels) -> int:
+    return min((max(cut.vessels[v].end, cut.facts.first_day(v)) for v in vessels), default=0)
+
+
+def _with_cause(cut: Cut, finding: Finding, first_free: Callable[[Vessels], int]) -> Finding:
     """Say so if no schedule at all could meet the limit."""
     if finding.rule not in ("latest_start", "deadline"):
         return finding
     facts, name = cut.facts, finding.activities[0]
     activity, visit = facts.activities[name], cut.visits[name]
-    arrivals = (max(cut.vessels[v].end, facts.first_day(v)) for v in facts.durations[name])
     causes = [
         (facts.release(name), "its release"),
         (cut.today, "the as-of day"),
-        (min(arrivals, default=0), "the first day with a vessel free"),
+        (first_free(facts.durations.able(name)), "the first day with a vessel free"),
     ]
     for link in (link for link in activity.after if link.to == "start"):
         sure = facts.earliest[link.activity][link.from_ == "end"] + link.lag
@@ -63,7 +69,7 @@ def _with_cause(cut: Cut, finding: Finding) -> Finding:
     if finding.rule == "latest_start":
         hopeless = start > visit.start - finding.amount
     else:
-        hopeless = start + facts.shortest(name) > visit.end - finding.amount
+        hopeless = start + facts.durations.shortest(name) > visit.end - finding.amount
     if not hopeless:
         return finding
     words = f"; no schedule can meet this, as {cause} allows no start before {facts.date(start)}"
@@ -84,7 +90,7 @@ def _findings(cut: Cut, *, frozen: bool) -> Iterator[Finding]:
 def _vessel_faults(cut: Cut, approach: Approach) -> Iterator[Fault]:
     facts, visit = cut.facts, approach.visit
     activity = facts.activities[approach.name]
-    if obstacle := facts.obstacle(activity, facts.vessels[visit.vessel]):
+    if obstacle := facts.durations.obstacle(activity, facts.vessels[visit.vessel]):
         yield "eligibility", 1, f"is on {visit.vessel}, which {obstacle}"
     for link in activity.after:
         before = cut.visits.get(link.activity)

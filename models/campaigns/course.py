@@ -80,7 +80,7 @@ class Course:
         sailed = min(trip, self._calendar.working_days(leaves, cut.today))
         if not sailed:
             return leaves
-        alone = all(one == goal for one in facts.places.values() if one.well == goal.well)
+        alone = facts.places_by_well[goal.well] == {goal}
         if goal.well and (alone or self._is_listed(self._origin, goal)):
             ahead = self._calendar.working_days(cut.today, cut.movable[heading].start)
             self._lie(min(sailed, max(0, trip - ahead)))

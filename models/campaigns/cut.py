@@ -61,7 +61,7 @@ class Cut:
         if visit := self.frozen.get(name) or self.movable.get(name):
             return (visit.end if link.from_ == "end" else visit.start) + link.lag
         if name in facts.reported:
-            lead = 0 if link.from_ == "end" else facts.shortest(name)
+            lead = 0 if link.from_ == "end" else facts.durations.shortest(name)
             return facts.reported[name] - lead + link.lag
         return -NEVER
 

@@ -49,7 +49,7 @@ class CampaignDraft:
             vessel.pauses = [(down, min(up, reach)) for down, up in vessel.pauses if down < reach]
             vessel.stops = [(down, min(up, reach)) for down, up in vessel.stops if down < reach]
             vessel.until = None if vessel.until is None or vessel.until >= reach else vessel.until
-        facts = [a.model_dump(exclude=_ABOUT_ORIGINS) for a in problem.activities]
+        facts = [{k: v for k, v in a if k not in _ABOUT_ORIGINS} for a in problem.activities]
         return problem.vessels, sorted(facts, key=lambda fact: fact["id"]), problem.wells
 
     def problem(

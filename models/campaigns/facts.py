@@ -12,8 +12,9 @@ from graphlib import CycleError, TopologicalSorter
 from typing import NamedTuple
 
 from models.campaigns.calendar import Stretch, WorkCalendar
+from models.campaigns.durations import Durations, stated_days
 from models.campaigns.off_vessel import OffVessel
-from models.campaigns.plan import CampaignActivity, CampaignPlan, CampaignVessel
+from models.campaigns.plan import CampaignActivity, CampaignPlan
 from models.campaigns.travel import Place, Travel
 from models.days import Calendar, to_date
 from models.plan import Outage
@@ -41,6 +42,7 @@ class PlanFacts:
         if self.off_vessel.activities:
             with suppress(CycleError):  # which `validity` reports
                 self.off_vessel.pass_on(self.all_in_link_order)
+        self.durations = Durations(self.activities, self.vessels, self.wells)
         self.travel = Travel(plan.rules.travel)
         self.places = {name: self._place(one) for name, one in self.activities.items()}
         self.reported = {
@@ -71,36 +73,11 @@ class PlanFacts:
         contracted = self.vessels[vessel].from_
         return max(0, self.day(contracted)) if contracted else 0
 
-    @cached_property
-    def durations(self) -> dict[str, dict[str, int]]:
-        """For each activity, the vessels that can do it and the days that each takes."""
-        return {
-            name: {
-                vessel.id: days
-                for vessel in self.vessels.values()
-                if (days := stated_days(activity, vessel)) and not self.obstacle(activity, vessel)
-            }
-            for name, activity in self.activities.items()
-        }
-
-    def obstacle(self, activity: CampaignActivity, vessel: CampaignVessel) -> str | None:
-        """Why the vessel cannot do the activity, if it cannot."""
-        if activity.vessels and vessel.id not in activity.vessels:
-            return "is not among its vessels"
-        if not stated_days(activity, vessel):
-            return "is not in its days" if activity.days else "has no days for its type"
-        if vessel.max_depth is not None and activity.well:
-            depth = self.wells[activity.well].depth
-            if depth is not None and depth > vessel.max_depth:
-                return f"reaches a depth of {vessel.max_depth:g}, not {depth:g}"
-        return None
-
-    def shortest(self, name: str) -> int:
-        return min(self.durations[name].values(), default=1)
-
     def days(self, name: str, vessel: str) -> int:
         """How long a stated entry takes, even on a vessel that should not have it."""
-        return stated_days(self.activities[name], self.vessels[vessel]) or self.shortest(name)
+        return stated_days(self.activities[name], self.vessels[vessel]) or self.durations.shortest(
+            name
+        )
 
     def arrival(self, vessel: str, free: int, previous: str | None, name: str) -> int:
         """When a vessel that is free from this day reaches an activity."""
@@ -126,6 +103,13 @@ class PlanFacts:
                 vessel, start, max(start + 1, self._downtime[vessel].work(self.day(on), left))
             )
         return Visit(vessel, start, self._downtime[vessel].work(start, self.days(name, vessel)))
+
+    @cached_property
+    def places_by_well(self) -> dict[str | None, set[Place]]:
+        found = defaultdict(set)
+        for place in self.places.values():
+            found[place.well].add(place)
+        return found
 
     @cached_property
     def openers(self) -> dict[str, list[str]]:
@@ -159,8 +143,8 @@ class PlanFacts:
             for link in self.activities[name].after:
                 day = spans[link.activity][link.from_ == "end"] + link.lag
                 first[link.to] = max(first[link.to], day)
-            longest = max(self.durations[name].values(), default=1)
-            end = max(first["start"] + self.shortest(name), first["end"])
+            longest = self.durations.longest(name)
+            end = max(first["start"] + self.durations.shortest(name), first["end"])
             spans[name] = max(first["start"], first["end"] - longest), end
         return spans
 
@@ -176,13 +160,3 @@ class PlanFacts:
     def _place(self, activity: CampaignActivity) -> Place:
         of_well = self.wells[activity.well].position if activity.well else None
         return Place(activity.well, activity.position or of_well)
-
-
-def stated_days(activity: CampaignActivity, vessel: CampaignVessel) -> int | None:
-    days = activity.days
-    if isinstance(days, dict):
-        days = days.get(vessel.id)
-    by_type = activity.days is None or (days is None and activity.type_delay is not None)
-    if by_type and (usual := (vessel.days or {}).get(activity.type or "")):
-        days = max(1, usual + (activity.type_delay or 0))
-    return max(1, days + activity.extra_days) if days and activity.extra_days else days

@@ -8,7 +8,8 @@ from models.campaigns.check import check
 from models.campaigns.course import keep_courses
 from models.campaigns.cut import Cut
 from models.campaigns.draft import CampaignDraft
-from models.campaigns.facts import PlanFacts, stated_days
+from models.campaigns.durations import stated_days
+from models.campaigns.facts import PlanFacts
 from models.campaigns.plan import CampaignActivity, CampaignPlan
 from models.campaigns.score import openings
 from models.campaigns.timeline import timeline
@@ -74,7 +75,7 @@ class Campaigns:
 
     def obstacle(self, plan: Plan, name: str, vessel: str) -> str | None:
         facts = PlanFacts(_own(plan))
-        return facts.obstacle(facts.activities[name], facts.vessels[vessel])
+        return facts.durations.obstacle(facts.activities[name], facts.vessels[vessel])
 
     def planned_days(self, plan: Plan, activity: Activity) -> int:
         assert isinstance(activity, CampaignActivity)

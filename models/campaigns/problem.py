@@ -25,10 +25,13 @@ The cost that a method minimises next is, by objective:
 fewer moves, and less shift.
 """
 
-from pydantic import BaseModel
+from typing import cast
+
+from pydantic import BaseModel, SkipValidation, field_serializer, field_validator
 
 from models.campaigns.plan import Objective
 from models.campaigns.travel import Place
+from models.fields import Json
 from models.kind import RouteEntry
 
 
@@ -71,7 +74,8 @@ class ProblemActivity(BaseModel):
 
     id: str
     place: Place  # activities with the same `place.well` never overlap
-    days: dict[str, int]  # by vessel: only these may do it
+    # By vessel: only these may do it. Activities share tables, which validation would copy.
+    days: SkipValidation[dict[str, int]]
     ready: int  # never negative, and never before its pin
     first_end: int | None = None  # it ends no sooner, for a link to its end from history
     after: list[ProblemLink]
@@ -118,6 +122,25 @@ class CampaignProblem(BaseModel):
     makespan_floor: int  # the last end outside this problem
     fixed_total: float  # the plan's total if this problem cost nothing; 0 for makespan
     milestones: list[str] = []  # off any vessel; their links and limits are already passed on
+
+    @field_serializer("activities", when_used="json")
+    def _each_table_once(self, activities: list[ProblemActivity]) -> list[Json]:
+        """A table of days that was written already is the index of the activity that has it."""
+        firsts: dict[int, int] = {}
+        return [
+            activity.model_dump(mode="json", exclude={"days"})
+            | {"days": activity.days if first == index else first}
+            for index, activity in enumerate(activities)
+            for first in [firsts.setdefault(id(activity.days), index)]
+        ]
+
+    @field_validator("activities")
+    @classmethod
+    def _with_shared_tables(cls, activities: list[ProblemActivity]) -> list[ProblemActivity]:
+        for activity in activities:
+            if isinstance(days := cast(object, activity.days), int):
+                activity.days = activities[days].days
+        return activities
 
     @property
     def maximised(self) -> bool:

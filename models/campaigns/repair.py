@@ -1,6 +1,7 @@
 """Repair: makes a cut feasible with no search, keeping each activity's vessel and order."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 
 from models.campaigns.course import courses_of
 from models.campaigns.cut import Cut
@@ -11,6 +12,9 @@ from models.campaigns.timing import SerialScheduler, Timing, Visits, lateness
 from models.days import NEVER
 from models.kind import BrokenResultError
 from models.plan import Entry
+
+# Of a vessel for new work, in all. Beyond that, only the vessels that are free first are asked.
+_MOST_OFFERS = 2_000_000
 
 
 def settle(cut: Cut) -> Cut:
@@ -43,7 +47,8 @@ def repair(cut: Cut, timing: Timing) -> dict[str, Visit]:
 def _repair(cut: Cut, timing: Timing, *, strict: bool) -> dict[str, Visit]:
     homes = _homes(cut, timing)
     keys: dict[str, float] = {name: visit.start for name, visit in cut.movable.items()}
-    keys |= {a: NEVER + key for a, key in dispatch_keys(timing).items() if a not in cut.movable}
+    if not keys.keys() >= timing.activities.keys():
+        keys |= {a: NEVER + key for a, key in dispatch_keys(timing).items() if a not in keys}
     for name, activity in reversed(timing.activities.items()):
         for link in activity.after:
             if link.activity not in cut.movable:
@@ -57,13 +62,11 @@ def _repair(cut: Cut, timing: Timing, *, strict: bool) -> dict[str, Visit]:
     waiting = [name for name in order if name not in cut.movable or name not in homes]
     groups = same_vessel_groups(timing)
     scheduler = SerialScheduler(timing)
+    chooser = _VesselChooser(timing, scheduler, _MOST_OFFERS // max(1, len(waiting)))
     for name in order:
-        activity = timing.activities[name]
-        offers = [
-            scheduler.offer(name, v) for v in ([homes[name]] if name in homes else activity.days)
-        ]
-        visit = offers[0] if len(offers) == 1 else _best_offer(timing, name, offers)
+        visit = scheduler.offer(name, homes[name]) if name in homes else chooser.best_offer(name)
         scheduler.book(name, visit)
+        chooser.free[visit.vessel] = visit.end
         homes |= dict.fromkeys(groups[name], visit.vessel)
     visits = scheduler.visits
     if scheduler.forward_links:
@@ -84,13 +87,34 @@ def _homes(cut: Cut, timing: Timing) -> dict[str, str]:
     return homes
 
 
-def _best_offer(timing: Timing, name: str, offers: list[Visit]) -> Visit:
-    def merit(visit: Visit) -> tuple[int, int]:
-        until = timing.vessels[visit.vessel].until
-        overrun = 0 if until is None else max(0, visit.end - until)
-        return lateness(timing.activities[name], visit) + overrun, visit.end
+class _VesselChooser:
+    """Finds the vessel on which new work breaches least, and then ends first."""
 
-    return min(offers, key=merit)
+    def __init__(self, timing: Timing, scheduler: SerialScheduler, most_offers: int) -> None:
+        self._timing, self._scheduler, self._most_offers = timing, scheduler, most_offers
+        self.free = {vessel.id: vessel.free for vessel in timing.problem.vessels}
+
+    def best_offer(self, name: str) -> Visit:
+        activity = self._timing.activities[name]
+        if len(activity.days) <= self._most_offers:
+            offers = [self._scheduler.offer(name, vessel) for vessel in activity.days]
+        else:
+            offers = list(self._offers_of_the_first_free(name))
+        return min(offers, key=lambda one: (lateness(activity, one) + self._overrun(one), one.end))
+
+    def _offers_of_the_first_free(self, name: str) -> Iterator[Visit]:
+        """A vessel whose contract is over makes no place among them, and is asked last."""
+        count = 0
+        for vessel in sorted(self._timing.activities[name].days, key=self.free.__getitem__):
+            yield (offer := self._scheduler.offer(name, vessel))
+            if self._overrun(offer) and self.free[vessel] < NEVER:
+                self.free[vessel] = NEVER
+            elif (count := count + 1) >= self._most_offers:
+                return
+
+    def _overrun(self, visit: Visit) -> int:
+        until = self._timing.vessels[visit.vessel].until
+        return 0 if until is None else max(0, visit.end - until)
 
 
 def write(cut: Cut, timing: Timing, visits: Visits) -> CampaignPlan:

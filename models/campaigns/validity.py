@@ -1,11 +1,13 @@
 """What makes a campaign unusable, each with its cause."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator
 from graphlib import CycleError
-from itertools import combinations, islice
+from itertools import combinations, islice, product
 
 from models import limits
+from models.campaigns.durations import Vessels
 from models.campaigns.facts import PlanFacts
 from models.campaigns.plan import CampaignActivity, CampaignPlan, CampaignVessel
 from models.campaigns.travel import Place
@@ -50,10 +52,10 @@ def contradictions(plan: CampaignPlan) -> Iterator[str]:
             }:
                 yield f"{at}.after: one end of the link needs no vessel; drop same_vessel"
     yield from _split_groups(facts)
-    span = _span_km(facts)
+    span, trips = _span_km(facts), _UnlistedTrips(facts)
     for index, vessel in enumerate(plan.vessels):
         at = f"vessels[{index}] ({vessel.id}).speed"
-        yield from (f"{at}: {words}" for words in _bad_speed(facts, vessel, span))
+        yield from (f"{at}: {words}" for words in _bad_speed(vessel, span, trips))
 
 
 def _off_vessel(facts: PlanFacts, activity: CampaignActivity) -> Iterator[str]:
@@ -102,14 +104,14 @@ def _cycle(facts: PlanFacts) -> Iterator[str]:
 
 
 def _no_vessel(facts: PlanFacts, activity: CampaignActivity) -> Iterator[str]:
-    if facts.durations[activity.id]:
+    if facts.durations.able(activity.id):
         return
     if not activity.days and not activity.type:
         yield "no vessel can do it; give it days, or a type that a vessel has days for"
         return
     vessels = activity.vessels or facts.vessels
     reasons = [
-        f"{name} {facts.obstacle(activity, facts.vessels[name])}"
+        f"{name} {facts.durations.obstacle(activity, facts.vessels[name])}"
         for name in islice(vessels, _MOST_REASONS)
     ]
     more = "; and so on" if len(vessels) > _MOST_REASONS else ""
@@ -129,12 +131,13 @@ def _empty_window(activity: CampaignActivity) -> Iterator[str]:
 
 def _split_groups(facts: PlanFacts) -> Iterator[str]:
     groups = UnionFind()
-    names = [name for name, able in facts.durations.items() if able and name not in facts.reported]
+    able = facts.durations.able
+    names = [name for name in facts.activities if able(name) and name not in facts.reported]
     for name in names:
         links = facts.activities[name].after
         groups.join(name, *(link.activity for link in links if link.same_vessel))
     for group in groups.split(names):
-        if len(group) > 1 and not set.intersection(*(set(facts.durations[a]) for a in group)):
+        if len(group) > 1 and not facts.durations.able_for_all(group):
             yield (
                 f"activities: same_vessel ties {', '.join(group)} together, but no vessel can do "
                 "them all; drop same_vessel, or let one vessel do them"
@@ -148,22 +151,43 @@ def _span_km(facts: PlanFacts) -> float:
     return math.hypot(*(max(axis) - min(axis) for axis in zip(*points, strict=True)))
 
 
-def _bad_speed(facts: PlanFacts, vessel: CampaignVessel, span: float) -> Iterator[str]:
+class _UnlistedTrips:
+    """Finds two activities of a vessel between which only its speed could time the trip."""
+
+    def __init__(self, facts: PlanFacts) -> None:
+        self._facts = facts
+        self._stops: dict[Vessels, dict[Place, str]] = defaultdict(dict)
+        for name, place in facts.places.items():
+            if place.position:
+                self._stops[facts.durations.able(name)][place] = name
+        self._found: dict[tuple[Vessels, ...], tuple[str, str] | None] = {}
+
+    def of(self, vessel: str) -> tuple[str, str] | None:
+        own = tuple(able for able in self._stops if vessel in able)
+        if own not in self._found:
+            stops = {place: name for able in own for place, name in self._stops[able].items()}
+            self._found[own] = self._among(stops)
+        return self._found[own]
+
+    def _among(self, stops: dict[Place, str]) -> tuple[str, str] | None:
+        by_position = defaultdict(list)
+        for place in stops:
+            by_position[place.position].append(place)
+        for here, there in combinations(by_position.values(), 2):
+            for one, other in product(here, there):
+                if (one.well, other.well) not in self._facts.travel.table:
+                    return stops[one], stops[other]
+        return None
+
+
+def _bad_speed(vessel: CampaignVessel, span: float, trips: _UnlistedTrips) -> Iterator[str]:
     if vessel.speed:
         if span > vessel.speed * limits.DAYS:
             yield f"at {vessel.speed:g} km a day, a trip could take over {limits.DAYS:,} days"
     elif vessel.position:
         yield "is missing, though the vessel has a position; give its speed in km a day"
-    else:
-        stops: dict[Place, str] = {
-            place: name
-            for name, place in facts.places.items()
-            if place.position and vessel.id in facts.durations[name]
-        }
-        for one, other in combinations(stops, 2):
-            if one.position != other.position and (one.well, other.well) not in facts.travel.table:
-                yield (
-                    f"is missing, though the vessel may sail between the positions of "
-                    f"{stops[one]} and {stops[other]}; give its speed in km a day"
-                )
-                return
+    elif trip := trips.of(vessel.id):
+        yield (
+            "is missing, though the vessel may sail between the positions of "
+            f"{trip[0]} and {trip[1]}; give its speed in km a day"
+        )

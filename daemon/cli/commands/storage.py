@@ -1,6 +1,5 @@
 """Commands that put plans into the store and take them out."""
 
-from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 
@@ -16,7 +15,6 @@ from models.files.disk import STANDARD_STREAM, about
 from models.files.inputs import read_plan
 from models.files.read_options import ReadOptions
 from models.registry import kind_of
-from models.service_errors import DamagedError
 
 _LINES_SHOWN = 25
 
@@ -49,8 +47,7 @@ def load(
         out.result(report.to_json() | version.to_json(), words)
         advise_on_objective(out, plan)
         if version.number > 1 and not out.as_json:
-            with suppress(DamagedError):  # loading is how a damaged version is replaced
-                show_comparison(out, database, plan.name, None, version.number, _LINES_SHOWN)
+            show_comparison(out, database, plan.name, None, version.number, _LINES_SHOWN)
 
 
 def rollback(

@@ -2,7 +2,7 @@
 
 import pytest
 
-from models.campaigns.facts import stated_days
+from models.campaigns.durations import stated_days
 from models.errors import InputError
 from models.plan import Outage
 from models.registry import parse_plan
