@@ -40,12 +40,13 @@ def run(command: str, plan: Json, *flags: object, events: list[Json] | None = No
         folder = Path(name)
         (folder / "plan.json").write_text(json.dumps(plan))
         words = [*TIEBACK, command, folder / "plan.json", "--json", "--data", folder, *flags]
+        words += ["--today", START]
         if events:
             (folder / "events.json").write_text(json.dumps(events))
             words += ["--events", folder / "events.json"]
         with (folder / "out.json").open("w") as out:
             started = time.perf_counter()
-            process = subprocess.Popen([*map(str, words), "--today", str(START)], stdout=out)
+            process = subprocess.Popen(list(map(str, words)), stdout=out, stderr=subprocess.DEVNULL)
             _, status, usage = os.wait4(process.pid, 0)
             seconds = time.perf_counter() - started
         process.returncode = os.waitstatus_to_exitcode(status)

@@ -19,3 +19,4 @@ SHEET_CELLS = 16_000_000  # in the rectangle from A1 to the last row and column 
 
 VESSELS = 2_000
 ACTIVITIES = 100_000  # also the most wells, and the most entries
+SEARCH_CHOICES = 50_000_000  # pairs of an activity and a vessel, in one search of a campaign

@@ -41,6 +41,7 @@ class KindMethods:
     bound: str  # `module:function`: problem -> a cheap bound on the total; imports no solver
     methods: Mapping[str, Method]
     rules: Mapping[str, Rule] = field(default_factory=dict)
+    require_size: Callable[[Any], None] | None = None  # refuses a problem that no method finishes
 
 
 class Budget(BaseModel):

@@ -27,8 +27,10 @@ def require_method(method: str, kind: str | None = None) -> str:
 
 
 def require_cover(kind: str, method: str, problem: BaseModel) -> None:
-    """Refuse a problem with an objective or a rule that the method would ignore."""
+    """Refuse a problem with an objective or a rule that the method would ignore, or a vast one."""
     kind_methods = METHODS_BY_KIND[kind]
+    if kind_methods.require_size:
+        kind_methods.require_size(problem)
     row, objective = kind_methods.methods[method], getattr(problem, "objective", None)
     gaps = [] if row.covers(objective, ()) else [f"the objective {objective}"]
     for name, rule in kind_methods.rules.items():

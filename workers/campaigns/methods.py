@@ -2,7 +2,9 @@
 
 from collections.abc import Collection
 
+from models import limits
 from models.campaigns.problem import CampaignProblem
+from models.errors import InputError
 from workers.campaigns.rule_coverage import RULES
 from workers.method import KindMethods, Method
 
@@ -86,4 +88,17 @@ _METHODS = {
     "bounds": _row("solver_bounds", "no search: the best bound", ("makespan", "production")),
 }
 
-CAMPAIGN_METHODS = KindMethods(CampaignProblem, f"{_HERE}.bounds.quick:bound", _METHODS, RULES)
+
+def _require_size(problem: CampaignProblem) -> None:
+    """Every method holds the days of each activity on each vessel that may do it."""
+    choices = sum(len(activity.days) for activity in problem.activities)
+    if choices > limits.SEARCH_CHOICES:
+        raise InputError(
+            f"its activities have {choices:,} choices of vessel, and a search takes at most "
+            f"{limits.SEARCH_CHOICES:,}; give the vessels more families, or use the method repair"
+        )
+
+
+CAMPAIGN_METHODS = KindMethods(
+    CampaignProblem, f"{_HERE}.bounds.quick:bound", _METHODS, RULES, _require_size
+)
