@@ -14,7 +14,7 @@ from models.kind import BrokenResultError
 from models.plan import Entry
 
 # Of a vessel for new work, in all. Beyond that, only the vessels that are free first are asked.
-_MOST_OFFERS = 2_000_000
+_MOST_OFFERS = 600_000
 
 
 def settle(cut: Cut) -> Cut:
