@@ -30,7 +30,7 @@ from models.files.read_options import ReadOptions
 from models.files.sheets.io.csv_files import csv_bytes
 from models.files.sheets.schema import synonyms
 from models.files.sheets.schema.columns import HEADER_WORDS
-from models.files.sheets.write.layout import export_pages, stacked
+from models.files.sheets.write.layout import export_sheets, stacked
 from models.files.sheets.write.xlsx import workbook_bytes
 from models.registry import KINDS, kind_of
 from tests.support.plans import FIXTURES
@@ -78,7 +78,7 @@ def seeds(reader):
     exports = [Export(plan, Horizon(TODAY)) for plan in plans]
     tables = [*sorted(FOREIGN.glob("*/*.csv")), *sorted(FIXTURES.glob("spreadsheets/*.csv"))]
     if reader == "csv":
-        own = [csv_bytes(stacked(export_pages(export))) for export in exports]
+        own = [csv_bytes(stacked(export_sheets(export))) for export in exports]
         return [path.read_bytes() for path in tables] + own * 3
     if reader == "workbook":
         rows = [["Vessel", "Start", "Activity", "Days", "Load"], ["V", TODAY, 1, 5, Percent(0.5)]]

@@ -50,22 +50,22 @@ def write_ms_project(export: Export, path: Path) -> None:
 
 
 def write_csv(export: Export, path: Path) -> None:
-    from models.files.sheets.write.layout import export_pages
+    from models.files.sheets.write.layout import export_sheets
 
-    write_csv_pages(export_pages(export), path)
+    write_csv_sheets(export_sheets(export), path)
 
 
-def write_csv_pages(pages: Sequence["OutputSheet"], path: Path) -> None:
+def write_csv_sheets(sheets: Sequence["OutputSheet"], path: Path) -> None:
     from models.files.sheets.io.csv_files import csv_bytes
     from models.files.sheets.write.layout import stacked
 
     if format_of(path) != FOLDER:
-        write_bytes(path, csv_bytes(stacked(pages)))
+        write_bytes(path, csv_bytes(stacked(sheets)))
         return
     with about(path):
         path.mkdir(exist_ok=True)
-    for page in pages:
-        write_bytes(path / f"{page.name.lower()}.csv", csv_bytes(page.lines()))
+    for sheet in sheets:
+        write_bytes(path / f"{sheet.name.lower()}.csv", csv_bytes(sheet.lines()))
 
 
 def format_of(path: Path) -> str:

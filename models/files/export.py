@@ -17,7 +17,7 @@ class Export:
     version: int | None = None
     previous: "Export | None" = None
     cause: str | None = None  # of the changes
-    told: tuple[AppliedEvent, ...] = ()  # the events behind its facts
+    events: tuple[AppliedEvent, ...] = ()  # those behind its facts
 
     def document(self) -> Json:
         """A file made from an export is as old as that export, so it keeps its version."""

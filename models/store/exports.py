@@ -35,8 +35,8 @@ def export_of(session: Session, name: str, number: int | None = None) -> Export:
             parent = get_version(session, name, version.number - 1)
             previous = Export(get_plan(session, parent), parent.horizon, parent.number)
     plan = get_plan(session, version)
-    told = tuple(applied_events(session, version))
-    return Export(plan, version.horizon, version.number, previous, version.cause.summary, told)
+    events = tuple(applied_events(session, version))
+    return Export(plan, version.horizon, version.number, previous, version.cause.summary, events)
 
 
 def require_current(session: Session, plan: Plan) -> None:

@@ -8,7 +8,7 @@ import typer
 from daemon.cli.command import AsOf, day_flag
 from daemon.cli.output import Output
 from daemon.cli.read_options import reads_files
-from daemon.cli.write_formats import FOLDER, format_of, write_csv_pages, writer_for
+from daemon.cli.write_formats import FOLDER, format_of, write_csv_sheets, writer_for
 from daemon.settings import Settings
 from models.days import Horizon
 from models.errors import InputError
@@ -54,8 +54,8 @@ def template(
     kind: Annotated[str, typer.Option(help="voyages or campaign.")] = "voyages",
 ) -> None:
     """Write an empty workbook, with an example row and a note on each column."""
-    from models.files.sheets.write.template import template_pages
-    from models.files.sheets.write.xlsx import pages_bytes
+    from models.files.sheets.write.template import template_sheets
+    from models.files.sheets.write.xlsx import sheets_bytes
 
     path = path or output or Path("template.xlsx")
     kind_named(kind)
@@ -66,10 +66,10 @@ def template(
         )
     if path.is_file() or (path.is_dir() and any(path.iterdir())):
         raise InputError(f"{path}: it exists, and may be filled in; choose another name")
-    pages = template_pages(kind, settings.current_day())
+    sheets = template_sheets(kind, settings.current_day())
     if format_of(path) == ".xlsx":
-        write_bytes(path, pages_bytes(pages))
+        write_bytes(path, sheets_bytes(sheets))
     else:
-        write_csv_pages(pages, path)
+        write_csv_sheets(sheets, path)
     words = f"Wrote {path}. Replace its example rows, then run `tieback check {path}`."
     out.result({"kind": kind, "file": str(path)}, words)

@@ -10,6 +10,6 @@ from models.files.export import Export
 
 
 def write_html(export: Export, path: Path) -> None:
-    view = VersionView(export, Evidence(export.told), ghosts=True)
+    view = VersionView(export, Evidence(export.events), ghosts=True)
     text = render("export.html", view=view, alone=True, today=export.horizon.as_of)
     write_bytes(path, text.encode(errors="replace"))

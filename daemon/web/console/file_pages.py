@@ -139,11 +139,11 @@ def _store(service: Backend, sent: Upload, plan: Plan) -> Version:
 
 @router.get("/template.xlsx")
 def template(service: Service, kind: Literal["voyages", "campaign"] = "voyages") -> Response:
-    from models.files.sheets.write.template import template_pages
-    from models.files.sheets.write.xlsx import pages_bytes
+    from models.files.sheets.write.template import template_sheets
+    from models.files.sheets.write.xlsx import sheets_bytes
 
-    pages = template_pages(kind, service.settings.current_day())
-    return _attachment(pages_bytes(pages), f"{kind}-template", "xlsx")
+    pages = template_sheets(kind, service.settings.current_day())
+    return _attachment(sheets_bytes(pages), f"{kind}-template", "xlsx")
 
 
 @router.get("/plans/{name}/versions/{number}/download")
@@ -155,7 +155,7 @@ def download(
 ) -> Response:
     from models.files.planning.write_mspdi import mspdi_bytes
     from models.files.sheets.io.csv_files import csv_bytes
-    from models.files.sheets.write.layout import export_pages, stacked
+    from models.files.sheets.write.layout import export_sheets, stacked
     from models.files.sheets.write.xlsx import workbook_bytes
 
     with service.database.read() as session:
@@ -164,7 +164,7 @@ def download(
         if format == "xlsx":
             data = workbook_bytes(export)
         elif format == "csv":
-            data = csv_bytes(stacked(export_pages(export)))
+            data = csv_bytes(stacked(export_sheets(export)))
         elif format == "xml":
             data = mspdi_bytes(export)
         else:

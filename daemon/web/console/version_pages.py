@@ -39,7 +39,7 @@ def version_page(
         waiting = inbox.backlog(session).get(name, 0)
         warned = inbox.with_warnings(session, name, version.number)
         report = inbox.get_event(session, event) if event else None
-    view = VersionView(export, Evidence(export.told), zoom, today=service.settings.current_day())
+    view = VersionView(export, Evidence(export.events), zoom, today=service.settings.current_day())
     values = {"version": version, "newest": newest, "waiting": waiting, "reported": reported}
     values |= {"warned": warned, "report": report}
     return page(request, "version.html", name=name, view=view, lost=lost, behind=behind, **values)

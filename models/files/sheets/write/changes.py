@@ -21,7 +21,7 @@ _COLUMNS = {
 }
 
 
-def changes_page(export: Export) -> OutputSheet:
+def changes_sheet(export: Export) -> OutputSheet:
     rows = [[row.get(title, "") for title in _COLUMNS] for row in _rows(export)]
     return OutputSheet(
         "Changes", [column(title, cell_type) for title, cell_type in _COLUMNS.items()], rows

@@ -54,11 +54,11 @@ class OutputSheet:
             row.insert(index, cell)
 
 
-def export_pages(export: Export) -> list[OutputSheet]:
+def export_sheets(export: Export) -> list[OutputSheet]:
     plan, document = export.plan, export.document()
     derived = _leave_out_derived(plan, document)
-    pages = document_pages(document, plan)
-    by_name = {page.name: page for page in pages}
+    sheets = document_sheets(document, plan)
+    by_name = {sheet.name: sheet for sheet in sheets}
     schedule, wells = by_name["Schedule"], by_name["Wells"]
     schedule.add_computed("end", cell_types.DAY, [e.end or "" for e in derived.schedule], "start")
     well_of = {activity.id: activity.well for activity in plan.activities}
@@ -74,7 +74,7 @@ def export_pages(export: Export) -> list[OutputSheet]:
     late = [(day - due).days if day and due and day > due else "" for day, due in done]
     wells.add_computed("done", cell_types.DAY, [day or "" for day, _ in done], "due")
     wells.add_computed("days late", cell_types.DAYS, late, "done" + COMPUTED)
-    return pages
+    return sheets
 
 
 def _leave_out_derived(plan: Plan, document: Json) -> Plan:
@@ -96,7 +96,7 @@ def _leave_out_derived(plan: Plan, document: Json) -> Plan:
     return derived
 
 
-def document_pages(document: Json, plan: Plan, *, every_column: bool = False) -> list[OutputSheet]:
+def document_sheets(document: Json, plan: Plan, *, every_column: bool = False) -> list[OutputSheet]:
     """The sheet that planners edit most comes first."""
     rest = deepcopy(document)
     locale = FileLocale(ids=frozenset(activity.id for activity in plan.activities))
@@ -114,12 +114,12 @@ def document_pages(document: Json, plan: Plan, *, every_column: bool = False) ->
     for entry in (*items["schedule"], *items.get("baseline", ())):
         if entry.get("pinned") == entry["start"]:
             entry["pinned"] = True  # so that the pin follows a start that is edited
-    pages = [_page(role, plan.kind, own, locale, every_column) for role, own in items.items()]
-    pages.insert(5, _rules_page(rest, plan, locale))
-    return pages
+    sheets = [_sheet(role, plan.kind, own, locale, every_column) for role, own in items.items()]
+    sheets.insert(5, _rules_sheet(rest, plan, locale))
+    return sheets
 
 
-def _page(
+def _sheet(
     role: str, kind: str, items: list[Json], locale: FileLocale, every_column: bool
 ) -> OutputSheet:
     own = [one for one in columns_of(role, kind) if not one.owner and one is not OTHER_KEYS]
@@ -175,29 +175,29 @@ def _cell(one: Column, value: Any, locale: FileLocale) -> Cell:
     return one.cell_type.write(value, locale)
 
 
-def _rules_page(rest: Json, plan: Plan, locale: FileLocale) -> OutputSheet:
+def _rules_sheet(rest: Json, plan: Plan, locale: FileLocale) -> OutputSheet:
     del rest["format"]
     if len(json.dumps(rest.get("displaced"))) > _MOST_DISPLACED_CHARACTERS:
         del rest["displaced"]  # it is no fact, and only lets a correction restore past dates
     if not rest.get("rules"):
         rest.pop("rules", None)
-    page = _page("rules", plan.kind, [rest], locale, every_column=False)
+    sheet = _sheet("rules", plan.kind, [rest], locale, every_column=False)
     defaults = {"rules": type(plan.rules)().model_dump(mode="json", exclude_none=True)}
     rows = [
         [one.title, cell, _cell(one, _take(defaults, one.path or ("",)), locale), one.note]
-        for one, cell in zip(page.columns, page.rows[0], strict=True)
+        for one, cell in zip(sheet.columns, sheet.rows[0], strict=True)
     ]
     return OutputSheet("Rules", [_SETTING, _VALUE, *_HELP], rows)
 
 
-def stacked(pages: Sequence[OutputSheet]) -> list[list[Cell]]:
+def stacked(sheets: Sequence[OutputSheet]) -> list[list[Cell]]:
     """All sheets as one table, whose first column says which sheet a row belongs to."""
     records: list[dict[str, Cell]] = []
-    for page in pages:
-        titles = [one.title for one in page.columns if one not in _HELP]
-        rows = [row for row in page.rows if page.name != "Rules" or row[1] != ""]
+    for sheet in sheets:
+        titles = [one.title for one in sheet.columns if one not in _HELP]
+        rows = [row for row in sheet.rows if sheet.name != "Rules" or row[1] != ""]
         # With no sheet of its own, the baseline would be the schedule.
-        for row in rows or [[]] * (page.name in ("Activities", "Baseline")):
-            records.append({SHEET_COLUMN: page.name, **dict(zip(titles, row, strict=False))})
+        for row in rows or [[]] * (sheet.name in ("Activities", "Baseline")):
+            records.append({SHEET_COLUMN: sheet.name, **dict(zip(titles, row, strict=False))})
     header: list[Cell] = list(dict.fromkeys(title for record in records for title in record))
     return [header, *([record.get(str(title), "") for title in header] for record in records)]

@@ -4,11 +4,11 @@ from datetime import date, timedelta
 
 from models.fields import Json
 from models.files.sheets.schema.column import CAMPAIGN
-from models.files.sheets.write.layout import OutputSheet, document_pages
+from models.files.sheets.write.layout import OutputSheet, document_sheets
 from models.registry import parse_plan
 
 
-def template_pages(kind: str, today: date) -> list[OutputSheet]:
+def template_sheets(kind: str, today: date) -> list[OutputSheet]:
     """The examples make a sound plan. It has no name, so that it takes the file's."""
 
     def day(offset: int) -> str:
@@ -30,4 +30,4 @@ def template_pages(kind: str, today: date) -> list[OutputSheet]:
         document["start"] = day(0)
     else:
         document["rules"] = {"objective": "whole_plan"}
-    return document_pages(document, parse_plan(document | {"name": "template"}), every_column=True)
+    return document_sheets(document, parse_plan(document | {"name": "template"}), every_column=True)

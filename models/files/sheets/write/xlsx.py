@@ -10,9 +10,9 @@ from models.files.export import Export
 from models.files.sheets.read.headers import COMPUTED
 from models.files.sheets.schema import cell_types
 from models.files.sheets.schema.column import Column
-from models.files.sheets.write.changes import changes_page
+from models.files.sheets.write.changes import changes_sheet
 from models.files.sheets.write.gantt import write_gantt
-from models.files.sheets.write.layout import OutputSheet, export_pages
+from models.files.sheets.write.layout import OutputSheet, export_sheets
 from models.files.sheets.write.styles import DATE, GREY, HEADER, CellWriter
 
 _WIDEST = 90
@@ -20,31 +20,31 @@ _ROWS_MEASURED = 2000
 
 
 def workbook_bytes(export: Export) -> bytes:
-    return pages_bytes([changes_page(export), *export_pages(export)], gantt=export)
+    return sheets_bytes([changes_sheet(export), *export_sheets(export)], gantt=export)
 
 
-def pages_bytes(pages: Sequence[OutputSheet], gantt: Export | None = None) -> bytes:
+def sheets_bytes(sheets: Sequence[OutputSheet], gantt: Export | None = None) -> bytes:
     file = BytesIO()
     book = Workbook(file, {"in_memory": True})
     writer = CellWriter(book)
     if gantt:
         write_gantt(writer, gantt)
-    for page in pages:
-        _write_page(writer, page)
+    for output in sheets:
+        _write_sheet(writer, output)
     book.close()
     return file.getvalue()
 
 
-def _write_page(writer: CellWriter, page: OutputSheet) -> None:
-    sheet = writer.sheet(page.name)
+def _write_sheet(writer: CellWriter, output: OutputSheet) -> None:
+    sheet = writer.sheet(output.name)
     sheet.freeze_panes(1, 1)
     sheet.repeat_rows(0)
     sheet.fit_to_pages(1, 0)
     sheet.set_row(0, 32)
-    if page.name != "Rules":
-        sheet.autofilter(0, 0, len(page.rows), len(page.columns) - 1)
-    for index, column in enumerate(page.columns):
-        cells, style = [row[index] for row in page.rows], _style(column)
+    if output.name != "Rules":
+        sheet.autofilter(0, 0, len(output.rows), len(output.columns) - 1)
+    for index, column in enumerate(output.columns):
+        cells, style = [row[index] for row in output.rows], _style(column)
         longest = max((len(str(cell)) for cell in cells[:_ROWS_MEASURED]), default=0)
         title = max(map(len, column.title.split() or [""]))
         width = max(longest + 3, title + 4, min(len(column.title) + 4, 19), 12)

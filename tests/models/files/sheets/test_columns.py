@@ -15,7 +15,7 @@ from models.files.sheets.schema.event_columns import object_key
 from models.files.sheets.schema.file_locale import FileLocale
 from models.files.sheets.schema.plan_columns import PLAN_TYPES, declared
 from models.files.sheets.schema.vocabulary import Vocabulary
-from models.files.sheets.write.template import template_pages
+from models.files.sheets.write.template import template_sheets
 
 SHEETS = ("vessels", "wells", "activities", "schedule", "outages", "rules")
 NOT_FOR_PLANNERS = {("labels",), ("linked_release",), ("setup_days",)}
@@ -26,7 +26,7 @@ TABLES = {name: table for name, table in vars(synonyms).items() if name.isupper(
 @pytest.mark.parametrize("role", SHEETS)
 def test_each_field_of_a_plan_has_a_column_with_a_note_in_the_template(role, kind):
     """To mend a failure, give the field a `description`, or a row in plan_columns.py."""
-    (sheet,) = (s for s in template_pages(kind, date(2027, 3, 1)) if s.name.lower() == role)
+    (sheet,) = (s for s in template_sheets(kind, date(2027, 3, 1)) if s.name.lower() == role)
     titles = [row[0] for row in sheet.rows] if role == "rules" else sheet.lines()[0]
     columns = [one for one in columns_of(role, kind) if not one.owner]
     assert len({one.title for one in columns}) == len(columns)

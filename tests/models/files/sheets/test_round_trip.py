@@ -15,7 +15,7 @@ from models.errors import InputError
 from models.files.export import Export
 from models.files.inputs import read_plan
 from models.files.sheets.io.csv_files import csv_bytes
-from models.files.sheets.write.layout import export_pages, stacked
+from models.files.sheets.write.layout import export_sheets, stacked
 from models.files.sheets.write.xlsx import workbook_bytes
 from models.registry import KINDS, parse_plan
 from tests.support.campaigns import campaign_cases
@@ -161,7 +161,7 @@ def test_text_never_becomes_a_formula(text):
         notes=text,
         wells=[{"id": "W1", "labels": {text: text}}, {"id": "W2"}],
     )
-    workbook, table = workbook_bytes(export), csv_bytes(stacked(export_pages(export)))
+    workbook, table = workbook_bytes(export), csv_bytes(stacked(export_sheets(export)))
     with ZipFile(BytesIO(workbook)) as archive:
         assert not any(b"<f>" in archive.read(name) for name in archive.namelist())
     cells = [cell for row in csv.reader(StringIO(table.decode("utf-8-sig"))) for cell in row]
