@@ -93,6 +93,11 @@ class Activity(Model):
         return self
 
     @property
+    def would_lie_in_the_past(self) -> bool:
+        """Whether nothing would keep it, as new work, from days that are over."""
+        return False
+
+    @property
     def is_reported(self) -> bool:
         """Whether its finish or its progress is a fact."""
         return bool(self.finished_on or self.progress_on)

@@ -140,9 +140,10 @@ def keep_courses(before: Cut, after: Cut) -> CampaignPlan:
     halts = {halt.vessel: halt for halt in after.plan.halts}
     for vessel, course in courses_of(after).items():
         name, booking, was = course.heading, after.vessels[vessel], old.get(vessel)
-        if was is None or name in before.frozen:
+        begun = before.frozen.get(name or "")
+        if was is None or (begun and begun.vessel == vessel):
             continue
-        if name and name == was.heading:
+        if name and (name, booking.last) == (was.heading, before.vessels[vessel].last):
             turned[name] = after.entries[name].but(sails_on=before.entries[name].sails_on)
             continue
         if (booking.last is None or booking.last in before.frozen) and booking.end <= after.today:

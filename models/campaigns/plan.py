@@ -120,6 +120,10 @@ class CampaignActivity(Activity):
         return self.days == 0 or not self.needs_vessel
 
     @property
+    def would_lie_in_the_past(self) -> bool:
+        return not (self.needs_vessel or self.release or self.finished_on) and bool(self.days)
+
+    @property
     def fixed_days(self) -> int:
         """The days of an activity that is off any vessel."""
         return self.days if isinstance(self.days, int) else 0

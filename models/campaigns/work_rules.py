@@ -1,9 +1,9 @@
 """How long a campaign's work takes and what it waits for, as laying out the past asks it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from models.campaigns.facts import PlanFacts
-from models.days import Calendar
+from models.days import Calendar, first_day
 from models.history.work_rules import Wait
 
 
@@ -43,15 +43,20 @@ class CampaignWorkRules:
     def arrival(self, vessel: str, free: int, previous: str, name: str) -> int:
         return self._zero + self._facts.arrival(vessel, free - self._zero, previous, name)
 
+    def release(self, name: str, vessel: str) -> int:
+        floors = self._facts.off_vessel.floors
+        days = (
+            self._zero + floors[wait.activity][not wait.from_start] + wait.lag
+            for wait in self._links(name, vessel)
+            if wait.activity in floors
+        )
+        return max([first_day(self._facts.activities[name].released_on), *days])
+
     def waits(self, name: str, vessel: str) -> Sequence[Wait]:
+        return [one for one in self._links(name, vessel) if one.activity in self._facts.activities]
+
+    def _links(self, name: str, vessel: str) -> Iterator[Wait]:
         """A link to the activity's end holds its start back by that much less than its days."""
-        facts = self._facts
-        return [
-            Wait(
-                link.activity,
-                link.lag - (self.days(name, vessel) if link.to == "end" else 0),
-                link.from_ == "start",
-            )
-            for link in facts.activities[name].after
-            if link.activity in facts.activities
-        ]
+        for link in self._facts.activities[name].after:
+            own = self.days(name, vessel) if link.to == "end" else 0
+            yield Wait(link.activity, link.lag - own, link.from_ == "start")

@@ -50,6 +50,9 @@ class ActivityAdded(Data, event="activity.added"):
                 )
             state = state.with_plan(wells=put(plan.wells, well))
             activity = activity.but(well=activity.well or well.id)
+        if activity.would_lie_in_the_past:
+            activity = activity.but(release=state.today)
+            state = state.noting(f"it needs no vessel, and its days count from {state.today}")
         state = state.with_activity(activity)
         for name in self._followers():
             follower = plan.waiting(state.activity(name), activity.id)

@@ -29,13 +29,14 @@ def on_arrival(state: PlanState, event: Event, data: Data) -> tuple[PlanState, V
 
 def again(
     state: PlanState, event: Event, data: Data, circumstances: Circumstances
-) -> tuple[PlanState, Outcome]:
+) -> tuple[PlanState, Verdict]:
     try:
-        return data.apply(_facing(state, event, circumstances)), Outcome.APPLIED
+        after = data.apply(_facing(state, event, circumstances))
     except StaleError:
-        return state, Outcome.STALE
+        return state, Verdict(Outcome.STALE)
     except InputError:
-        return state, Outcome.REJECTED
+        return state, Verdict(Outcome.REJECTED)
+    return after, Verdict(Outcome.APPLIED, after.remarks)
 
 
 def _facing(state: PlanState, event: Event, circumstances: Circumstances) -> PlanState:

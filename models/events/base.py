@@ -1,6 +1,6 @@
 """What every type of event declares."""
 
-from typing import Any, ClassVar, TypeVar
+from typing import Any, ClassVar, Literal, TypeVar
 
 from models.events.envelope import TYPE_PREFIX
 from models.events.state import PlanState
@@ -24,6 +24,8 @@ class Data(Model):
     is_report: ClassVar[bool] = True
     # Whether it takes its activity out of its place, to which a retraction then returns it.
     displaces: ClassVar[bool] = False
+    # The key of its activity's entry that it sets, which stays if the activity leaves the entry.
+    marks_entry: ClassVar[Literal["started", "pinned"] | None] = None
 
     def __init_subclass__(cls, event: str | None = None, **options: Any) -> None:
         super().__init_subclass__(**options)

@@ -171,7 +171,7 @@ class _Run:
                 continue
             if one.target is None:
                 verdict = self._apply(n, data_of(one.event))
-                outcomes[one.key] = one.outcome, verdict.outcome
+                outcomes[one.key] = replace(self._verdicts[n], outcome=one.outcome), verdict
                 if verdict.outcome is Outcome.APPLIED:
                     self._verdicts[n] = verdict
             elif all(one.target != other.key for other in earlier):

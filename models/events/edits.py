@@ -3,6 +3,7 @@
 from typing import Any
 
 from models import limits
+from models.days import count_days
 from models.errors import InputError, quote, refuse
 from models.events.activities import admit_facts
 from models.events.base import Data, changed
@@ -28,8 +29,15 @@ class ActivityChanged(Data, event="activity.changed"):
     def apply(self, state: PlanState) -> PlanState:
         activity = self._changed(state)
         known = state.activity(activity.id)
-        if "days" in self.activity and activity.finished_on:
-            state = state.noting(f"{activity.id} still ends on its reported finish")
+        if "days" in self.activity:
+            state = state.assuming(state.assumed.freeing(activity.id))
+            if activity.is_reported:
+                state = state.noting(
+                    f"its reported finish or progress still sets the end of {activity.id}"
+                )
+            if since := state.memory.days_delayed_since(activity.id, state.moment):
+                activity = kind_of(state.plan).delayed(state.plan, activity, since)
+                state = state.noting(f"later delays add {count_days(since)}")
         state = _claiming(state, "activity", self.activity, known, activity)
         return _checked(state.with_activity(activity))
 
@@ -37,7 +45,7 @@ class ActivityChanged(Data, event="activity.changed"):
         known = state.activity(_id_in(self.activity, "activity"))
         outdated: Json = {}
         if "days" in self.activity:
-            estimates = ("type_delay", "extra_days", "remaining_days", "progress_on")
+            estimates = ("type_delay", "extra_days")
             outdated = {key: None for key in estimates if key in type(known).model_fields}
         activity = changed(known, outdated | self.activity, "data.activity")
         targets = [one.release_after and one.release_after.plan for one in (known, activity)]
@@ -57,6 +65,7 @@ class WellChanged(Data, event="well.changed"):
     def apply(self, state: PlanState) -> PlanState:
         known = state.well(_id_in(self.well, "well"))
         well = changed(known, self.well, "data.well")
+        state = _from_now_on(state)
         state = _claiming(state, "well", self.well, known, well)
         return _checked(state.with_plan(wells=put(state.plan.wells, well)))
 
@@ -72,6 +81,7 @@ class RulesChanged(Data, event="rules.changed"):
     def apply(self, state: PlanState) -> PlanState:
         known = state.plan.rules
         rules = changed(known, self.rules, "data.rules")
+        state = _from_now_on(state)
         keys: Json = {"id": state.plan.name}
         for key, value in self.rules.items():
             nested = isinstance(getattr(known, key, None), Model)
@@ -93,6 +103,7 @@ class VesselContracted(Data, event="vessel.contracted"):
         known = next((v for v in plan.vessels if v.id == self.vessel.get("id")), None)
         if known:
             vessel = changed(known, self.vessel, "data.vessel")
+            state = state if "outages" in self.vessel else _from_now_on(state)
         elif len(plan.vessels) < limits.VESSELS:
             fields = {f.alias or name for name, f in plan.vessel_type.model_fields.items()}
             keys = {k: v for k, v in self.vessel.items() if v is not None or k not in fields}
@@ -101,6 +112,11 @@ class VesselContracted(Data, event="vessel.contracted"):
             raise InputError(f"data.vessel: a plan has at most {limits.VESSELS:,} vessels")
         state = _claiming(state, "vessel", self.vessel, known or vessel, vessel)
         return _checked(state.with_vessel(vessel))
+
+
+def _from_now_on(state: PlanState) -> PlanState:
+    """New speeds, durations and rules are no report on the work that is over."""
+    return state.assuming(state.assumed.keeping_what_is_over())
 
 
 def _id_in(keys: Json, what: str) -> str:

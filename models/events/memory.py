@@ -9,6 +9,7 @@ from pydantic import BaseModel, ConfigDict
 from models.events.envelope import Event
 from models.fields import Json
 
+_DELAYS_KEPT = 20
 _FAR_AHEAD = timedelta(days=30)
 
 
@@ -63,10 +64,29 @@ class EventMemory(_Record):
     stamps: dict[str, float] = {}  # the time of the last event that set each field
     returns: tuple[EarlyReturn, ...] = ()
     outage_ids: dict[str, str] = {}  # by vessel and the id of an event that revised the outage
+    delays: dict[str, tuple[tuple[float, int], ...]] = {}  # an activity's last, with their times
     ended: dict[str, EndedOutage] = {}  # the last of each vessel
 
     def stamp(self, *field: str) -> float | None:
         return self.stamps.get(key_of(field))
+
+    def is_later(self, field: tuple[str, ...], moment: Moment) -> bool:
+        """Whether an event with a later time has set the field, as far as times are stated."""
+        return moment.stated and moment.time < (self.stamp(*field) or 0) <= moment.far_ahead
+
+    def with_delay(self, name: str, days: int, moment: Moment) -> Self:
+        delays = (*self.delays.get(name, ()), (moment.time, days))[-_DELAYS_KEPT:]
+        return (
+            self.model_copy(update={"delays": self.delays | {name: delays}})
+            if moment.stated
+            else self
+        )
+
+    def days_delayed_since(self, name: str, moment: Moment) -> int:
+        """By the delays that overtook an event, and so come on top of what it says."""
+        return sum(
+            days for at, days in self.delays.get(name, ()) if moment.stated and at > moment.time
+        )
 
     def require_current(self, fields: Iterable[tuple[str, ...]], moment: Moment) -> None:
         for field in fields:

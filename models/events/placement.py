@@ -7,7 +7,7 @@ from math import ceil
 from typing import ClassVar
 
 from models import limits
-from models.days import count_days, first_day, last_day, to_date
+from models.days import count_days, day_after, first_day, last_day, to_date
 from models.errors import InputError
 from models.events.base import Data
 from models.events.progress import placeholder, require_unfinished, scheduled
@@ -45,6 +45,8 @@ class _PinSetting(Data):
 
 class ActivityPinned(_PinSetting, event="activity.pinned"):
     """The entry that carries an activity keeps its vessel, its work and its start."""
+
+    marks_entry = "pinned"
 
     def words(self) -> str:
         return f"the entry with {self.activity} is pinned"
@@ -121,12 +123,11 @@ class ActivityAssigned(Data, event="activity.assigned"):
                 f"data.activity: {name} is assumed finished on {last_day(end)}; send "
                 "activity.progressed if it has days left, or activity.reopened if it has not begun"
             )
-        rules, old = kind_of(state.plan).work_rules(state.plan), laid_out.entry.vessel
-        calendar, days = rules.calendar(old), rules.days(name, self.vessel)
-        left = ceil(calendar.working_days(until, end) * days / rules.days(name, old))
+        old = laid_out.entry.vessel
+        calendar = kind_of(state.plan).work_rules(state.plan).calendar(old)
         return state.given(
+            old_vessel=old,
             days_done=calendar.working_days(begin, until),
-            days_saved=days - max(1, left),
             last_worked=to_date(calendar.start_of(until, 1)),
         )
 
@@ -146,6 +147,7 @@ class ActivityAssigned(Data, event="activity.assigned"):
     def _placed(self, state: PlanState, start: date, *, pinned: bool) -> PlanState:
         """With the activity in an entry of its own, ahead of the open work that it would meet."""
         name, vessel = self.activity, state.vessel(self.vessel).id
+        saved = _days_saved(state, name, vessel) if state.circumstances.days_done else 0
         if state.circumstances.days_done:
             state = _split_off_done_part(state, name)
         old = state.entry_of(name)
@@ -166,13 +168,26 @@ class ActivityAssigned(Data, event="activity.assigned"):
         if not state.circumstances.days_done:
             return state
         activity = state.activity(name).but(remaining_days=None, progress_on=None)
-        saved = state.circumstances.days_saved
         return state.with_activity(kind_of(state.plan).delayed(state.plan, activity, -saved))
 
 
 def _in_the_way(entry: Entry, start: date, today: date) -> bool:
     movable = entry.start >= today and not entry.pinned and not entry.started
     return movable and entry.start < start <= (entry.end or entry.start)
+
+
+def _days_saved(state: PlanState, name: str, vessel: str) -> int:
+    """The new vessel takes the same share of its own days as the old one had left of its."""
+    given, activity = state.circumstances, state.activity(name)
+    rules, old = kind_of(state.plan).work_rules(state.plan), state.vessel(given.old_vessel or "").id
+    left = rules.days(name, old) - given.days_done
+    if activity.progress_on:
+        end = rules.calendar(old).work(
+            first_day(activity.progress_on), activity.remaining_days or 0
+        )
+        left = rules.calendar(old).working_days(day_after(given.last_worked), end)
+    days = rules.days(name, vessel)
+    return days - max(1, ceil(left * days / rules.days(name, old)))
 
 
 def _split_off_done_part(state: PlanState, name: str) -> PlanState:

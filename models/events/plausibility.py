@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from datetime import date
 
-from models.days import count_days
+from models.days import count_days, first_day
 from models.events.state import PlanState
 from models.fields import Model
 from models.plan import Activity
@@ -27,10 +27,13 @@ def doubts(before: PlanState, after: PlanState) -> Iterator[str]:
                 yield from _far_days(f"the outage of {name}", *outage, after.today)
     if new.schedule is not old.schedule:
         known = {day for e in old.schedule for day in (e.start, e.pinned)}
+        same = {id(entry) for entry in old.schedule}
         for entry in new.schedule:
             day = entry.start if entry.started else entry.pinned
             if day and day not in known and _is_far(day, after.today):
                 yield _far_words(f"the start of {entry.activities[0]}", day, after.today)
+            elif entry.started and id(entry) not in same:
+                yield from _too_early(before, entry.activities[0], "started", entry.start)
 
 
 def _changed(old: Sequence[Model], new: Sequence[Model]) -> Iterator[tuple[Model | None, Model]]:
@@ -59,6 +62,13 @@ def _far_words(what: str, day: date, today: date) -> str:
     return f"{what} is {day}, {span} {'ahead' if day > today else 'ago'}; check the date"
 
 
+def _too_early(state: PlanState, name: str, what: str, day: date) -> Iterator[str]:
+    assumption, entry = state.assumed.about(name), state.entry_of(name)
+    planned = assumption.start if assumption else first_day(entry.start if entry else None)
+    if (early := planned - first_day(day)) > _EARLY_DAYS:
+        yield f"{name} is reported {what} {count_days(early)} before its planned start"
+
+
 def _durations(before: PlanState, after: PlanState, was: Activity, now: Activity) -> Iterator[str]:
     kind = kind_of(after.plan)
     planned, days = kind.planned_days(before.plan, was), kind.planned_days(after.plan, now)
@@ -68,7 +78,6 @@ def _durations(before: PlanState, after: PlanState, was: Activity, now: Activity
     if at and now.finished_on and now.finished_on != was.finished_on:
         late = now.finished_on.toordinal() + 1 - at.span.end
         days = max(days, planned + late) if not was.finished_on and late > _EARLY_DAYS else days
-        if (early := at.span.start - now.finished_on.toordinal()) > _EARLY_DAYS:
-            yield f"{now.id} is reported finished {count_days(early)} before its planned start"
+        yield from _too_early(before, now.id, "finished", now.finished_on)
     if planned and days >= _TIMES_LONGER * planned:
         yield f"{now.id} would take {count_days(days)}, against {planned} as planned; check that"

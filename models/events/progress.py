@@ -14,6 +14,7 @@ from models.fields import Day, Days, Id, SignedDays
 from models.history.assumptions import Assumption
 from models.plan import Entry
 from models.registry import kind_of
+from models.remarks import with_verb
 
 
 class ActivityDelayed(Data, event="activity.delayed"):
@@ -31,15 +32,20 @@ class ActivityDelayed(Data, event="activity.delayed"):
         return state
 
     def apply(self, state: PlanState) -> PlanState:
-        activity = kind_of(state.plan).delayed(state.plan, state.activity(self.activity), self.days)
-        if activity.remaining_days is None:
-            return state.with_activity(activity)
-        progress = state.memory.stamp("activity", activity.id, "remaining_days") or 0
-        if state.moment.stated and state.moment.time < progress <= state.moment.far_ahead:
-            return state.with_activity(activity).noting("a later report of its progress holds")
-        if not 0 <= (left := activity.remaining_days + self.days) <= limits.DAYS:
-            raise InputError(f"data.days: {activity.id} would have {left} days left")
-        return state.with_activity(activity.but(remaining_days=left))
+        activity, memory, moment = state.activity(self.activity), state.memory, state.moment
+        name, left = activity.id, activity.remaining_days
+        state = replace(state, memory=memory.with_delay(name, self.days, moment))
+        if memory.is_later(("activity", name, "days"), moment):
+            state = state.noting("a later edit of its days holds")
+        else:
+            activity = kind_of(state.plan).delayed(state.plan, activity, self.days)
+        if left is not None and memory.is_later(("activity", name, "remaining_days"), moment):
+            state = state.noting("a later report of its progress holds")
+        elif left is not None:
+            if not 0 <= left + self.days <= limits.DAYS:
+                raise InputError(f"data.days: {name} would have {left + self.days} days left")
+            activity = activity.but(remaining_days=left + self.days)
+        return state.with_activity(activity).assuming(state.assumed.freeing(name))
 
 
 class ActivityProgressed(Data, event="activity.progressed"):
@@ -63,7 +69,10 @@ class ActivityProgressed(Data, event="activity.progressed"):
 
     def apply(self, state: PlanState) -> PlanState:
         activity = state.activity(self.activity)
-        progress = {"remaining_days": self.remaining_days, "progress_on": self.on or state.today}
+        if since := state.memory.days_delayed_since(activity.id, state.moment):
+            state = state.noting(f"later delays add {count_days(since)}")
+        left = min(max(0, self.remaining_days + since), limits.DAYS)
+        progress = {"remaining_days": left, "progress_on": self.on or state.today}
         state = state.setting(("activity", activity.id, "remaining_days"))
         return state.with_activity(activity.but(**progress))
 
@@ -89,6 +98,8 @@ class ActivityFinished(Data, event="activity.finished"):
 
 class VoyageStarted(Data, event="voyage.started"):
     """The real start of the entry that carries an activity, and its vessel if that is another."""
+
+    marks_entry = "started"
 
     activity: Id
     on: Day
@@ -201,7 +212,7 @@ class ActivityReopened(Data, event="activity.reopened"):
         others_done = set(entry.long_done) - {name}
         if laid_out.activities[0] == name and not entry.room and not others_done:
             state = state.assuming(assumed.without(entry.activities))
-            return state.noting(f"{', '.join(laid_out.activities)} is planned again")
+            return state.noting(f"{with_verb(laid_out.activities)} planned again")
         if past.begin(name) >= past.today:
             return state
         state = replace(state, plan=state.plan.unscheduling([name]))

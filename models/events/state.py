@@ -39,9 +39,9 @@ class Circumstances(BaseModel):
     no_effect: bool = False
     vessel: str | None = None
     start: date | None = None
-    # Of work that is handed over: the days done, the last of them, and what they save.
+    # Of work that is handed over: its old vessel, the days that this did, and the last of them.
+    old_vessel: str | None = None
     days_done: int = 0
-    days_saved: int = 0
     last_worked: date | None = None
 
 
@@ -70,6 +70,7 @@ class PlanState:
 
     def trial_repair(self) -> Draft:
         plan = reconcile(self.plan, self.assumed).plan
+        plan = kind_of(plan).keep_courses(self.assumed.plan, plan, self.horizon)
         return kind_of(plan).repair(plan, self.horizon, self.origins)
 
     def with_plan(self, **changes: object) -> "PlanState":

@@ -129,9 +129,9 @@ class VesselRestored(Data, event="vessel.restored"):
         if ended := state.memory.ended.get(vessel.id):
             # A return may correct the one before it, so it meets the outage as that one did.
             before = Outage.model_validate(ended.outage)
-            if ended.day == state.today or (
-                self.outage and not any(_same(o, before) for o in outages)
-            ):
+            removed = not any(_same(outage, before) for outage in outages)
+            meant = self.outage or before.from_ < self.on <= before.until + _DAY
+            if ended.day == state.today or (removed and meant):
                 outages = [*(o for o in outages if not _same(o, before)), before]
         if self.outage:
             return [o for o in outages if o.id == _own_id(state, vessel, self.outage)][:1]

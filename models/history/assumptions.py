@@ -32,6 +32,7 @@ class Assumption:
     assumed_done: bool = False
     abort: str | None = None  # the outage that took its remaining work off
     standing_start: int | None = None  # where reports put it on an earlier day
+    kept_done_on: int | None = None  # the earlier day on which facts would have undone it
     record: Displaced | None = None
 
     @classmethod
@@ -80,6 +81,24 @@ class Assumptions:
         """With this assumption in place of any other about its activities."""
         return replace(self, entries=(*_without(self.entries, assumption.activities), assumption))
 
+    def keeping_what_is_over(self) -> Self:
+        """With each entry that is over fixed on its days, whatever it would take from now on."""
+        today, entries = self.timeline.horizon.start, []
+        for one in self.entries:
+            slot = self.slot_in_history(one.activities[0])
+            if slot and slot.end <= today:
+                start = one.start if one.start >= one.cutoff else slot.start
+                one = replace(one, start=start, end=slot.end, assumed_done=True)
+            entries.append(one)
+        return replace(self, entries=tuple(entries))
+
+    def freeing(self, name: str) -> Self:
+        """With the activity's entry no longer fixed, unless that is done for good."""
+        one = self.about(name)
+        if one is None or not one.assumed_done or name in one.long_done:
+            return self
+        return self.including(replace(one, assumed_done=False))
+
     def slot_in_history(self, name: str) -> Slot | None:
         at = self.timeline.placements.get(name)
         return at.slot if at and at.slot.part == "frozen" else None
@@ -91,10 +110,7 @@ class Assumptions:
 
 def assumptions_of(plan: Plan, timeline: Timeline) -> Assumptions:
     today = timeline.horizon.start
-    reported = {activity.id for activity in plan.activities if activity.is_reported}
-    recorded = [
-        one for record in plan.displaced if (one := _from_record(record, timeline, reported))
-    ]
+    recorded = [one for record in plan.displaced if (one := _from_record(record, timeline))]
     scheduled = [
         _from_slot(slot, today)
         for lane in timeline.lanes
@@ -119,7 +135,7 @@ def _from_slot(slot: Slot, today: int) -> Assumption:
     )
 
 
-def _from_record(record: Displaced, timeline: Timeline, reported: set[str]) -> Assumption | None:
+def _from_record(record: Displaced, timeline: Timeline) -> Assumption | None:
     """What still holds of a record. Work that has since left in another entry stays there."""
     today, on = timeline.horizon.start, first_day(record.changed_on)
     if not 0 <= today - on <= _DISPLACED_DAYS:
@@ -151,20 +167,16 @@ def _from_record(record: Displaced, timeline: Timeline, reported: set[str]) -> A
         return assumption
     # The entry has stood in the past since an earlier day, and ages as it stands.
     standing = _from_slot(own, today)
-    if standing.long_done:
-        # What is done for good keeps its order, and its start unless a report set that.
-        off_board = (name for name in names if name not in standing.activities)
-        is_reported = own.entry.started or not reported.isdisjoint(names)
-        start = assumption.start if is_reported else own.start
+    if standing.long_done:  # what is done for good keeps its order on board
         on_board = (name for name in standing.activities if name in names)
-        assumption = replace(assumption, start=start, activities=(*on_board, *off_board))
+        off_board = (name for name in names if name not in standing.activities)
+        assumption = replace(assumption, activities=(*on_board, *off_board))
     return replace(
         assumption,
-        end=own.end,
         cutoff=today if assumption.start < assumption.cutoff else assumption.cutoff,
         long_done=standing.long_done,
-        assumed_done=standing.assumed_done,
         standing_start=own.start,
+        kept_done_on=on if standing.assumed_done else None,
     )
 
 

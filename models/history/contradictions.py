@@ -60,17 +60,13 @@ class Contradictions:
                 return start
         return up
 
-    def late_release(self, name: str, start: int) -> str | None:
-        release = self._activities[name].released_on
-        if first_day(release) <= start:
+    def late_release(self, name: str, vessel: str, start: int) -> str | None:
+        if (release := self._rules.release(name, vessel)) <= start:
             return None
         slot = self._assumed.slot_in_history(name)
-        stated = (
-            slot
-            and slot.start < first_day(release)
-            and self._assumed.activities[name].released_on == release
-        )
-        return None if stated else f"it is not released until {release}"
+        if slot and slot.start < release == self._rules_before.release(name, slot.entry.vessel):
+            return None
+        return f"it is not released until {to_date(release)}"
 
     def aborted(self, entry: PastEntry, start: int) -> Iterator[tuple[str, str]]:
         """The activities that had not begun when the voyage was given up."""

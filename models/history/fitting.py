@@ -79,9 +79,7 @@ class Fitting:
                 fit = self._fit(entry, name, now, room, other)
                 goes = not fit.done and name not in entry.long_done
                 if goes and entry.started and not kept and not entry.reports:
-                    words = f"{name} and {other} are both reported on {entry.vessel} at once"
-                    self._remarks.warn(entry, words)
-                    return laid_out
+                    return self._overlapping(laid_out, other)
                 self._tell(entry, fit)
                 if goes:
                     continue
@@ -92,11 +90,22 @@ class Fitting:
         fitted = lanes.timed(entry, kept, laid_out.start).ending_by(laid_out.end)
         if len(kept) == len(laid_out.activities) and fitted.end <= room.latest:
             return fitted
+        handover = room.begin == room.latest  # a start may share its day with the finish before it
+        if any(report.end > room.latest + handover for report in entry.reports):
+            self._overlapping(fitted, other)
         if fitted.start >= room.latest and not entry.room:
             fitted = lanes.timed(entry, kept, lanes.make_way(entry, room.latest - 1))
         return fitted.ending_by(
             room.begin if last_begin < room.begin < room.latest else room.latest
         )
+
+    def _overlapping(self, laid_out: LaidOut, other: str) -> LaidOut:
+        entry, names = laid_out.entry, ", ".join(laid_out.activities)
+        self._remarks.warn(
+            entry,
+            f"{names} and {other} are both reported on {entry.vessel}, which had no time for both",
+        )
+        return laid_out
 
     def _next_report(self, laid_out: LaidOut) -> tuple[Room | None, str]:
         """The least room that a later report leaves an entry, and that report's activity."""

@@ -91,9 +91,11 @@ class Lanes:
         next_start = start
         for index, one in reversed(list(enumerate(lane))):
             limit = next_start - rules.travel_days(vessel, one.activities[-1], name)
+            assumed = one.entry.assumption.start
+            if assumed < next_start:  # the days that it had stand, even if the trip is now longer
+                limit = max(limit, min(one.entry.assumption.end, next_start))
             if one.end <= limit:
                 break
-            assumed = one.entry.assumption.start
             next_start = one.start if one.entry.room else min(one.start, assumed, limit - 1)
             name = one.activities[0]
             lane[index] = self.timed(one.entry, one.activities, next_start).ending_by(limit)

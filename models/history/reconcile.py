@@ -5,6 +5,7 @@ leaves the same past as the right report alone.
 """
 
 import heapq
+from dataclasses import replace
 
 from models.days import NEVER, first_day
 from models.history.assumptions import Assumptions
@@ -28,7 +29,7 @@ class Past:
         self._rules, self._assumed = rules, assumed
         self._activities = {activity.id: activity for activity in plan.activities}
         self.lanes = Lanes(self.entries, self._activities, rules, self.today)
-        self.remarks = Remarks()
+        self.remarks = Remarks(assumed)
         self._facts = Contradictions(plan, assumed, self.entries, self.lanes)
         self._fitting = Fitting(self.entries, self._activities, self.lanes, self.remarks)
         self._pushed_out: dict[str, int] = {}  # by vessel: nothing else started before this day
@@ -61,7 +62,7 @@ class Past:
         if start is None or not (names := self._on_board(entry, start)):
             return None
         laid_out = self.lanes.timed(entry, self._fitting.in_order(entry, names, start), start)
-        if entry.long_done and not entry.room:
+        if (entry.long_done or entry.assumption.assumed_done) and not entry.room:
             laid_out = self._kept_done(laid_out)
         elif entry.keeps_its_end:
             laid_out = laid_out.ending_by(entry.assumption.end)
@@ -78,6 +79,8 @@ class Past:
         if entry.long_done:
             if cause := outage or waiting:
                 self.remarks.stays_done(entry, entry.long_done, cause)
+            return start
+        if assumed.assumed_done and not (outage or waiting):
             return start
         blocked = assumed.start < self._pushed_out.get(entry.vessel, 0)
         if start >= assumed.cutoff or blocked or waiting:
@@ -119,7 +122,7 @@ class Past:
         aborted = dict(self._facts.aborted(entry, start))
         kept: list[str] = []
         for name in entry.activities:
-            if cause := self._facts.late_release(name, start) or aborted.get(name):
+            if cause := self._facts.late_release(name, entry.vessel, start) or aborted.get(name):
                 last_hope = not kept and name == entry.activities[-1]  # a start needs some work
                 begun = entry.started and (last_hope or self._assumed.had_begun(name))
                 if name in entry.reported or begun:
@@ -138,17 +141,20 @@ class Past:
         Only a report of its own days can show that it is still under way.
         """
         entry, assumed = moved.entry, moved.entry.assumption
-        whole = len(entry.long_done) == len(entry.activities)
-        names = moved.activities[: moved.activities.index(entry.long_done[-1]) + 1]
+        done = moved.activities if assumed.assumed_done else entry.long_done
+        whole = set(done) >= set(moved.activities)
+        names = moved.activities[: moved.activities.index(done[-1]) + 1]
         own_days = sum(self._rules.days(name, entry.vessel) for name in names)
         own_end = assumed.start + (assumed.setup_days or 0) + own_days
-        undone = moved.ends[len(names) - 1] > self.today >= own_end or moved.start >= self.today
-        unmovable = whole and (assumed.assumed_done or self._facts.outage_at_start(entry))
+        day = assumed.kept_done_on or self.today  # or time alone would make room for the shift
+        undone = moved.ends[len(names) - 1] > day >= own_end or moved.start >= day
+        unmovable = assumed.assumed_done or (whole and self._facts.outage_at_start(entry))
         if not undone and not unmovable:
             return moved
         if undone and not assumed.assumed_done:
-            self.remarks.stays_done(entry, entry.long_done, _NO_TIME)
+            self.remarks.stays_done(entry, done, _NO_TIME)
         if rest := moved.activities[len(names) :]:
             self.remarks.gives_way(entry, rest, _NO_TIME)
         kept = self.lanes.timed(entry, names, self.lanes.make_way(entry, assumed.start))
-        return kept.ending_by(assumed.end if whole else min(assumed.end, own_end))
+        kept = kept.ending_by(assumed.end if whole else min(assumed.end, own_end))
+        return replace(kept, assumed_done=True) if kept.start != moved.start else kept

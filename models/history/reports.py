@@ -44,6 +44,7 @@ class PastEntry:
     reports: tuple[Report, ...]  # the earliest first
     room: Room | None  # that it leaves the entries before it; None if nothing of it is reported
     reported_until: int  # its reported work is over by then
+    present_start: int | None = None  # as the replan found it, unless it has new reports
     next_reported: "PastEntry | None" = None  # on its vessel
 
     @property
@@ -58,17 +59,9 @@ class PastEntry:
 
     @property
     def keeps_its_end(self) -> bool:
-        """Whether it was cut short long ago, and no report since has it end later."""
+        """Whether its end is fixed, and no report since has it end later."""
         assumed = self.assumption
-        return (
-            assumed.assumed_done
-            and assumed.long_done.issuperset(self.activities)
-            and all(report.end <= assumed.end for report in self.reports)
-        )
-
-    @property
-    def first_report_day(self) -> int:
-        return self.started or self.reports[0].day
+        return assumed.assumed_done and all(report.end <= assumed.end for report in self.reports)
 
 
 def past_entries(plan: Plan, assumed: Assumptions, rules: WorkRules) -> dict[str, list[PastEntry]]:
@@ -81,12 +74,17 @@ def past_entries(plan: Plan, assumed: Assumptions, rules: WorkRules) -> dict[str
         names = tuple(name for name in assumption.activities if name in activities)
         left = next((e for a in names if (e := entries.get(a)) and e.started), None)
         vessel = left.vessel if left else assumption.vessel
-        if assumption.standing_start and any(_is_news(activities[a], assumed) for a in names):
-            assumption = replace(assumption, standing_start=None)
+        slot = assumed.slot_in_history(names[0]) if names else None
+        was_started = slot.entry.start if slot and slot.entry.started else None
+        if was_started != (left and left.start) or any(
+            _is_news(activities[a], assumed) for a in names
+        ):
+            assumption, slot = replace(assumption, standing_start=None), None
         if names and vessel in vessels:
             work = [activities[name] for name in names]
             started = first_day(left.start) if left else None
-            lanes[vessel].append(_past_entry(assumption, vessel, work, started, rules))
+            entry = _past_entry(assumption, vessel, work, started, rules)
+            lanes[vessel].append(replace(entry, present_start=slot.start) if slot else entry)
     return {vessel: _in_order(lane) for vessel, lane in lanes.items()}
 
 
@@ -145,7 +143,8 @@ def _report(activity: Activity, vessel: str, rules: WorkRules) -> Report:
 
 def _in_order(lane: Sequence[PastEntry]) -> list[PastEntry]:
     """Reported entries go by their reports, and each other entry keeps its place among them."""
-    reported = sorted((one for one in lane if one.room), key=lambda one: one.first_report_day)
+    started = [one for one in lane if one.started]
+    reported = sorted((one for one in lane if one.room), key=lambda one: _turn(one, started))
 
     places = [(number, NEVER, one) for number, one in enumerate(reported)]
     for one in (one for one in lane if not one.room):
@@ -158,11 +157,23 @@ def _in_order(lane: Sequence[PastEntry]) -> list[PastEntry]:
     return ordered
 
 
+def _turn(entry: PastEntry, started: Sequence[PastEntry]) -> tuple[int, int]:
+    """By its first report, unless it was planned and begun before a start that is earlier."""
+    if entry.started:
+        return entry.started, NEVER
+    assert entry.room
+    day, begin, planned = entry.reports[0].day, entry.room.begin, entry.assumption.start
+    later = (one.started for one in started if planned < one.assumption.start)
+    return min([day, *(start for start in later if start and begin < start)]), day
+
+
 def comes_before(unreported: PastEntry, reported: PastEntry) -> bool:
     assumed = unreported.assumption
     if assumed.start <= reported.assumption.start:
         return assumed.start < reported.reported_until
     # Work behind a late report waits for it, unless it is done for good and so cannot wait long.
+    if unreported.present_start and reported.present_start:
+        return unreported.present_start < reported.present_start
     assert reported.room
     had_time = assumed.start + assumed.end <= 2 * reported.room.begin
     done = min(assumed.end, assumed.cutoff - DONE_FOR_GOOD_DAYS)

@@ -35,7 +35,7 @@ def reconcile(plan: Plan, assumed: Assumptions) -> Reconciled:
         plan = plan.but(schedule=tuple(schedule))
     own = {id(one.entry): one for one in laid_out}
     records = (
-        _record(entry, own.get(id(entry)), past.today)
+        _record(entry, own.get(id(entry)), assumed)
         for lane in past.entries.values()
         for entry in lane
     )
@@ -99,33 +99,31 @@ def _open_entries(plan: Plan, past: Past, assumed: Assumptions) -> Iterator[Entr
         yield entry.but(**changes) if changes else entry
 
 
-def _record(entry: PastEntry, laid_out: LaidOut | None, today: int) -> Displaced | None:
+def _record(entry: PastEntry, laid_out: LaidOut | None, assumed: Assumptions) -> Displaced | None:
     """The assumption, if the schedule no longer shows it. A record that still holds is kept."""
-    assumed, record = entry.assumption, entry.assumption.record
+    was, record, today = entry.assumption, entry.assumption.record, assumed.timeline.horizon.start
     if laid_out is None:
         if record and not record.moved_to:
-            return record.but(activities=assumed.activities)
-        assumed = replace(assumed, standing_start=None)
-        return assumed.to_record(today, None) if assumed.start < assumed.cutoff else None
+            return record.but(activities=was.activities)
+        was = replace(was, standing_start=None)
+        return was.to_record(today, None) if was.start < was.cutoff else None
+    place = entry.vessel, laid_out.activities, laid_out.start
     ends = zip(laid_out.activities, laid_out.ends, strict=True)
-    aged_alike = long_done(ends, today) == assumed.long_done
-    ends_alike = laid_out.assumed_done == assumed.assumed_done and (
-        not laid_out.assumed_done or laid_out.end == assumed.end
-    )
-    place = entry.vessel, laid_out.start, laid_out.activities
-    if aged_alike and ends_alike:
-        if place == (assumed.vessel, assumed.start, assumed.activities):
-            return None
-        stands = (
-            laid_out.start
-            == assumed.standing_start
-            == first_day(record.moved_to if record else None)
-        )
-        if record and stands and assumed.abort == record.abort:
-            return record.but(activities=assumed.activities, start=to_date(assumed.start))
-    if assumed.start < assumed.cutoff:
-        assumed = replace(assumed, cutoff=today)
-    return assumed.to_record(today, laid_out.start)
+    aged_alike = long_done(ends, today) == was.long_done
+    ends_alike = laid_out.end == was.end if was.assumed_done else not laid_out.assumed_done
+    if place == (was.vessel, was.activities, was.start) and aged_alike and ends_alike:
+        return None
+    slot = assumed.slot_in_history(laid_out.activities[0])
+    present = slot and (slot.entry.vessel, slot.entry.activities, slot.start, slot.end)
+    if (
+        record
+        and present == (*place, laid_out.end)
+        and (was.abort, was.assumed_done) == (record.abort, record.assumed_done)
+    ):
+        return record.but(activities=was.activities)
+    if was.start < was.cutoff:
+        was = replace(was, cutoff=today)
+    return was.to_record(today, laid_out.start)
 
 
 def _comebacks(laid_out: list[LaidOut], assumed: Assumptions) -> Iterator[Remark]:

@@ -44,5 +44,8 @@ class WorkRules(Protocol):
     def arrival(self, vessel: str, free: int, previous: str, name: str) -> int:
         """When a vessel that ends one activity on this day reaches the next."""
 
+    def release(self, name: str, vessel: str) -> int:
+        """The first start that its release, and any permit or milestone before it, allow."""
+
     def waits(self, name: str, vessel: str) -> Sequence[Wait]:
         """The links that hold the activity's start back."""

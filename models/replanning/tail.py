@@ -13,7 +13,7 @@ from models.errors import InputError
 from models.kind import Draft, Origins
 from models.plan import Activity, Entry, Plan
 from models.registry import kind_of
-from models.remarks import Remark
+from models.remarks import Remark, with_verb
 from models.timeline import Lane, Placement, Slot, Timeline
 
 _DAYS_BETWEEN_REPLANS = 7
@@ -79,21 +79,19 @@ def fetch_from_tail(
         return draft, []
     old, remarks = view(before), []
     if starts := dict(_stranded(old, new)):
-        waiting = {name: day for name, day in starts.items() if _waits(new.activities[name])}
-        plan = new.plan.but(baseline=_baseline_with(new, waiting))
-        draft = _repaired_with(plan, _baseline_with(new, starts), horizon, origins)
+        draft = _repaired_with(new, new.plan, starts, origins)
         new = view(draft.repaired.plan)
-        remarks.append(_remark(starts, "comes back from beyond the horizon"))
+        remarks.append(_remark(starts, "brought back from beyond the horizon"))
     if starts := dict(_made_late(old, new, shift_only=shift_only)):
         least, rest = new.lateness(), new.plan.unscheduling(starts)
         # First shortly before its limit, which disturbs least; then as soon as it can be done.
         for days in (starts, dict.fromkeys(starts, horizon.start)):
             with suppress(InputError):
-                trial = _repaired_with(rest, _baseline_with(new, days), horizon, origins)
+                trial = _repaired_with(new, rest, days, origins)
                 if (lateness := view(trial.repaired.plan).lateness()) < least:
                     draft, least = trial, lateness
         if least < new.lateness():
-            remarks.append(_remark(starts, "is fetched from beyond the horizon"))
+            remarks.append(_remark(starts, "fetched from beyond the horizon"))
     return draft, remarks
 
 
@@ -138,7 +136,8 @@ def _made_late(old: _View, new: _View, *, shift_only: bool) -> Iterator[tuple[st
     today = new.timeline.horizon.start
     for name, at in new.timeline.placements.items():
         activity = new.activities[name]
-        if at.slot.part != "tail" or at.slot.entry.pinned or _waits(activity):
+        held = _is_held(at.slot) if _waits(activity) else at.slot.part == "tail"
+        if not held or at.slot.entry.pinned:
             continue
         (illegal, late), (was_illegal, was_late) = new.days_past(name), old.days_past(name)
         if illegal <= was_illegal and late <= was_late:
@@ -148,7 +147,7 @@ def _made_late(old: _View, new: _View, *, shift_only: bool) -> Iterator[tuple[st
             # It was only pushed. That is worth a move if it breaks a limit, or a vessel has time.
             earliest = max(today, first_day(activity.released_on))
             worth = illegal > was_illegal or _has_idle_sister(new, at, earliest, limit, length)
-            if shift_only or not worth:
+            if shift_only or not worth or _waits(activity):
                 continue
         yield name, max(today, limit - length - _MARGIN_DAYS)
 
@@ -196,15 +195,15 @@ def _baseline_with(view: _View, starts: Mapping[str, int]) -> tuple[Entry, ...]:
     return (*rest, *moved)
 
 
-def _repaired_with(
-    plan: Plan, baseline: tuple[Entry, ...], horizon: Horizon, origins: Origins
-) -> Draft:
-    kind = kind_of(plan)
-    fetched = kind.repair(plan.but(baseline=baseline), horizon, origins).repaired.plan
-    return kind.repair(fetched.but(baseline=plan.baseline), horizon, origins)
+def _repaired_with(view: _View, plan: Plan, starts: Mapping[str, int], origins: Origins) -> Draft:
+    """Maintenance waits for its baseline start, so for that alone the baseline changes for good."""
+    kind, horizon = kind_of(plan), view.timeline.horizon
+    sooner = plan.but(baseline=_baseline_with(view, starts))
+    fetched = kind.repair(sooner, horizon, origins).repaired.plan
+    waiting = {name: day for name, day in starts.items() if _waits(view.activities[name])}
+    baseline = _baseline_with(view, waiting) if waiting else plan.baseline
+    return kind.repair(fetched.but(baseline=baseline), horizon, origins)
 
 
 def _remark(starts: Mapping[str, int], words: str) -> Remark:
-    names = list(starts)
-    listed = ", ".join(names[:5]) + (f" and {len(names) - 5} more" if len(names) > 5 else "")
-    return Remark(f"{listed} {words}", about=tuple(names))
+    return Remark(f"{with_verb(list(starts))} {words}", about=tuple(starts))

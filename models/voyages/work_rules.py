@@ -39,5 +39,8 @@ class VoyageWorkRules:
     def arrival(self, vessel: str, free: int, previous: str, name: str) -> int:
         return free
 
+    def release(self, name: str, vessel: str) -> int:
+        return self._facts.releases[name]
+
     def waits(self, name: str, vessel: str) -> Sequence[Wait]:
         return ()

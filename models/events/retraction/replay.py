@@ -4,12 +4,12 @@ Reported starts and pins belong to entries, and searches have regrouped those si
 gives each activity an entry of its own, which carries just those two marks.
 """
 
-from collections.abc import Container, Sequence
+from collections.abc import Container, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 
 from models.events.application import again
 from models.events.memory import EventMemory
-from models.events.outcomes import Outcome
+from models.events.outcomes import Outcome, Verdict
 from models.events.retraction.log import EventLog, Key, LoggedEvent
 from models.events.retraction.three_way import merge_facts
 from models.events.state import PlanState
@@ -23,8 +23,13 @@ class Replay:
     """The facts after some events, and the outcome that each would have had."""
 
     state: PlanState
-    outcomes: dict[Key, Outcome] = field(default_factory=dict)
+    verdicts: dict[Key, Verdict] = field(default_factory=dict)
     overridden: dict[tuple[str, ...], int] = field(default_factory=dict)  # facts, and their load
+
+    def applied(self, keys: Iterable[Key]) -> set[Key]:
+        return {
+            k for k in keys if k in self.verdicts and self.verdicts[k].outcome is Outcome.APPLIED
+        }
 
 
 class Replayer:
@@ -49,8 +54,8 @@ class Replayer:
                 self._cross_load(replay, loads.pop(0))
             if one.key not in left_out:
                 state = replay.state.assuming(self._blank.assumed)
-                replay.state, outcome = again(state, one.event, one.data, one.circumstances)
-                replay.outcomes[one.key] = outcome
+                replay.state, verdict = again(state, one.event, one.data, one.circumstances)
+                replay.verdicts[one.key] = verdict
         for number in loads:
             self._cross_load(replay, number)
         return replay

@@ -10,11 +10,16 @@ from typing import NamedTuple
 
 from models.errors import refuse
 from models.events.memory import EventMemory
-from models.events.outcomes import Outcome
+from models.events.outcomes import Outcome, Verdict
 from models.events.requests import ReplanRequested
 from models.events.retraction.log import EventLog, Key, LoggedEvent, retracted_by
 from models.events.retraction.replay import Replay, Replayer
-from models.events.retraction.schedule import put_back, with_marks, without_strays
+from models.events.retraction.schedule import (
+    put_back,
+    with_marks,
+    without_mark_left_behind,
+    without_strays,
+)
 from models.events.retraction.three_way import Path, differing, objects_of, with_objects
 from models.events.state import PlanState
 from models.plan import Plan
@@ -41,7 +46,7 @@ def retract(
     old = replayer.run(gone_before)
     # Only the events that are replayed can explain why one was stale.
     stale = {one.key for one in replayer.events if one.outcome is Outcome.STALE}
-    unexplained = {key for key in stale if old.outcomes.get(key) is Outcome.APPLIED}
+    unexplained = old.applied(stale)
     if unexplained:
         old = replayer.run(gone_before.keys() | unexplained)
     new = replayer.run(gone.keys() | unexplained)
@@ -52,28 +57,33 @@ def retract(
     for one in (one for one in turned if one.key in gone):
         state = _undo_placing(state, log, one)
     state = with_marks(without_strays(state), old.state, new.state)
+    for one in (one for one in turned if one.key in gone and one.data.marks_entry):
+        state = without_mark_left_behind(state, one, log.plan_at(one.base), new.state)
     refuse(kind_of(state.plan).problems(state.plan))
 
-    outcomes = {
-        key: (old.outcomes[key], now) for key, now in new.outcomes.items() if key in old.outcomes
+    both = {
+        key: (old.verdicts[key], now) for key, now in new.verdicts.items() if key in old.verdicts
     }
-    remarks = (*state.remarks, *consequences(events, outcomes), *_overridden(old, new))
-    holding = [key for key in stale if new.outcomes.get(key) is Outcome.APPLIED]
-    return Retracted(replace(state, remarks=remarks), holding)
+    remarks = (*state.remarks, *consequences(events, both), *_overridden(old, new))
+    return Retracted(replace(state, remarks=remarks), sorted(new.applied(stale)))
 
 
 def consequences(
-    events: Sequence[LoggedEvent], outcomes: Mapping[Key, tuple[Outcome, Outcome]]
+    events: Sequence[LoggedEvent], verdicts: Mapping[Key, tuple[Verdict, Verdict]]
 ) -> Iterator[Remark]:
-    """Names the later events that fare otherwise, given each one's outcome before and after."""
-    for one in events:
-        was, now = outcomes.get(one.key, (None, None))
-        if was is not now:
-            event = f"event {one.event.id} ({one.data.words()})"
-            if now is Outcome.REJECTED:
-                yield Remark(f"{event} has lost what it was about, and no longer holds", warns=True)
-            else:
-                yield Remark(f"{event} {'now holds' if now is Outcome.APPLIED else 'is now stale'}")
+    """Names the later events that fare otherwise, given each one's verdict before and after."""
+    for one in (one for one in events if one.key in verdicts):
+        was, now = verdicts[one.key]
+        event = f"event {one.event.id} ({one.data.words()})"
+        if now.outcome is was.outcome:
+            for words in (remark.words for remark in now.remarks if remark not in was.remarks):
+                yield Remark(f"{event} now means something else: {words}", warns=True)
+        elif now.outcome is Outcome.REJECTED:
+            yield Remark(f"{event} has lost what it was about, and no longer holds", warns=True)
+        else:
+            yield Remark(
+                f"{event} {'now holds' if now.outcome is Outcome.APPLIED else 'is now stale'}"
+            )
 
 
 def _base(events: Sequence[LoggedEvent], turned: Sequence[LoggedEvent]) -> int:
@@ -99,7 +109,7 @@ def _with_facts(state: PlanState, wanted: Plan, paths: set[Path]) -> PlanState:
 def _patched(memory: EventMemory, old: EventMemory, new: EventMemory) -> EventMemory:
     """The memory with the changes that lead from one replay's to the other's."""
     changes: dict[str, object] = {}
-    for key in ("stamps", "outage_ids", "ended"):
+    for key in ("stamps", "outage_ids", "delays", "ended"):
         own, was, now = (getattr(one, key) for one in (memory, old, new))
         kept = {name: value for name, value in own.items() if was.get(name) == now.get(name)}
         changes[key] = kept | {name: value for name, value in now.items() if was.get(name) != value}

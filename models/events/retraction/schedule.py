@@ -5,11 +5,13 @@ from datetime import date
 
 from models.days import first_day
 from models.events.progress import placeholder, started
+from models.events.retraction.log import LoggedEvent
 from models.events.retraction.three_way import Marks, marks_of
 from models.events.state import PlanState
 from models.history.assumptions import Assumption
 from models.kind import Origin
 from models.plan import Plan
+from models.remarks import with_verb
 
 
 def without_strays(state: PlanState) -> PlanState:
@@ -23,7 +25,7 @@ def without_strays(state: PlanState) -> PlanState:
     origins = {a: was for a, was in state.origins.items() if a in known and was.vessel in vessels}
     state = replace(state, plan=plan.unscheduling(strays).but(baseline=baseline), origins=origins)
     if lost := {name for name in lost & known if not state.activity(name).finished_on}:
-        return state.warning(f"{', '.join(sorted(lost))} lost its vessel, and is planned again")
+        return state.warning(f"{with_verb(sorted(lost))} planned again, as the vessel is gone")
     return state
 
 
@@ -66,7 +68,8 @@ def _assumed_again(state: PlanState, name: str, was: Assumption) -> PlanState:
             was = replace(one, activities=(*names, *rest))
             break
     else:
-        was = replace(was, activities=(name,))
+        waiting = {a for a in known if not state.assumed.slot_in_history(a)} | {name}
+        was = replace(was, activities=tuple(a for a in was.activities if a in waiting))
     state = replace(state, plan=state.plan.unscheduling([name]))
     return state.assuming(state.assumed.including(was))
 
@@ -82,6 +85,22 @@ def with_marks(state: PlanState, old: PlanState, new: PlanState) -> PlanState:
             state = _with_start(state, name, _latest(state, name, "started", new, after))
         if was.pinned != now.pinned or (moved and now.pinned):
             state = _with_pin(state, name, _latest(state, name, "pinned", new, after))
+    return state
+
+
+def without_mark_left_behind(
+    state: PlanState, gone: LoggedEvent, earlier: Plan, replayed: PlanState
+) -> PlanState:
+    """Take a start or a pin off the voyage that the event's activity has left since."""
+    name, key = dict(gone.data.subjects())["activity"], gone.data.marks_entry
+    mates = next((entry.activities for entry in earlier.schedule if name in entry.activities), ())
+    entries = (state.entry_of(mate) for mate in mates)
+    day = getattr(gone.data, "on", gone.circumstances.start)
+    for entry in (one for one in entries if one and name not in one.activities):
+        if key and day == (entry.start if key == "started" and entry.started else entry.pinned):
+            marks = _latest(state, entry.activities[0], key, replayed, marks_of(replayed.plan))
+            restore = _with_start if key == "started" else _with_pin
+            return restore(state, entry.activities[0], marks)
     return state
 
 

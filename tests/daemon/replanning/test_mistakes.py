@@ -76,7 +76,7 @@ class History:
         taken = [
             (
                 one.outcome,
-                *map((one.circumstances or {}).get, ("no_effect", "days_done", "days_saved")),
+                *map((one.circumstances or {}).get, ("no_effect", "days_done")),
             )
             for one in (row, own)
         ]

@@ -251,3 +251,44 @@ def test_a_rollback_plans_reopened_work_that_the_old_version_had_cut_short(store
     actions.rollback(stored.database, "small", 2, Horizon(stored.today))
 
     assert not entry_of(stored.plan(), "A").assumed_done
+
+
+@pytest.mark.parametrize(
+    "mark",
+    [event("voyage.started", activity="C", on=day(0)), event("activity.pinned", activity="C")],
+    ids=lambda one: one["type"],
+)
+def test_a_start_or_a_pin_is_taken_off_the_voyage_that_its_activity_has_left(stored, mark):
+    stored.apply(mark, event("activity.cancelled", activity="C"), retraction(mark["id"]))
+
+    assert marks_of(stored.plan()) == {}
+
+
+def test_a_whole_voyage_comes_back_when_its_reopening_is_taken_back(sqlite):
+    plan = small_plan(
+        {"A": 10, "B": 10, "C": 20}, [entry("V1", -29, "A", "B"), entry("V1", -2, "C")]
+    )
+    stored = StoredPlan(sqlite, "small").load(plan)
+    stored.apply(event("activity.reopened", id="e", activity="A"))
+    stored.today += timedelta(1)
+
+    stored.apply(retraction("e"))
+
+    assert stored.plan().same_as(stored.plan(1))
+
+
+def test_a_handover_follows_the_progress_report_that_is_taken_back(stored):
+    progress = event("activity.progressed", id="e", activity="A", remaining_days=30)
+
+    stored.apply(progress, event("activity.assigned", activity="A", vessel="V2"), retraction("e"))
+
+    assert stored.plan().activities[0].days == 8
+
+
+def test_a_return_that_now_ends_another_outage_is_named(stored):
+    for id, first, last in (("old", -7, -6), ("wrong", -2, 9)):
+        stored.apply(event("vessel.down", id=id, vessel="V1", from_=day(first), until=day(last)))
+
+    row = stored.apply(event("vessel.restored", vessel="V1", on=day(0)), retraction("wrong"))
+
+    assert "the outage old grows" in row.warnings[0]

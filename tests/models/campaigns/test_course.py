@@ -52,3 +52,27 @@ def test_a_rig_that_need_not_have_left_yet_is_still_at_hand(under_way):
     )
 
     assert visits(result)["N"][1] == 0
+
+
+def test_a_rig_whose_begun_work_is_cancelled_sails_from_there(under_way):
+    added = event("activity.added", activity={"id": "N", "days": 5, "well": "west", "after": ["B"]})
+
+    result = after(
+        after(under_way, added),
+        event("activity.cancelled", activity="B"),
+        today=TODAY + timedelta(12),
+    )
+
+    assert visits(result)["N"][1] == 52
+
+
+def test_work_that_is_handed_over_is_pinned_to_the_day_that_its_new_rig_arrives():
+    rigs = [
+        {"id": name, "position": [km, 0], "speed": 100} for name, km in (("R1", 0), ("R2", 2000))
+    ]
+    work = {"A": {"days": 10, "position": [0, 0]}}
+    plan = small_campaign(work, [entry("R1", -4, "A")], vessels=rigs, start=day(-40))
+
+    result = after(plan, event("activity.assigned", activity="A", vessel="R2"))
+
+    assert (visits(result)["A"], str(result.schedule[-1].pinned)) == (("R2", 20, 26), day(20))

@@ -170,3 +170,30 @@ def test_a_move_that_same_vessel_forbids_is_rejected():
     (verdict,) = replan(rigs, event("activity.assigned", activity="B", vessel="R2")).verdicts
 
     assert (verdict.outcome, "same_vessel ties B to R1" in verdict.reason) == ("rejected", True)
+
+
+@pytest.mark.parametrize(
+    "estimate",
+    [
+        {"kind": "activity.changed", "activity": {"id": "A", "days": 20}},
+        {"kind": "activity.progressed", "activity": "A", "remaining_days": 20},
+    ],
+    ids=lambda one: one["kind"],
+)
+@pytest.mark.parametrize("hours", [(1, 2), (2, 1)])
+def test_a_delay_and_a_new_estimate_give_the_same_in_either_order_of_arrival(estimate, hours):
+    plan = small_plan({"A": 10}, [entry("V1", -8, "A")])
+    events = (
+        event(**estimate, hour=hours[0]),
+        event("activity.delayed", hour=hours[1], activity="A", days=5),
+    )
+
+    assert after(plan, *events).same_as(after(plan, *reversed(events)))
+
+
+def test_a_docking_that_gets_a_deadline_leaves_its_baseline_start():
+    plan = small_plan({"M": {"type": "maintenance", "days": 10}}, [entry("V1", 200, "M")])
+
+    result = after(plan, event("activity.changed", activity={"id": "M", "deadline": day(120)}))
+
+    assert 0 < start(result, "M") <= 111

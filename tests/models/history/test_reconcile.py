@@ -95,7 +95,7 @@ def test_a_late_delay_shifts_old_work_but_never_undoes_it(kind):
 
     assert outcome(plan, event("activity.delayed", activity="A", days=3))[0]["B"] == (-37, -17)
     days, verdict = outcome(plan, event("activity.delayed", activity="A", days=60))
-    assert (days, "B was assumed finished" in verdict.warnings[0]) == (spans(plan), True)
+    assert (days, "B stays done" in verdict.warnings[0]) == (spans(plan), True)
 
 
 @both_kinds
@@ -224,3 +224,49 @@ def test_a_finish_before_its_reported_start_is_impossible_in_either_order(kind):
         verdict = outcome(in_a_row(kind, -5, A=10), *events)[1]
 
         assert (verdict.outcome, "correct one of them" in verdict.reason) == ("rejected", True)
+
+
+@both_kinds
+@pytest.mark.parametrize("days", [12, 90])
+def test_old_work_returns_to_its_days_when_a_mistake_is_corrected_days_later(kind, days):
+    plan = in_a_row(kind, -70, A=17, B=17, C=17, D=60)
+    wrong = through_a_file(plan, event("activity.delayed", activity="A", days=days))
+
+    assert spans(through_a_file(wrong, days=20)) == spans(wrong)
+    corrected = through_a_file(wrong, event("activity.delayed", activity="A", days=-days), days=1)
+    assert spans(corrected) == spans(plan)
+
+
+def test_a_new_rule_is_no_report_on_the_voyages_that_are_over():
+    plan = in_a_row("voyages", -40, A=17, B=17, C=17)
+
+    edited = through_a_file(plan, event("rules.changed", rules={"return_days": 3}))
+
+    assert spans(through_a_file(edited, days=5)) == spans(plan) | {"C": (-6, 14)}
+
+
+@pytest.mark.parametrize(
+    "news",
+    [
+        event("release.shifted", activity="P", release=day(0)),
+        event(
+            "activity.added", activity={"id": "Q", "days": 10, "needs_vessel": False}, before=["K"]
+        ),
+    ],
+    ids=lambda one: one["type"],
+)
+def test_an_assumed_start_waits_for_a_permit(news):
+    work = {"P": {"days": 10, "needs_vessel": False}, "K": {"days": 10, "after": ["P"]}}
+    plan = small_campaign(work, [entry("R1", -3, "K")], start=day(-13))
+
+    assert spans(after(plan, news))["K"] == (10, 20)
+
+
+@both_kinds
+@pytest.mark.parametrize(("finish", "warned"), [(-10, False), (-2, True)])
+def test_reports_that_overlap_by_more_than_a_handover_stand_with_a_warning(kind, finish, warned):
+    days, verdict = outcome(
+        after(in_a_row(kind, -20, A=10, B=20), started("B", -10)), finished("A", finish)
+    )
+
+    assert (days["A"], days["B"][0], bool(verdict.warnings)) == ((-20, finish + 1), -10, warned)
