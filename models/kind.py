@@ -11,7 +11,7 @@ from models.days import Horizon, day_after
 from models.fields import Json
 from models.history.work_rules import WorkRules
 from models.plan import Activity, Entry, Plan
-from models.report import Report, Score
+from models.report import Outlook, Report, Score
 from models.timeline import Timeline
 
 
@@ -71,6 +71,10 @@ class Draft(Protocol):
     def repaired(self) -> Candidate: ...
 
     @property
+    def has_held_work(self) -> bool:
+        """Whether the baseline may keep work from starting sooner: a tail, or maintenance."""
+
+    @property
     def groups(self) -> Sequence[str]:
         """The groups with work that a search could change."""
 
@@ -119,6 +123,9 @@ class Kind(Protocol):
 
     def check(self, plan: Plan, horizon: Horizon) -> Report:
         """Score the schedule as it is stated, and list what is wrong with it."""
+
+    def outlook(self, plan: Plan, horizon: Horizon) -> Outlook:
+        """The outlook of `check`, without the rest."""
 
     def repair(self, plan: Plan, horizon: Horizon, origins: Origins | None = None) -> Draft:
         """Make the plan feasible with no search. `origins` default to its own schedule.

@@ -11,11 +11,11 @@ class Charges(NamedTuple):
     They were tuned on simulated years; docs/internals/voyage-search.md says how.
     """
 
-    vessel_change: float = 3.0  # for each activity
+    vessel_change: float = 3.75  # for each activity
     cargo_change: float = 0.3  # for each voyage that gets other activities
-    short_notice: float = 6.0  # on top, for an entry that was to start within SHORT_NOTICE_DAYS
+    short_notice: float = 7.5  # on top, for an entry that was to start within SHORT_NOTICE_DAYS
     date_day: float = 0.05  # for each day by which a well's date moves, either way
-    least_gain: float = 2.0  # what an event's reshuffle must gain once it has paid the others
+    least_gain: float = 1.5  # what an event's reshuffle must gain once it has paid the others
 
     @classmethod
     def scaled(cls, factor: float) -> "Charges":

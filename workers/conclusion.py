@@ -37,6 +37,8 @@ def conclude(replan: Replan, answers: Mapping[str, Result | None]) -> Conclusion
     saw_all = one_search and set(replan.scope.groups) == set(draft.groups)
     if saw_all and first.bound is not None:
         bound: float | None = first.bound
+    elif draft.least_gain and not replan.scope.full:
+        bound = None  # a steady plan does not seek its least total, and an event should not wait
     else:
         bound = cheap_bound(draft.repaired.plan.kind, draft.problem(draft.groups, move_cost=0))
     met = bound is not None and abs(score.total - bound) <= _TOLERANCE

@@ -43,7 +43,7 @@ class Setup:
 def run(setup: Setup, policy: Policy, world_number: int) -> Outcome:
     kind, start = kind_of(setup.plan), setup.start
     first = kind.repair(setup.plan, start).repaired.plan
-    fleet = _Fleet(setup, policy, policy.applied(first))
+    fleet = Fleet(setup, policy, policy.applied(first))
     if setup.recorded is not None:
         batches = iter(setup.recorded)
     else:
@@ -57,7 +57,7 @@ def run(setup: Setup, policy: Policy, world_number: int) -> Outcome:
     return outcome
 
 
-class _Fleet:
+class Fleet:
     """The plan as it stands, while events come."""
 
     def __init__(self, setup: Setup, policy: Policy, plan: Plan) -> None:

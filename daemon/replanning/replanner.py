@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import structlog
 
@@ -106,14 +106,16 @@ class Replanner:
             StoredLog(self._database, head.plan.name, head.version.number),
             shift_only=settings.event_method == registry.REPAIR,
         )
-        search = Search(method=registry.REPAIR, seed=settings.seed)
+        search, began = Search(method=registry.REPAIR, seed=settings.seed), time.monotonic()
 
         def ask_workers(prepared: Replan) -> dict[str, Result | None]:
             nonlocal search
             request = self._request(prepared.scope, priority)
             if request.method == registry.REPAIR:
                 return {}
-            replies, search = self._search(prepared, request)
+            replies, search = self._search(
+                prepared, replace(request, spent=time.monotonic() - began)
+            )
             return {g: replies[g].result if g in replies else None for g in prepared.scope.groups}
 
         done = replan(head.plan, events, horizon, ask_workers, context)

@@ -22,6 +22,7 @@ from workers.transport import Priority, Transport
 _POLL_SECONDS = 0.25
 _SUSPICIONS = 3  # polls in a row; a job looks lost for an instant as a worker picks it up
 _ATTEMPTS = 3
+_LEAST_SHARE = 1 / 3  # of a ceiling, that is left for the search however large the plan
 _KILL_AFTER_SECONDS = 30  # past its own time limit, for a job that ignores it
 _FAILURE_SECONDS = 7 * 86_400  # a failed job stays inspectable in RQ this long
 
@@ -36,6 +37,15 @@ class Request:
     budget: Budget  # its seconds are the budget of the whole replan
     priority: Priority
     patience: float  # how long to wait for all the replies
+    spent: float = 0  # seconds, on the repair
+
+    @property
+    def seconds(self) -> float:
+        """A ceiling includes the repair, and as long again for what follows the search."""
+        seconds = self.budget.seconds or 0
+        if not self.budget.stop_early:
+            return seconds
+        return max(_LEAST_SHARE * seconds, seconds - 2 * self.spent)
 
 
 def share_budget(sizes: Mapping[str, int], workers: int, total: float) -> dict[str, float]:
@@ -95,7 +105,7 @@ class _Jobs:
         }
         # A problem's length grows with its work, whatever its kind.
         sizes = {group: len(json.dumps(problem)) for group, problem in problems.items()}
-        for group, seconds in share_budget(sizes, workers, budget.seconds or 0).items():
+        for group, seconds in share_budget(sizes, workers, self._request.seconds).items():
             job_input = JobInput(
                 kind=draft.repaired.plan.kind,
                 method=self._request.method,

@@ -20,6 +20,8 @@ _ABOUT_ORIGINS = {"origin", "origin_end", "notice_charge", "date_charge"}
 class CampaignDraft:
     """The `Draft` of a campaign."""
 
+    has_held_work = False
+
     def __init__(self, cut: Cut, origins: Origins) -> None:
         self._cut = settle(cut)
         self._origins = origins

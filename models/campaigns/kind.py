@@ -20,7 +20,7 @@ from models.errors import InputError, refuse
 from models.fields import Json
 from models.kind import Origin, Origins
 from models.plan import Activity, Entry, Plan
-from models.report import Report
+from models.report import Outlook, Report
 from models.synthetic.campaigns import generate
 from models.timeline import Timeline
 from models.validation import validate
@@ -54,6 +54,9 @@ class Campaigns:
 
     def check(self, plan: Plan, horizon: Horizon) -> Report:
         return check(Cut(_own(plan), horizon))
+
+    def outlook(self, plan: Plan, horizon: Horizon) -> Outlook:
+        return self.check(plan, horizon).outlook
 
     def repair(self, plan: Plan, horizon: Horizon, origins: Origins | None = None) -> CampaignDraft:
         cut = Cut(_own(plan), horizon)

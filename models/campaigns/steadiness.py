@@ -6,10 +6,13 @@ from models.campaigns.cut import Cut
 from models.campaigns.problem import CampaignProblem
 from models.steadiness import SHORT_NOTICE_DAYS, Charges
 
+# Of a voyage's charges: a rig that takes over a job has no cargo to change. Tuned with `backtest`.
+_SHARE = 0.3
+
 
 def charges_of(cut: Cut) -> Charges | None:
     steadiness = cut.facts.rules.steadiness
-    return None if steadiness is None else Charges.scaled(steadiness * _late_day(cut))
+    return None if steadiness is None else Charges.scaled(steadiness * _SHARE * _late_day(cut))
 
 
 def _late_day(cut: Cut) -> float:

@@ -58,7 +58,8 @@ class Savings(BaseModel):
 
 def savings(repaired: Candidate, result: Candidate, horizon: Horizon) -> Savings:
     plan, kind = result.plan, kind_of(result.plan)
-    before, after = kind.timeline(repaired.plan, horizon), kind.timeline(plan, horizon)
+    before = kind.timeline(repaired.plan, horizon)
+    after = before if result is repaired else kind.timeline(plan, horizon)
     was_late, is_late = _days_late(plan, before), _days_late(plan, after)
     wells = {well.id: was_late[well.id] - is_late[well.id] for well in plan.wells}
     was_hired, is_hired = _hired_until(before, before), _hired_until(after, before)

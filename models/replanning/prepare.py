@@ -146,9 +146,12 @@ def _compare(
         undisturbed, old_remarks = _repair(start)
     except InputError:
         return draft, remarks, draft.groups
-    draft, fetched = fetch_from_tail(
-        undisturbed.repaired.plan, draft, start.horizon, batch.state.origins, shift_only=shift_only
-    )
+    fetched: list[Remark] = []
+    if draft.has_held_work:
+        before, origins = undisturbed.repaired.plan, batch.state.origins
+        draft, fetched = fetch_from_tail(
+            before, draft, start.horizon, origins, shift_only=shift_only
+        )
     known = set(undisturbed.groups) if batch.state.plan.rules == start.plan.rules else set()
     touched = [
         group

@@ -76,7 +76,7 @@ class OutlookSummary(_Record):
 
     @classmethod
     def of(cls, plan: Plan, horizon: Horizon) -> "OutlookSummary":
-        outlook = kind_of(plan).check(plan, horizon).outlook
+        outlook = kind_of(plan).outlook(plan, horizon)
         critical = [(late.well, late.days) for late in outlook.late_wells if late.critical]
         return cls(
             late_critical=len(critical),

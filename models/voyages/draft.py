@@ -6,6 +6,7 @@ from functools import cached_property
 
 from models.days import NEVER, day_after
 from models.kind import BrokenResultError, Candidate, Origins, Rank, RouteEntry, Routes
+from models.report import Score
 from models.voyages.check import broken_rules
 from models.voyages.cut import Cut
 from models.voyages.facts import Voyage
@@ -50,6 +51,7 @@ class VoyageDraft:
             for family, vessels in cut.facts.families.items()
             if vessels
         }
+        self._scores: dict[object, Score] = {}
         self._takers: dict[tuple[str, float], list[str]] = {}
         self._homes = _vessel_of(self._voyages)
         self._wells = set(scored_wells(self._cut))
@@ -72,6 +74,11 @@ class VoyageDraft:
             for family, vessels in self._facts.families.items()
             if any(self._voyages[vessel] for vessel in vessels)
         ]
+
+    @property
+    def has_held_work(self) -> bool:
+        cut, voyages = self._cut, self._voyages_of(self._voyages)
+        return bool(cut.tail) or any(cut.maintenance_floor(v.cargo[0]) >= v.start for v in voyages)
 
     def footprint(self, group: str) -> object:
         vessels = [self._vessel(vessel) for vessel in self._facts.families.get(group, ())]
@@ -115,8 +122,8 @@ class VoyageDraft:
         )
 
     def rank(self, routes: Routes, move_cost: float) -> Rank:
-        voyages = self._voyages | self._verify(routes)
-        result = objective_score(self._cut, voyages, self._timing.pins, self._count_moved(voyages))
+        timed = self._verify(routes)
+        voyages, result = self._voyages | timed, self._score_with(timed)
         ends = activity_ends(voyage for route in voyages.values() for voyage in route)
         shift = sum(
             abs(end - self._origins[a].end) for a, end in ends.items() if a in self._origins
@@ -125,7 +132,7 @@ class VoyageDraft:
         return Rank(result.breach, cost, 0, result.moved, shift)
 
     def total(self, routes: Routes) -> tuple[int, float]:
-        result = objective_score(self._cut, self._voyages | self._verify(routes), self._timing.pins)
+        result = self._score_with(self._verify(routes))
         return result.breach, result.total
 
     def adopt(self, routes: Routes) -> Candidate:
@@ -142,6 +149,15 @@ class VoyageDraft:
         for finding in broken_rules(cut):
             raise BrokenResultError(f"{finding.vessel} on {finding.day} {finding.message}")
         return self._candidate(cut)
+
+    def _score_with(self, timed: Mapping[str, list[Voyage]]) -> Score:
+        """Merging asks for the same routes several times, so scores are kept."""
+        changed = tuple((v, *own) for v, own in timed.items() if own != self._voyages[v])
+        if changed not in self._scores:
+            voyages = self._voyages | dict(timed)
+            moved = self._count_moved(voyages)
+            self._scores[changed] = objective_score(self._cut, voyages, self._timing.pins, moved)
+        return self._scores[changed]
 
     def _extra_cost(
         self,

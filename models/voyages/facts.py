@@ -39,6 +39,7 @@ class PlanFacts:
             for a in plan.activities
             if a.progress_on and not a.finished_on
         }
+        self._sailed: dict[tuple[str, Cargo, int, int | None], Voyage] = {}
         self.families: dict[str, list[str]] = defaultdict(list)
         for vessel in plan.vessels:
             self.families[vessel.family].append(vessel.id)
@@ -107,7 +108,9 @@ class PlanFacts:
 
     def sail_from(self, entry: Entry, start: int) -> Voyage:
         """An entry that is assumed done ends with its stated end at the latest."""
-        voyage = self.sail(entry.vessel, entry.activities, start, entry.setup_days)
+        key = entry.vessel, entry.activities, start, entry.setup_days
+        if not (voyage := self._sailed.get(key)):  # every cut of a replan times most entries alike
+            voyage = self._sailed[key] = self.sail(*key)
         if not entry.assumed_done:
             return voyage
         limit = max(start + 1, day_after(entry.end))

@@ -8,7 +8,7 @@ from models.errors import InputError, refuse
 from models.fields import Json
 from models.kind import Origins, origins_of
 from models.plan import Activity, Entry, Plan
-from models.report import Report
+from models.report import Outlook, Report, outlook
 from models.synthetic.voyages import generate
 from models.timeline import Timeline
 from models.validation import validate
@@ -47,6 +47,9 @@ class Voyages:
 
     def check(self, plan: Plan, horizon: Horizon) -> Report:
         return check(Cut(_own(plan), horizon))
+
+    def outlook(self, plan: Plan, horizon: Horizon) -> Outlook:
+        return outlook(plan, self.timeline(plan, horizon))
 
     def repair(self, plan: Plan, horizon: Horizon, origins: Origins | None = None) -> VoyageDraft:
         cut = Cut(_own(plan), horizon)

@@ -20,6 +20,11 @@ from models.voyages.terms import (
 
 Pins = Mapping[str, int]  # the pinned start of a voyage, by its first activity
 
+_WELL_TERMS = {
+    objective: [term for term in WELL_TERMS if objective in term.objectives]
+    for objective in get_args(Objective)
+}
+
 
 def vessel_terms(
     cut: Cut, vessel: str, window: Window, voyages: Sequence[Voyage]
@@ -50,14 +55,14 @@ def breach(facts: PlanFacts, window: Window, voyages: Sequence[Voyage], pins: Pi
 def well_terms(cut: Cut, well: str) -> list[str]:
     """The terms of the cut's objective that count a well's delay."""
     own = cut.facts.wells[well]
-    terms = (term for term in WELL_TERMS if cut.objective in term.objectives)
-    return [term.name for term in terms if own.due and term.counts(own)]
+    return [term.name for term in _WELL_TERMS[cut.objective] if own.due and term.counts(own)]
 
 
 def counted_wells(cut: Cut, names: Iterable[str]) -> set[str]:
     """The wells that these activities work on, if a term counts their delay."""
-    wells = {cut.facts.activities[name].well for name in names}
-    return {well for well in wells if well and well_terms(cut, well)}
+    activities, terms = cut.facts.activities, _WELL_TERMS[cut.objective]
+    wells = [cut.facts.wells[well] for well in {activities[name].well for name in names} if well]
+    return {well.id for term in terms for well in wells if well.due and term.counts(well)}
 
 
 def scored_wells(cut: Cut) -> list[str]:

@@ -47,11 +47,14 @@ def _hold(cut: Cut, entry: Entry, voyage: Voyage, previous: Voyage | None) -> Ho
     if entry.started:
         return Hold("reported")
     facts, start, today = cut.facts, voyage.start, cut.horizon.start
+    if first_day(entry.pinned) == start:
+        return Hold("pin")
     last_released = max(voyage.cargo, key=facts.releases.__getitem__)
+    if facts.releases[last_released] == start:
+        return Hold("release", last_released)
+    if previous and previous.end == start:
+        return Hold("vessel", previous.cargo[-1])
     limits = [
-        (first_day(entry.pinned), Hold("pin")),
-        (facts.releases[last_released], Hold("release", last_released)),
-        (previous.end if previous else 0, Hold("vessel", previous and previous.cargo[-1])),
         *((up, Hold("outage")) for _, up in facts.calendars[entry.vessel].outages),
         (first_day(facts.vessels[entry.vessel].from_), Hold("contract")),
         (today, Hold("today")),

@@ -2,7 +2,8 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence, Sized
+from functools import cache
 from itertools import accumulate, pairwise
 
 import numpy as np
@@ -112,9 +113,10 @@ class Encoding:
         facts["first_follower"], facts["last_follower"] = _ranges(followers)
 
         days = np.zeros((self._count, len(self._vessels)), np.int32)
-        options = [[self._vessels[v] for v in a.days] for a in self.problem.activities]
+        numbered = cache(lambda names: np.array([self._vessels[v] for v in names], np.int64))
+        options = [numbered(tuple(activity.days)) for activity in self.problem.activities]
         for row, vessels, activity in zip(days, options, self.problem.activities, strict=True):
-            row[vessels] = list(activity.days.values())
+            row[vessels] = np.fromiter(activity.days.values(), np.int32, len(vessels))
         sites, trips = self._sites()
         sites["first_option"][: self._count], sites["last_option"][: self._count] = _ranges(options)
 
@@ -133,7 +135,7 @@ class Encoding:
             vessels=fleet,
             links=_flat(self._links, t.LINK),
             followers=_flat(followers, np.dtype(np.int64)),
-            options=_flat(options, np.dtype(np.int64)),
+            options=np.concatenate([np.zeros(0, np.int64), *options]),
             outages=_flat(outages, t.OUTAGE),
             trips=trips,
             days=days,
@@ -226,7 +228,7 @@ def _sharing(keys: Iterable[Hashable]) -> list[list[int]]:
     return [own for own in indices.values() if len(own) > 1]
 
 
-def _ranges(lists: Sequence[Sequence[object]]) -> tuple[list[int], list[int]]:
+def _ranges(lists: Sequence[Sized]) -> tuple[list[int], list[int]]:
     """Where each list begins and ends once they are joined."""
     bounds = [0, *accumulate(map(len, lists))]
     return bounds[:-1], bounds[1:]

@@ -42,7 +42,7 @@ def lower_bound(instance: Instance, family: Family) -> LowerBound:
         breach=sum(_breach_bound(instance, activity) for activity in work),
         overrun=overrun,
         vessel_days=days + sum(vessel.days_worked for vessel in family.vessels),
-        moved=sum(a.origin is not None and a.origin not in a.vessels for a in work),
+        moved=sum(a.origin is not None and a.origin not in instance.allowed(a) for a in work),
     )
 
 

@@ -12,6 +12,7 @@ from daemon.cli.views.gantt import show_gantt
 from daemon.settings import Settings
 from models import limits
 from models.events.outcomes import Outcome
+from models.explain.objective import objective_words
 from models.registry import kind_of
 
 
@@ -52,6 +53,7 @@ def show(
     out.bullets("Lost links", lost)
     out.bullets("Links out of step", behind)
     reports.show_scores(out, {"repaired": version.repaired, "stored": version.score})
+    out.say(objective_words(plan), "dim")
 
 
 def diff(

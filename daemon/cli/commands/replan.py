@@ -23,6 +23,7 @@ from models.events.envelope import Event
 from models.events.outcomes import Outcome, Verdict
 from models.explain.diff import diff
 from models.explain.evidence import AppliedEvent
+from models.explain.objective import objective_words
 from models.explain.savings import savings
 from models.fields import Json
 from models.files.disk import STANDARD_STREAM, about
@@ -80,6 +81,7 @@ def check(
         out.say(f"{_title(plan, horizon)}: {counts}", "bold")
         reports.show_report(out, report)
         reports.show_scores(out, {"as stated": report.score.to_json(), "repaired": repaired})
+        out.say(objective_words(plan), "dim")
     return Exit.DONE if report.clean else Exit.FINDINGS
 
 
@@ -170,6 +172,7 @@ def replan(
         reports.show_findings(out, "Breaches", report.breaches)
         reports.show_outlook(out, report.outlook, _LINES_SHOWN)
         reports.show_scores(out, {"repaired": summary["repaired"], method: summary["score"]})
+        out.say(objective_words(result.plan), "dim")
         out.say()
         if bought:
             out.say(bought.words())

@@ -10,6 +10,7 @@ from models.days import last_day
 from models.explain.chains import Chain, Explainer
 from models.explain.diff import Diff, diff_of_timelines
 from models.explain.evidence import Evidence
+from models.explain.objective import objective_words
 from models.explain.vessel_changes import Order, orders
 from models.files.export import Export
 from models.registry import kind_of
@@ -55,6 +56,10 @@ class VersionView:
     @cached_property
     def before(self) -> Timeline | None:
         return _timeline(self.shown.previous) if self.shown.previous else None
+
+    @property
+    def objective(self) -> str:
+        return objective_words(self.shown.plan)
 
     @cached_property
     def report(self) -> Report:

@@ -43,8 +43,10 @@ def moved(plan, method="ils"):
 
 @pytest.mark.parametrize("method", ["ils", "exact:cold"])
 @pytest.mark.parametrize("rate", [1, 20_000])
-@pytest.mark.parametrize(("days", "steadiness", "moves"), [(3, 1, 0), (4, 1, 1), (1, 0, 1)])
-def test_a_change_must_buy_three_days_of_a_typical_well(method, rate, days, steadiness, moves):
+@pytest.mark.parametrize(
+    ("days", "steadiness", "moves"), [(1, 1, 0), (2, 1, 1), (4, 4, 0), (5, 4, 1), (1, 0, 1)]
+)
+def test_a_change_is_priced_in_days_of_a_typical_well(method, rate, days, steadiness, moves):
     assert moved(queue(days, rate, steadiness), method) == moves
 
 

@@ -148,10 +148,10 @@ def queue(start, late_days, **rules):
 
 
 @pytest.mark.parametrize(
-    ("late_days", "steadiness", "moved"), [(5, 1, 0), (6, 1, 1), (1, 0, 1), (11, 2, 0), (12, 2, 1)]
+    ("late_days", "steadiness", "moved"), [(6, 1, 0), (7, 1, 1), (1, 0, 1), (12, 2, 0), (13, 2, 1)]
 )
 def test_the_weekly_replan_pays_for_a_change_too(late_days, steadiness, moved):
-    """The move costs 3 for the vessel, 0.3 for the cargo and 47 times 0.05 for the date."""
+    """The move costs 3.75 for the vessel, 0.3 for the cargo and 47 times 0.05 for the date."""
     assert replanned(queue(20, late_days, steadiness=steadiness)).score.moved == moved
 
 
@@ -168,7 +168,7 @@ def test_a_voyage_that_loads_soon_costs_more_to_change(start, changed):
 def test_after_an_event_a_small_gain_waits_for_the_weekly_replan():
     delay = event("activity.delayed", "small", activity="F1", days=1)
 
-    after = replanned(queue(20, 5), delay)
+    after = replanned(queue(20, 6), delay)
 
     assert (after.score.moved, replanned(after.plan).score.moved) == (0, 1)
 

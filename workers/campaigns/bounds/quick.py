@@ -8,6 +8,8 @@ from models.campaigns.problem import CampaignProblem
 from models.campaigns.timing import Timing, lateness
 from workers.campaigns.bounds.relaxations import cost_bound
 
+_FAR = 2**62
+
 
 class LowerBound(NamedTuple):
     """Lower bounds on the parts of a schedule's rank."""
@@ -45,6 +47,7 @@ def lower_bound(timing: Timing) -> LowerBound:
 def earliest_visits(timing: Timing) -> dict[str, Visit]:
     """Each activity's earliest start and earliest end, with no travel and no rival for a vessel."""
     visits: dict[str, Visit] = {}
+    by_free = sorted(timing.problem.vessels, key=lambda vessel: vessel.free)
     for name, activity in timing.activities.items():
         ready, first_end = activity.ready, activity.first_end or 0
         for link in activity.after:
@@ -54,13 +57,17 @@ def earliest_visits(timing: Timing) -> dict[str, Visit]:
                 first_end = max(first_end, day)
             else:
                 ready = max(ready, day)
-        spans = []
-        for vessel, days in activity.days.items():
-            calendar, start = timing.calendars[vessel], max(ready, timing.vessels[vessel].free)
+        shortest, first_start, soonest_end = min(activity.days.values()), _FAR, _FAR
+        for vessel in (vessel for vessel in by_free if vessel.id in activity.days):
+            start, days = max(ready, vessel.free), activity.days[vessel.id]
+            if start >= first_start and start + shortest >= soonest_end:
+                break  # no vessel that is free later does better
+            calendar = timing.calendars[vessel.id]
             if first_end > start:
                 start = max(start, calendar.start_to_reach(first_end, days))
-            spans.append(calendar.fit(start, days))
-        visits[name] = Visit("", min(spans)[0], min(end for _, end in spans))
+            start, end = calendar.fit(start, days)
+            first_start, soonest_end = min(first_start, start), min(soonest_end, end)
+        visits[name] = Visit("", first_start, soonest_end)
     return visits
 
 
