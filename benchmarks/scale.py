@@ -6,9 +6,8 @@ one, side by side in the same families.
 
 import argparse
 import json
-import os
 import subprocess
-import time
+import sys
 from collections.abc import Callable, Iterator
 from datetime import date
 from pathlib import Path
@@ -21,6 +20,13 @@ from models.registry import kind_named
 from tests.support.service import TIEBACK
 
 START = date(2027, 1, 1)
+# From a small process, since a child's peak memory starts at that of its parent.
+_MEASURE = """
+import resource, subprocess, sys, time
+started = time.perf_counter()
+assert subprocess.call(sys.argv[1:]) in (0, 1)
+print(time.perf_counter() - started, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024)
+"""
 _ID_KEYS = {"id", "well", "vessel", "vessels", "activity", "activities", "after"}
 
 
@@ -44,14 +50,11 @@ def run(command: str, plan: Json, *flags: object, events: list[Json] | None = No
         if events:
             (folder / "events.json").write_text(json.dumps(events))
             words += ["--events", folder / "events.json"]
-        with (folder / "out.json").open("w") as out:
-            started = time.perf_counter()
-            process = subprocess.Popen(list(map(str, words)), stdout=out, stderr=subprocess.DEVNULL)
-            _, status, usage = os.wait4(process.pid, 0)
-            seconds = time.perf_counter() - started
-        process.returncode = os.waitstatus_to_exitcode(status)
-        assert process.returncode in (0, 1)
-        return Run(seconds, usage.ru_maxrss / 1024, json.loads((folder / "out.json").read_text()))
+        ran = subprocess.run(
+            [sys.executable, "-c", _MEASURE, *map(str, words)], capture_output=True, check=True
+        )
+        *answer, cost = ran.stdout.splitlines()
+        return Run(*map(float, cost.split()), json.loads(b"".join(answer)))
 
 
 def generated(kind: str, days: int, vessels: int = 13) -> Json:

@@ -34,7 +34,8 @@ _PANELS = {
     "Understand": ["explain:explain", "explain:what_if"],
     "Keep safe": ["storage:backup", "storage:restore", "storage:verify"],
 }
-_ALLOCATIONS_BETWEEN_COLLECTIONS = 50_000  # at Python's 700, collecting is a tenth of the start
+# At Python's 700, collecting is a tenth of the start, and at 50,000 a tenth of a large `check`.
+_ALLOCATIONS_BETWEEN_COLLECTIONS = 1_000_000
 
 
 def build_app(arguments: Sequence[str]) -> typer.Typer:

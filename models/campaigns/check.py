@@ -16,7 +16,8 @@ Fault = tuple[str, float, str]  # rule, amount, words
 
 
 def check(cut: Cut) -> Report:
-    lanes = timeline(cut)
+    work = list(approaches(cut))
+    lanes = timeline(cut, work)
     breaches = (*_late_starts(cut), *passed_limits(cut.plan, lanes, movable_only=True))
     ahead = outlook(cut.plan, lanes)
     running = [name for name, visit in cut.frozen.items() if visit.end > cut.today]
@@ -24,15 +25,15 @@ def check(cut: Cut) -> Report:
     first_free = cache(partial(_first_free, cut))
     return Report(
         score=score(cut, int(sum(finding.amount for finding in breaches))),
-        broken=tuple(_findings(cut, frozen=False)),
+        broken=tuple(_findings(cut, work, frozen=False)),
         breaches=tuple(_with_cause(cut, finding, first_free) for finding in breaches),
-        oddities=tuple(_findings(cut, frozen=True)),
+        oddities=tuple(_findings(cut, work, frozen=True)),
         outlook=replace(ahead, passed_limits=limits),
     )
 
 
 def broken_rules(cut: Cut) -> Iterator[Finding]:
-    return _findings(cut, frozen=False)
+    return _findings(cut, approaches(cut), frozen=False)
 
 
 def _late_starts(cut: Cut, names: Iterable[str] | None = None) -> Iterator[Finding]:
@@ -76,8 +77,8 @@ def _with_cause(cut: Cut, finding: Finding, first_free: Callable[[Vessels], int]
     return replace(finding, message=finding.message + words)
 
 
-def _findings(cut: Cut, *, frozen: bool) -> Iterator[Finding]:
-    for approach in approaches(cut):
+def _findings(cut: Cut, work: Iterable[Approach], *, frozen: bool) -> Iterator[Finding]:
+    for approach in work:
         name, visit = approach.name, approach.visit
         if (name in cut.frozen) == frozen:
             faults = [*_vessel_faults(cut, approach), *_start_faults(cut, approach)]

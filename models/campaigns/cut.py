@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from models.campaigns.facts import PlanFacts, Visit
+from models.campaigns.facts import PlanFacts, Visit, facts_of
 from models.campaigns.plan import After, CampaignPlan
 from models.days import NEVER, Horizon
 from models.plan import Entry
@@ -28,10 +28,11 @@ class Cut:
     ) -> None:
         self.plan = plan
         self.horizon = horizon
-        self.facts = facts or PlanFacts(plan)
+        self.facts = facts or facts_of(plan)
         self.today = self.facts.day(horizon.as_of)
-        ordered = sorted(plan.schedule, key=self._stated_start)
-        self.entries = {entry.activities[0]: entry for entry in ordered}
+        stated = {entry.activities[0]: entry for entry in plan.schedule}
+        self.starts = {name: self._stated_start(entry) for name, entry in stated.items()}
+        self.entries = {name: stated[name] for name in sorted(stated, key=self.starts.__getitem__)}
         self.frozen: dict[str, Visit] = {}
         self.movable: dict[str, Visit] = {}  # timed from the starts that they state
         self.vessels = {vessel: Booking() for vessel in self.facts.vessels}
@@ -83,7 +84,7 @@ class Cut:
         thawed_vessels: set[str] = set()
         thawed_wells: set[str | None] = set()
         for name, entry in self.entries.items():
-            activity, start = facts.activities[name], self._stated_start(entry)
+            activity, start = facts.activities[name], self.starts[name]
             waits = (
                 start >= self.today
                 or entry.vessel in thawed_vessels

@@ -3,6 +3,7 @@
 Days count from the plan's `start`, and an `end` is the first day after a span.
 """
 
+import weakref
 from collections import defaultdict
 from collections.abc import Iterable
 from contextlib import suppress
@@ -160,3 +161,14 @@ class PlanFacts:
     def _place(self, activity: CampaignActivity) -> Place:
         of_well = self.wells[activity.well].position if activity.well else None
         return Place(activity.well, activity.position or of_well)
+
+
+_FACTS_BY_PLAN: dict[int, PlanFacts] = {}
+
+
+def facts_of(plan: CampaignPlan) -> PlanFacts:
+    """Kept as long as the plan, which never changes, and is often checked, drawn and repaired."""
+    if (facts := _FACTS_BY_PLAN.get(id(plan))) is None:
+        facts = _FACTS_BY_PLAN[id(plan)] = PlanFacts(plan)
+        weakref.finalize(plan, _FACTS_BY_PLAN.pop, id(plan), None).atexit = False
+    return facts

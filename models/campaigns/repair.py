@@ -27,12 +27,23 @@ def settle(cut: Cut) -> Cut:
     lanes = {vessel: index for index, vessel in enumerate(facts.vessels)}
     while True:
         frozen = sorted(cut.frozen.items(), key=lambda item: lanes[item[1].vessel])
+        if _is_as_stated(cut, [name for name, _ in frozen]):
+            return cut
         schedule = [cut.entries[name].but(start=facts.date(visit.start)) for name, visit in frozen]
         schedule += [cut.entries[name] for name in cut.movable]
         again = Cut(cut.plan.but(schedule=tuple(schedule)), cut.horizon, facts)
         if again.frozen == cut.frozen:
             return again
         cut = again
+
+
+def _is_as_stated(cut: Cut, frozen_by_vessel: list[str]) -> bool:
+    """Whether no frozen entry is pushed, and listing them by vessel keeps the order of all."""
+    stated = (cut.facts.day(cut.entries[name].start) for name in cut.frozen)
+    if any(day != visit.start for day, visit in zip(stated, cut.frozen.values(), strict=True)):
+        return False
+    listed = sorted([*frozen_by_vessel, *cut.movable], key=cut.starts.__getitem__)
+    return listed == list(cut.entries)
 
 
 def repair(cut: Cut, timing: Timing) -> dict[str, Visit]:
@@ -126,7 +137,8 @@ def write(cut: Cut, timing: Timing, visits: Visits) -> CampaignPlan:
     for name, visit in timed:
         dates = {"start": facts.date(visit.start), "end": facts.date(visit.end - 1)}
         if entry := cut.entries.get(name):
-            entry = entry.but(vessel=visit.vessel, **dates)
+            if (entry.vessel, entry.start, entry.end) != (visit.vessel, *dates.values()):
+                entry = entry.but(vessel=visit.vessel, **dates)
             if entry.pinned and name in visits and timing.activities[name].pin is None:
                 entry = entry.but(pinned=None)
         else:

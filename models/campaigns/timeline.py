@@ -1,6 +1,6 @@
 """A campaign as a timeline, with all that each start must wait for."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from models.campaigns.cut import Cut
@@ -45,10 +45,11 @@ def approaches(cut: Cut) -> Iterator[Approach]:
             wells[well] = name, visit.end
 
 
-def timeline(cut: Cut) -> Timeline:
+def timeline(cut: Cut, known: Iterable[Approach] | None = None) -> Timeline:
+    """`known` are the cut's approaches, if the caller has them."""
     facts = cut.facts
     slots: dict[str, list[Slot]] = {vessel: [] for vessel in facts.vessels}
-    for approach in approaches(cut):
+    for approach in known or approaches(cut):
         slots[approach.visit.vessel].append(_slot(cut, approach))
     lanes = tuple(Lane(facts.vessels[vessel], tuple(own), None) for vessel, own in slots.items())
     well_ends = {well: facts.day_zero + day for well, day in openings(cut).items()}

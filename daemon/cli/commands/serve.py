@@ -1,5 +1,6 @@
 """Commands that run the service, or ask how it is."""
 
+import gc
 import time
 from typing import Annotated
 
@@ -14,6 +15,7 @@ Port = Annotated[int | None, typer.Option(help="The HTTP port; 0 takes a free on
 Host = Annotated[str | None, typer.Option(help="The HTTP address. Default: 127.0.0.1.")]
 
 STARTING = "Starting (the first start compiles the searches, in about a minute)"
+_ALLOCATIONS_BETWEEN_COLLECTIONS = 50_000  # fewer than for a command, to keep a service small
 
 
 def _begin(settings: Settings) -> None:
@@ -22,6 +24,7 @@ def _begin(settings: Settings) -> None:
     registry.require_method(settings.event_method)
     registry.require_method(settings.replan_method)
     configure_logging(settings.log_level)
+    gc.set_threshold(_ALLOCATIONS_BETWEEN_COLLECTIONS)
 
 
 def up(
