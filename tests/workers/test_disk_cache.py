@@ -63,6 +63,7 @@ def test_a_damaged_file_is_compiled_again_and_the_rest_is_loaded(tmp_path):
     assert run(tmp_path) == ["15"]
 
 
+@pytest.mark.slow_fault
 @pytest.mark.parametrize("has_folder", [True, False])
 def test_a_user_with_no_home_and_no_passwd_entry_can_compile(tmp_path, has_folder):
     variables = {"NUMBA_CACHE_DIR": str(tmp_path / "cache")} if has_folder else {}
