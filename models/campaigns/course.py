@@ -47,7 +47,7 @@ class Course:
         return self._calendar.work(self.free, days)
 
     def leaving(self, entry: Entry, arrival: int | None = None) -> Entry:
-        """The vessel's next entry. If it cannot sail as soon as it is free, it says when."""
+        """Set `sails_on` on the vessel's next entry, if it cannot sail as soon as it is free."""
         name = entry.activities[0]
         if name == self.heading and arrival is None:
             return entry if self._is_idle or not entry.sails_on else entry.but(sails_on=None)
@@ -62,7 +62,7 @@ class Course:
         return entry.but(sails_on=None) if entry.sails_on else entry
 
     def halt(self, after: str | None) -> Halt | None:
-        """Where it stays if it gets no work. `after` is then its last, which may be another."""
+        """Where the vessel stays if it gets no work. `after` is its last activity by then."""
         goal, days = self._goal, self._days_out
         if after != self._last and not days:
             goal, days = self._origin, limits.DAYS
@@ -135,7 +135,7 @@ def courses_of(cut: Cut) -> dict[str, Course]:
 
 
 def keep_courses(before: Cut, after: Cut) -> CampaignPlan:
-    """The later plan, in which a vessel whose next work an event has changed turns today."""
+    """Set the departure of each vessel whose next work has changed: it turns today."""
     old, turned = courses_of(before), {}
     halts = {halt.vessel: halt for halt in after.plan.halts}
     for vessel, course in courses_of(after).items():

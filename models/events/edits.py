@@ -115,7 +115,7 @@ class VesselContracted(Data, event="vessel.contracted"):
 
 
 def _from_now_on(state: PlanState) -> PlanState:
-    """New speeds, durations and rules are no report on the work that is over."""
+    """Keep finished work on its dates: new speeds, durations and rules apply from today."""
     return state.assuming(state.assumed.keeping_what_is_over())
 
 

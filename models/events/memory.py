@@ -83,7 +83,7 @@ class EventMemory(_Record):
         )
 
     def days_delayed_since(self, name: str, moment: Moment) -> int:
-        """By the delays that overtook an event, and so come on top of what it says."""
+        """Sum the delays that arrived before an event but are timed after it."""
         return sum(
             days for at, days in self.delays.get(name, ()) if moment.stated and at > moment.time
         )

@@ -145,7 +145,7 @@ class ActivityAssigned(Data, event="activity.assigned"):
         return state if self.start else state.noting(f"it is pinned to {given.start}")
 
     def _placed(self, state: PlanState, start: date, *, pinned: bool) -> PlanState:
-        """With the activity in an entry of its own, ahead of the open work that it would meet."""
+        """Give the activity an entry of its own, ahead of the open entries that it would overlap."""
         name, vessel = self.activity, state.vessel(self.vessel).id
         saved = _days_saved(state, name, vessel) if state.circumstances.days_done else 0
         if state.circumstances.days_done:
@@ -177,7 +177,7 @@ def _in_the_way(entry: Entry, start: date, today: date) -> bool:
 
 
 def _days_saved(state: PlanState, name: str, vessel: str) -> int:
-    """The new vessel takes the same share of its own days as the old one had left of its."""
+    """The days that the new vessel is spared, since it does only the remaining share."""
     given, activity = state.circumstances, state.activity(name)
     rules, old = kind_of(state.plan).work_rules(state.plan), state.vessel(given.old_vessel or "").id
     left = rules.days(name, old) - given.days_done

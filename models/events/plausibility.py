@@ -15,7 +15,7 @@ _EARLY_DAYS = 30
 
 
 def doubts(before: PlanState, after: PlanState) -> Iterator[str]:
-    """Of what one event changed, whatever its type."""
+    """Word a warning for each doubtful fact that an event changed, whatever its type."""
     old, new = before.plan, after.plan
     for key in ("activities", "wells", "vessels"):
         for was, now in _changed(getattr(old, key), getattr(new, key)):

@@ -140,7 +140,7 @@ class VoyageStarted(Data, event="voyage.started"):
 
 
 def started(state: PlanState, name: str, on: date, vessel: str | None) -> PlanState:
-    """With the activity's entry reported started. Its place in the schedule stays assumed."""
+    """Mark the activity's entry as started, and keep its planned place as an assumption."""
     entry = _entry_meant(state, name, on)
     assumption = state.assumed.about(name)
     if assumption is None or not (state.assumed.slot_in_history(name) or _predates(on, assumption)):
@@ -149,7 +149,7 @@ def started(state: PlanState, name: str, on: date, vessel: str | None) -> PlanSt
 
 
 def _entry_meant(state: PlanState, name: str, on: date) -> Entry:
-    """A start from before an entry was planned again is that of the entry as it was."""
+    """The entry that a start is about: the displaced one, if the day precedes its replanning."""
     entry, assumption = state.entry_of(name), state.assumed.about(name)
     if assumption and _predates(on, assumption) and not state.assumed.slot_in_history(name):
         known = {activity.id for activity in state.plan.activities}
@@ -192,7 +192,7 @@ class ActivityReopened(Data, event="activity.reopened"):
         return self._not_assumed_either(state) if state.assumed.about(name) else state
 
     def _withdraws_start(self, state: PlanState, entry: Entry) -> bool:
-        """A voyage has left if any report on its other work says so."""
+        """Whether the voyage's start goes too. It stays if its other work was reported."""
         others = [name for name in entry.activities if name != self.activity]
         if any(state.activity(name).is_reported for name in others):
             return False
@@ -228,7 +228,7 @@ def require_unfinished(state: PlanState, name: str) -> None:
 
 
 def scheduled(state: PlanState, name: str) -> PlanState:
-    """With the activity in an entry. New work is placed as a replan in between would place it."""
+    """Make sure that the activity has an entry, by a repair if it is new in this batch."""
     if state.entry_of(name):
         return state
     if state.activity(name).finished_on:
@@ -240,6 +240,6 @@ def scheduled(state: PlanState, name: str) -> PlanState:
 
 
 def placeholder(state: PlanState, name: str) -> Entry:
-    """An entry for work that has none, as is so when a retraction replays its events."""
+    """Make an entry for unscheduled work, which only a replay meets."""
     vessel = state.circumstances.vessel or state.plan.vessels[0].id
     return Entry.model_validate({"vessel": vessel, "start": state.today, "activities": (name,)})

@@ -83,7 +83,7 @@ class PlanState:
         return self.with_plan(vessels=put(self.plan.vessels, vessel))
 
     def with_entry(self, entry: Entry) -> "PlanState":
-        """With this entry in the schedule, and its activities in no other."""
+        """Add an entry, and take its activities off any other."""
         return self.with_plan(schedule=(*self.plan.unscheduling(entry.activities).schedule, entry))
 
     def changing_entry(self, entry: Entry, **changes: object) -> "PlanState":
@@ -97,7 +97,7 @@ class PlanState:
         return replace(self, memory=self.memory.model_copy(update=changes))
 
     def given(self, **changes: object) -> "PlanState":
-        """With more of the event's circumstances."""
+        """Add to the event's circumstances."""
         return replace(self, circumstances=self.circumstances.model_copy(update=changes))
 
     def noting(self, words: str) -> "PlanState":

@@ -1,4 +1,4 @@
-"""What the schedule says has left, before any report is weighed against it.
+"""The starts that are only assumed from the schedule, before any report is considered.
 
 A replan writes the past as the facts make it. Where that differs from what the schedule had, the
 plan keeps the original in `displaced`, so that a correction can bring it back.
@@ -14,25 +14,25 @@ from models.plan import Activity, Displaced, Entry, Plan
 from models.timeline import Slot, Timeline
 
 DONE_FOR_GOOD_DAYS = 14  # work assumed finished longer ago than this is never planned again
-_DISPLACED_DAYS = 30  # for so long a correction can bring back what a report displaced
+_DISPLACED_DAYS = 30  # how long a correction can still restore a displaced entry
 
 
 @dataclass(frozen=True)
 class Assumption:
-    """An entry where the schedule had it. Days are ordinals."""
+    """An entry as the schedule had it before any report moved it. Days are ordinals."""
 
     vessel: str
     activities: tuple[str, ...]
     start: int
     end: int
     setup_days: int | None
-    # From this day on the schedule said otherwise, so only an earlier start can be assumed.
+    # The day on which it was replanned, or today. It can only be assumed to start before then.
     cutoff: int
-    long_done: frozenset[str] = frozenset()  # its activities that are done for good
+    long_done: frozenset[str] = frozenset()  # those assumed finished over 14 days ago
     assumed_done: bool = False
     abort: str | None = None  # the outage that took its remaining work off
-    standing_start: int | None = None  # where reports put it on an earlier day
-    kept_done_on: int | None = None  # the earlier day on which facts would have undone it
+    standing_start: int | None = None  # the start that an earlier day's replan gave it
+    kept_done_on: int | None = None  # the as-of day on which it was marked `assumed_done`
     record: Displaced | None = None
 
     @classmethod
@@ -78,11 +78,11 @@ class Assumptions:
         return replace(self, entries=tuple(_without(self.entries, names)))
 
     def including(self, assumption: Assumption) -> Self:
-        """With this assumption in place of any other about its activities."""
+        """Add an assumption, replacing any other about the same activities."""
         return replace(self, entries=(*_without(self.entries, assumption.activities), assumption))
 
     def keeping_what_is_over(self) -> Self:
-        """With each entry that is over fixed on its days, whatever it would take from now on."""
+        """Fix the dates of every finished entry, so that new durations do not move it."""
         today, entries = self.timeline.horizon.start, []
         for one in self.entries:
             slot = self.slot_in_history(one.activities[0])
@@ -93,7 +93,7 @@ class Assumptions:
         return replace(self, entries=tuple(entries))
 
     def freeing(self, name: str) -> Self:
-        """With the activity's entry no longer fixed, unless that is done for good."""
+        """Unfix the dates of an activity's entry, unless it finished over 14 days ago."""
         one = self.about(name)
         if one is None or not one.assumed_done or name in one.long_done:
             return self
@@ -136,7 +136,7 @@ def _from_slot(slot: Slot, today: int) -> Assumption:
 
 
 def _from_record(record: Displaced, timeline: Timeline) -> Assumption | None:
-    """What still holds of a record. Work that has since left in another entry stays there."""
+    """Turn a record into an assumption, without the work that has since started elsewhere."""
     today, on = timeline.horizon.start, first_day(record.changed_on)
     if not 0 <= today - on <= _DISPLACED_DAYS:
         return None
@@ -165,9 +165,9 @@ def _from_record(record: Displaced, timeline: Timeline) -> Assumption | None:
     )
     if own is None or on == today:
         return assumption
-    # The entry has stood in the past since an earlier day, and ages as it stands.
+    # An earlier day's replan moved the entry within the past. Its age follows its present dates.
     standing = _from_slot(own, today)
-    if standing.long_done:  # what is done for good keeps its order on board
+    if standing.long_done:  # long-finished work keeps its present order
         on_board = (name for name in standing.activities if name in names)
         off_board = (name for name in names if name not in standing.activities)
         assumption = replace(assumption, activities=(*on_board, *off_board))

@@ -1,4 +1,4 @@
-"""The facts that speak against a start, in words.
+"""Finds the facts that contradict a start, and words them.
 
 A plan may come with history that breaks a rule. That is its planner's own statement, which `check`
 lists as an oddity, so only a fact that has changed since contradicts it.
@@ -38,7 +38,7 @@ class Contradictions:
         }
 
     def settle(self, entry: PastEntry) -> None:
-        """From now on, the entry has left only if it is in the lanes."""
+        """Mark the entry as decided: it counts as started only if it was added to the lanes."""
         for name in entry.activities:
             del self._undecided[name]
 
@@ -48,7 +48,7 @@ class Contradictions:
         return f"{entry.vessel} is down until {to_date(up - 1)}" if up > start else None
 
     def after_outage(self, entry: PastEntry, start: int) -> int:
-        """The first day back, if an outage covers this day that the history did not come with."""
+        """Move a start past the outage that covers it, unless the plan came with that overlap."""
         up = self._rules.calendar(entry.vessel).next_working_day(start)
         if up == start:
             return start

@@ -46,7 +46,7 @@ class Fitting:
                 self._on_well[activities[name].well].append(entry)
 
     def in_order(self, entry: PastEntry, names: Sequence[str], start: int) -> Sequence[str]:
-        """An entry's activities, with those that had no time before a report behind it."""
+        """Order an entry's activities: one that does not fit before a report goes after it."""
         if not entry.reports:
             return names
         calendar = self._rules.calendar(entry.vessel)
@@ -66,7 +66,7 @@ class Fitting:
         return [*ordered, *waiting]
 
     def before_next_report(self, laid_out: LaidOut) -> LaidOut | None:
-        """What is left of an entry if reported work follows it. None if it had no time at all."""
+        """Trim an entry to fit before the next report. Returns None if nothing of it fits."""
         entry, lanes = laid_out.entry, self._lanes
         room, other = self._next_report(laid_out)
         if room is None or laid_out.end <= room.tolerated:
@@ -108,7 +108,7 @@ class Fitting:
         return laid_out
 
     def _next_report(self, laid_out: LaidOut) -> tuple[Room | None, str]:
-        """The least room that a later report leaves an entry, and that report's activity."""
+        """The tightest limit that a later report puts on an entry, and that report's activity."""
         entry, last = laid_out.entry, laid_out.activities[-1]
         limits = []
         if (following := entry.next_reported) and following.room:

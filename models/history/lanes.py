@@ -1,4 +1,4 @@
-"""The past entries that have their days so far, vessel by vessel."""
+"""The past entries that have been given dates so far, vessel by vessel."""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
@@ -13,7 +13,7 @@ from models.plan import Activity
 
 @dataclass(frozen=True)
 class LaidOut:
-    """A past entry on its days."""
+    """A past entry with its dates."""
 
     entry: PastEntry
     activities: tuple[str, ...]
@@ -23,7 +23,7 @@ class LaidOut:
     assumed_done: bool = False  # it ends sooner than its days would have it
 
     def ending_by(self, day: int) -> Self:
-        """Cut short, as far as its reports allow."""
+        """Shorten the entry to end by this day, but never before a reported finish."""
         end = max([day, self.start + 1, *(report.end for report in self.entry.reports)])
         if end >= self.end:
             return self
@@ -32,7 +32,7 @@ class LaidOut:
 
 
 class Lanes:
-    """Grows by one entry at a time, each after the others of its vessel."""
+    """The dated past entries of each vessel. Entries are appended one at a time."""
 
     def __init__(
         self,
@@ -43,7 +43,7 @@ class Lanes:
     ) -> None:
         self.rules, self._activities, self._today = rules, activities, today
         self.of: dict[str, list[LaidOut]] = {vessel: [] for vessel in entries}
-        # Each activity's end, with its entry's start. Reported work is known before its turn.
+        # By activity: its entry's start and its own end. Reported work is entered up front.
         self.spans = {
             one.activities[0]: (one.room.begin, one.reported_until)
             for lane in entries.values()
@@ -82,7 +82,7 @@ class Lanes:
         return max(*days, 0, *(end for start, end in on_well if start < until))
 
     def make_way(self, entry: PastEntry, start: int) -> int:
-        """End the work before an entry in time for this start, or the first that reports allow."""
+        """Shorten the vessel's earlier entries so that this one can start. Returns its start."""
         vessel, rules = entry.vessel, self.rules
         lane, name = self.of[vessel], entry.activities[0]
         for report in (report for one in lane for report in one.entry.reports):
@@ -92,7 +92,7 @@ class Lanes:
         for index, one in reversed(list(enumerate(lane))):
             limit = next_start - rules.travel_days(vessel, one.activities[-1], name)
             assumed = one.entry.assumption.start
-            if assumed < next_start:  # the days that it had stand, even if the trip is now longer
+            if assumed < next_start:  # its dates stand, even if the trip now takes longer
                 limit = max(limit, min(one.entry.assumption.end, next_start))
             if one.end <= limit:
                 break

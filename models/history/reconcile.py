@@ -21,7 +21,7 @@ _NO_TIME = "its vessel had no time for it"
 
 
 class Past:
-    """The entries that have left, and a remark on each assumption that met a fact."""
+    """Decides which entries have started and when, with a remark on each contradiction."""
 
     def __init__(self, plan: Plan, assumed: Assumptions, rules: WorkRules) -> None:
         self.today = assumed.timeline.horizon.start
@@ -47,7 +47,7 @@ class Past:
         return next((one for one in self.lanes.all() if name in one.activities), None)
 
     def begin(self, name: str) -> int:
-        """The first day of work on an activity, or NEVER if its entry has not left."""
+        """The first day of work on an activity, or NEVER if its entry has not started."""
         if (laid_out := self.find(name)) is None:
             return NEVER
         calendar = self._rules.calendar(laid_out.entry.vessel)
@@ -57,7 +57,7 @@ class Past:
         return min(begin, laid_out.ends[index] - 1)
 
     def _lay_out(self, entry: PastEntry) -> LaidOut | None:
-        """None if the entry has not left after all."""
+        """Give an entry its dates. Returns None if it has not started after all."""
         start = self._reported_start(entry) if entry.room else self._assumed_start(entry)
         if start is None or not (names := self._on_board(entry, start)):
             return None
@@ -118,13 +118,15 @@ class Past:
         return min(start, first.room.latest)
 
     def _on_board(self, entry: PastEntry, start: int) -> list[str]:
-        """Without what was not at the base for loading, or was taken off for a breakdown."""
+        """The entry's activities, less those released too late or taken off by an abort."""
         aborted = dict(self._facts.aborted(entry, start))
         kept: list[str] = []
         for name in entry.activities:
             if cause := self._facts.late_release(name, entry.vessel, start) or aborted.get(name):
-                last_hope = not kept and name == entry.activities[-1]  # a start needs some work
-                begun = entry.started and (last_hope or self._assumed.had_begun(name))
+                is_all_left = (
+                    not kept and name == entry.activities[-1]
+                )  # a started entry is never empty
+                begun = entry.started and (is_all_left or self._assumed.had_begun(name))
                 if name in entry.reported or begun:
                     self.remarks.warn(entry, f"{name} is reported begun, though {cause}")
                 elif name in entry.long_done:
@@ -136,7 +138,7 @@ class Past:
         return kept
 
     def _kept_done(self, moved: LaidOut) -> LaidOut:
-        """Work that is done for good may shift within the past, but never out of it.
+        """Let long-finished work shift within the past, but keep its dates if it would leave it.
 
         Only a report of its own days can show that it is still under way.
         """
@@ -146,7 +148,7 @@ class Past:
         names = moved.activities[: moved.activities.index(done[-1]) + 1]
         own_days = sum(self._rules.days(name, entry.vessel) for name in names)
         own_end = assumed.start + (assumed.setup_days or 0) + own_days
-        day = assumed.kept_done_on or self.today  # or time alone would make room for the shift
+        day = assumed.kept_done_on or self.today  # or it would shift later, once enough days pass
         undone = moved.ends[len(names) - 1] > day >= own_end or moved.start >= day
         unmovable = assumed.assumed_done or (whole and self._facts.outage_at_start(entry))
         if not undone and not unmovable:

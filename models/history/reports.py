@@ -10,7 +10,7 @@ from models.history.assumptions import DONE_FOR_GOOD_DAYS, Assumption, Assumptio
 from models.history.work_rules import WorkRules
 from models.plan import Activity, Plan
 
-_QUICKER = 10  # work that is done a tenth sooner than planned says nothing of the work before it
+_QUICKER = 10  # finishing up to a tenth early does not put the earlier work in doubt
 
 
 class Room(NamedTuple):
@@ -35,14 +35,14 @@ class Report(NamedTuple):
 
 @dataclass(frozen=True)
 class PastEntry:
-    """An entry that is assumed or reported to have left."""
+    """An entry that is assumed or reported to have started."""
 
     assumption: Assumption
     vessel: str
     activities: tuple[str, ...]
     started: int | None  # its reported start
     reports: tuple[Report, ...]  # the earliest first
-    room: Room | None  # that it leaves the entries before it; None if nothing of it is reported
+    room: Room | None  # its limit on earlier entries; None if nothing of it is reported
     reported_until: int  # its reported work is over by then
     present_start: int | None = None  # as the replan found it, unless it has new reports
     next_reported: "PastEntry | None" = None  # on its vessel
@@ -53,7 +53,7 @@ class PastEntry:
 
     @property
     def long_done(self) -> list[str]:
-        """Its unreported activities that are done for good."""
+        """Its unreported activities that were assumed finished over 14 days ago."""
         done = self.assumption.long_done - self.reported
         return [name for name in self.activities if name in done]
 
@@ -65,7 +65,7 @@ class PastEntry:
 
 
 def past_entries(plan: Plan, assumed: Assumptions, rules: WorkRules) -> dict[str, list[PastEntry]]:
-    """For each vessel, in the order in which they must have been done."""
+    """Each vessel's past entries, in the order in which they must have been done."""
     activities = {activity.id: activity for activity in plan.activities}
     entries = {name: entry for entry in plan.schedule for name in entry.activities}
     vessels = {vessel.id for vessel in plan.vessels}
@@ -97,7 +97,7 @@ def _is_news(activity: Activity, assumed: Assumptions) -> bool:
 def _with_reported_entries(
     plan: Plan, assumed: Assumptions, activities: dict[str, Activity]
 ) -> Iterator[Assumption]:
-    """Work that is reported has left, even if the schedule has it in the future."""
+    """The assumptions, plus one for each future entry that has reported work."""
     yield from assumed.entries
     covered = {name for one in assumed.entries for name in one.activities}
     for entry in plan.schedule:
@@ -158,7 +158,7 @@ def _in_order(lane: Sequence[PastEntry]) -> list[PastEntry]:
 
 
 def _turn(entry: PastEntry, started: Sequence[PastEntry]) -> tuple[int, int]:
-    """By its first report, unless it was planned and begun before a start that is earlier."""
+    """Sort key: the day of its first report, or of a start that it must have preceded."""
     if entry.started:
         return entry.started, NEVER
     assert entry.room
@@ -171,7 +171,7 @@ def comes_before(unreported: PastEntry, reported: PastEntry) -> bool:
     assumed = unreported.assumption
     if assumed.start <= reported.assumption.start:
         return assumed.start < reported.reported_until
-    # Work behind a late report waits for it, unless it is done for good and so cannot wait long.
+    # Work planned after a late report follows it, unless it is long finished and cannot.
     if unreported.present_start and reported.present_start:
         return unreported.present_start < reported.present_start
     assert reported.room

@@ -1,4 +1,4 @@
-"""Writes the past into a plan's schedule, and what gave way back into its future."""
+"""Writes the laid-out past into the schedule, and moves displaced entries to the future."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -44,7 +44,7 @@ def reconcile(plan: Plan, assumed: Assumptions) -> Reconciled:
 
 
 def _entry(laid_out: LaidOut, present: Entry | None) -> Entry:
-    """`present` has its first activity now, and with it the notes and labels."""
+    """Build a past entry. Notes and labels come from `present`, which has its first activity."""
     past = laid_out.entry
     keys: dict[str, object] = {
         "vessel": past.vessel,
@@ -67,7 +67,7 @@ def _entry(laid_out: LaidOut, present: Entry | None) -> Entry:
 
 
 def _open_entries(plan: Plan, past: Past, assumed: Assumptions) -> Iterator[Entry]:
-    """The entries that have not left. Work that came off one that has left is in none."""
+    """The entries yet to start. Work that came off a started entry stays unscheduled."""
     done = {name for one in past.lanes.all() for name in one.activities}
     free = {v: max(one.start for one in lane) + 1 for v, lane in past.lanes.of.items() if lane}
     assumptions = {
@@ -100,7 +100,7 @@ def _open_entries(plan: Plan, past: Past, assumed: Assumptions) -> Iterator[Entr
 
 
 def _record(entry: PastEntry, laid_out: LaidOut | None, assumed: Assumptions) -> Displaced | None:
-    """The assumption, if the schedule no longer shows it. A record that still holds is kept."""
+    """Record the assumption if the new schedule differs from it, reusing an unchanged record."""
     was, record, today = entry.assumption, entry.assumption.record, assumed.timeline.horizon.start
     if laid_out is None:
         if record and not record.moved_to:

@@ -1,4 +1,4 @@
-"""Tells the sender of an event what became of the assumptions that it met."""
+"""Words the remarks that tell an event's sender what became of assumed starts."""
 
 from collections.abc import Sequence
 

@@ -22,7 +22,7 @@ class WorkRules(Protocol):
         """Whether a well hosts one activity at a time."""
 
     def calendar(self, vessel: str) -> Calendar:
-        """With every outage, since any of them pauses work that has begun."""
+        """The vessel's calendar with planned outages too, since all pause begun work."""
 
     def first_day(self, vessel: str) -> int:
         """Before this day the vessel has no work."""

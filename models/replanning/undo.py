@@ -9,7 +9,7 @@ from models.plan import Plan
 
 
 def schedule_before(batch: Batch[Any], log: EventLog, present: Plan) -> Plan | None:
-    """That version's plan, if the batch does nothing else and the plan has not changed since."""
+    """The plan to restore, if the batch only undoes the event that made the present one."""
     if len(batch.standing) != 1 or (key := batch.standing[0].target) is None:
         return None
     if batch.revisions.retracted.get(key) != batch.standing[0].key or batch.revisions.reconsidered:

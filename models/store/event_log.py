@@ -42,7 +42,7 @@ class StoredLog(EventLog):
             return list(self._logged(session, session.exec(rows.order_by(col(EventRow.sequence)))))
 
     def _logged(self, session: Session, rows: Iterator[EventRow]) -> Iterator[LoggedEvent]:
-        """An event of the first release has no circumstances, so its version stands in for them."""
+        """Read the rows. One with no stored circumstances takes them from its version."""
         versions = select(col(VersionRow.number), col(VersionRow.as_of), caused_by("events"))
         found = session.exec(versions.where(VersionRow.plan == self._name)).all()
         made = {number: (day, number - by_events) for number, day, by_events in found}
@@ -104,7 +104,7 @@ class StoredLog(EventLog):
 
 
 def record_revisions(session: Session, plan: PlanRow, revisions: Revisions) -> None:
-    """Call it once the batch's own events have their outcomes."""
+    """Mark retracted and reconsidered events. The batch must have its outcomes already."""
     for key, retraction in revisions.retracted.items():
         if row := inbox.first_arrival(session, *key):
             row.retracted_by = retraction[1] if retraction else None

@@ -40,7 +40,7 @@ class LoggedEvent:
 
 
 class EventLog:
-    """The history of a plan file, which is none. `models.store.event_log` has a stored plan's."""
+    """An empty history, for plan files. `models.store.event_log` reads a stored plan's."""
 
     newest = 0
 
@@ -67,7 +67,7 @@ class EventLog:
     def target_of(
         self, event: Event, data: EventRetracted, unstored: Sequence[LoggedEvent]
     ) -> LoggedEvent:
-        """With no `source`, an id is that of the sender's own event, or else of anyone's."""
+        """Find a retraction's target. With no `source`, the sender's own event is preferred."""
         own = (data.source or event.source, data.id)
         if found := [one for one in unstored if one.key == own]:
             return _retractable(found[0])

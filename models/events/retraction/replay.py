@@ -15,7 +15,7 @@ from models.events.retraction.three_way import merge_facts
 from models.events.state import PlanState
 from models.plan import Plan
 
-_EVENTS_FOR_STAMPS = 2_000  # an older event makes none stale that is replayed
+_EVENTS_FOR_STAMPS = 2_000  # how many earlier events are read to decide staleness
 
 
 @dataclass
@@ -61,7 +61,7 @@ class Replayer:
         return replay
 
     def _first_state(self, left_out: Container[Key]) -> PlanState:
-        """The stored facts, with the stamps and kept returns that the earlier events left."""
+        """The base version's facts, with the memory that the events before it produced."""
         if self._start is None:
             state = first = replace(self._blank, plan=self._facts_at(self._base))
             for one in self._earlier:
@@ -72,7 +72,7 @@ class Replayer:
         return self._start
 
     def _cross_load(self, replay: Replay, number: int) -> None:
-        """The load stands, but for the facts that it left as it found them."""
+        """Continue from a load, keeping the replay's value for each fact that it did not change."""
         loaded, found = self._facts_at(number), self._facts_at(number - 1)
         plan, overridden = merge_facts(loaded, found, replay.state.plan)
         replay.state = replace(replay.state, plan=plan)

@@ -87,7 +87,7 @@ def consequences(
 
 
 def _base(events: Sequence[LoggedEvent], turned: Sequence[LoggedEvent]) -> int:
-    """A version from before these events, and before all that a later retraction took back."""
+    """The version to replay from: before these events, and the targets of later retractions."""
     bases = {one.key: one.base for one in events}
     base = min(one.base for one in turned)
     for one in reversed(events):
@@ -107,7 +107,7 @@ def _with_facts(state: PlanState, wanted: Plan, paths: set[Path]) -> PlanState:
 
 
 def _patched(memory: EventMemory, old: EventMemory, new: EventMemory) -> EventMemory:
-    """The memory with the changes that lead from one replay's to the other's."""
+    """Apply the difference between the two replays' memories to the present memory."""
     changes: dict[str, object] = {}
     for key in ("stamps", "outage_ids", "delays", "ended"):
         own, was, now = (getattr(one, key) for one in (memory, old, new))

@@ -15,7 +15,7 @@ from models.remarks import with_verb
 
 
 def without_strays(state: PlanState) -> PlanState:
-    """Without the entries of activities and vessels that the plan no longer has."""
+    """Drop the entries of activities and vessels that the plan no longer has."""
     plan = state.plan
     vessels = {vessel.id for vessel in plan.vessels}
     known = {activity.id for activity in plan.activities}
@@ -30,7 +30,7 @@ def without_strays(state: PlanState) -> PlanState:
 
 
 def put_back(state: PlanState, name: str, earlier: Plan, day: date) -> PlanState:
-    """With the activity where an earlier version had it, unless it has left since."""
+    """Put the activity back where an earlier version had it, unless it has started since."""
     was = next((entry for entry in earlier.schedule if name in entry.activities), None)
     known = {activity.id for activity in state.plan.activities}
     if was is None or name not in known or all(v.id != was.vessel for v in state.plan.vessels):
@@ -75,7 +75,7 @@ def _assumed_again(state: PlanState, name: str, was: Assumption) -> PlanState:
 
 
 def with_marks(state: PlanState, old: PlanState, new: PlanState) -> PlanState:
-    """With the reported starts and the pins in which the second replay differs from the first."""
+    """Set the reported starts and the pins in which the two replays differ."""
     before, after = marks_of(old.plan), marks_of(new.plan)
     for activity in state.plan.activities:
         name = activity.id
@@ -91,7 +91,7 @@ def with_marks(state: PlanState, old: PlanState, new: PlanState) -> PlanState:
 def without_mark_left_behind(
     state: PlanState, gone: LoggedEvent, earlier: Plan, replayed: PlanState
 ) -> PlanState:
-    """Take a start or a pin off the voyage that the event's activity has left since."""
+    """Remove a start or a pin from a voyage that no longer carries the event's activity."""
     name, key = dict(gone.data.subjects())["activity"], gone.data.marks_entry
     mates = next((entry.activities for entry in earlier.schedule if name in entry.activities), ())
     entries = (state.entry_of(mate) for mate in mates)

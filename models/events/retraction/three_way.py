@@ -55,7 +55,7 @@ def with_objects(plan: Plan, objects: dict[Path, Model]) -> Plan:
 
 
 def merge_facts(loaded: Plan, found: Plan, wanted: Plan) -> tuple[Plan, list[Path]]:
-    """`loaded`, with `wanted` for each fact that it left as `found` had it; and the other facts."""
+    """Three-way merge: take `wanted` where `loaded` equals `found`. Also return the conflicts."""
     if loaded.kind != found.kind:
         return loaded, list(differing(found, wanted))
     overridden: list[Path] = []
