@@ -145,7 +145,7 @@ class ActivityAssigned(Data, event="activity.assigned"):
         return state if self.start else state.noting(f"it is pinned to {given.start}")
 
     def _placed(self, state: PlanState, start: date, *, pinned: bool) -> PlanState:
-        """Give the activity an entry of its own, ahead of the open entries that it would overlap."""
+        """Give the activity its own entry, ahead of the open entries that it would overlap."""
         name, vessel = self.activity, state.vessel(self.vessel).id
         saved = _days_saved(state, name, vessel) if state.circumstances.days_done else 0
         if state.circumstances.days_done:

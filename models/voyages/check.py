@@ -7,9 +7,9 @@ from models.plan import Entry
 from models.report import Finding, Report, outlook, passed_limits
 from models.voyages.cut import Cut
 from models.voyages.facts import PlanFacts
+from models.voyages.scheduler import Scheduler
 from models.voyages.score import score
 from models.voyages.timeline import timeline
-from models.voyages.timing import Timing
 
 Fault = tuple[str, float, str]  # rule, amount, words
 
@@ -17,7 +17,7 @@ Fault = tuple[str, float, str]  # rule, amount, words
 def check(cut: Cut) -> Report:
     lanes = timeline(cut)
     return Report(
-        score=score(cut, Timing(cut).pins),
+        score=score(cut, Scheduler(cut).pins),
         broken=tuple(broken_rules(cut)),
         breaches=passed_limits(cut.plan, lanes, movable_only=True),
         oddities=tuple(_oddities(cut)),
@@ -29,8 +29,8 @@ def broken_rules(cut: Cut) -> Iterator[Finding]:
     for own in cut.vessels.values():
         free = max((voyage.end for _, voyage in own.frozen), default=0)
         for entry in own.movable + own.tail:
-            end = cut.facts.as_stated(entry).end
-            faults = [*_cargo_faults(cut.facts, entry), *_start_faults(cut.facts, entry, free)]
+            end = cut.timing.as_stated(entry).end
+            faults = [*_cargo_faults(cut, entry), *_start_faults(cut.facts, entry, free)]
             yield from _findings(entry, [*faults, *_plan_faults(cut, entry, end)])
             free = max(free, end)
 
@@ -40,7 +40,7 @@ def _oddities(cut: Cut) -> Iterator[Finding]:
     for own in cut.vessels.values():
         free = 0
         for entry, voyage in own.frozen:
-            faults = [*_cargo_faults(facts, entry), *_start_faults(facts, entry, free)]
+            faults = [*_cargo_faults(cut, entry), *_start_faults(facts, entry, free)]
             for name in entry.activities:
                 if (days := voyage.start + 1 - facts.reported.get(name, voyage.end)) > 0:
                     words = f"{name} is reported finished {count_days(days)} before it left"
@@ -54,9 +54,10 @@ def _findings(entry: Entry, faults: list[Fault]) -> Iterator[Finding]:
         yield Finding(rule, entry.vessel, entry.start, amount, entry.activities, words)
 
 
-def _cargo_faults(facts: PlanFacts, entry: Entry) -> Iterator[Fault]:
+def _cargo_faults(cut: Cut, entry: Entry) -> Iterator[Fault]:
+    facts = cut.facts
     cargo, vessel = entry.activities, facts.vessels[entry.vessel]
-    needed = facts.setup(cargo)
+    needed = cut.timing.setup(cargo)
     if entry.setup_days is not None and entry.setup_days != needed:
         words = f"has a setup of {count_days(entry.setup_days)}, but needs {needed}"
         yield "setup", abs(entry.setup_days - needed), words

@@ -4,9 +4,10 @@ from dataclasses import dataclass
 
 from models.days import NEVER, Horizon, day_after, first_day
 from models.plan import Entry
-from models.voyages.facts import PlanFacts, Voyage
+from models.voyages.facts import PlanFacts
 from models.voyages.plan import VoyagePlan
 from models.voyages.terms import Objective
+from models.voyages.timing import Timing, Voyage
 
 
 @dataclass(frozen=True, slots=True)
@@ -32,7 +33,7 @@ class Cut:
         self,
         plan: VoyagePlan,
         horizon: Horizon,
-        facts: PlanFacts | None = None,
+        timing: Timing | None = None,
         objective: Objective | None = None,
     ) -> None:
         """Under `whole_plan` there is no tail. The objective is by default the plan's own."""
@@ -40,7 +41,8 @@ class Cut:
         self.movable_until = NEVER if self.objective == "whole_plan" else horizon.end
         self.plan = plan
         self.horizon = horizon
-        self.facts = facts or PlanFacts(plan)
+        self.timing = timing or Timing(PlanFacts(plan))
+        self.facts = self.timing.facts
         self.baseline_starts = {
             name: first_day(entry.start) for entry in plan.baseline for name in entry.activities
         }
@@ -61,7 +63,7 @@ class Cut:
 
     def stated_voyages(self) -> dict[str, list[Voyage]]:
         """Each vessel's movable entries, timed from the starts that they state."""
-        return {v: list(map(self.facts.as_stated, own.movable)) for v, own in self.vessels.items()}
+        return {v: list(map(self.timing.as_stated, own.movable)) for v, own in self.vessels.items()}
 
     def planned_start(self, name: str) -> int:
         """The start of an activity's baseline entry, or its release if it has none."""
@@ -97,7 +99,7 @@ class Cut:
             start = min(max(first_day(entry.start), free), latest)
             if latest == NEVER and start >= self.horizon.start:
                 break
-            voyage = self.facts.sail_from(entry, start)
+            voyage = self.timing.sail_from(entry, start)
             frozen.append((entry, voyage))
             free = max(free, voyage.end)
         return frozen

@@ -9,7 +9,6 @@ from models.kind import BrokenResultError, Candidate, Origins, Rank, RouteEntry,
 from models.report import Score
 from models.voyages.check import broken_rules
 from models.voyages.cut import Cut
-from models.voyages.facts import Voyage
 from models.voyages.problem import (
     LockedVoyage,
     ProblemActivity,
@@ -18,6 +17,7 @@ from models.voyages.problem import (
     VoyageProblem,
 )
 from models.voyages.repair import repair
+from models.voyages.scheduler import Scheduler
 from models.voyages.score import (
     activity_ends,
     days_worked,
@@ -29,7 +29,7 @@ from models.voyages.score import (
     well_terms,
 )
 from models.voyages.terms import weighted_total
-from models.voyages.timing import Timing
+from models.voyages.timing import Voyage
 
 
 class VoyageDraft:
@@ -41,10 +41,10 @@ class VoyageDraft:
         self._origins = origins
         self._cut = repair(cut, origins)
         self._facts = cut.facts
-        self._timing = Timing(self._cut)
+        self._scheduler = Scheduler(self._cut)
         if cut.facts.rules.notice_days:
             # An entry that the repair pushed out of the notice days is still promised.
-            self._timing.noticed |= Timing(cut).noticed
+            self._scheduler.noticed |= Scheduler(cut).noticed
         self._voyages = self._cut.stated_voyages()
         self._smallest = {
             family: min(cut.facts.vessels[vessel].capacity for vessel in vessels)
@@ -59,7 +59,7 @@ class VoyageDraft:
         self._locked = {
             name: voyage.cargo
             for voyage in self._voyages_of(self._voyages)
-            if self._timing.is_locked(voyage.cargo)
+            if self._scheduler.is_locked(voyage.cargo)
             for name in voyage.cargo
         }
 
@@ -137,13 +137,13 @@ class VoyageDraft:
 
     def adopt(self, routes: Routes) -> Candidate:
         voyages = self._voyages | self._verify(routes)
-        plan = self._timing.write(
+        plan = self._scheduler.write(
             {
                 vessel: [v.cargo for v in voyages[vessel]] + [e.activities for e in own.tail]
                 for vessel, own in self._cut.vessels.items()
             }
         )
-        cut = Cut(plan, self._cut.horizon, self._facts)
+        cut = Cut(plan, self._cut.horizon, self._cut.timing)
         if set(cut.movable) != self._homes.keys():
             cut = repair(cut, self._origins)
         for finding in broken_rules(cut):
@@ -156,7 +156,7 @@ class VoyageDraft:
         if changed not in self._scores:
             voyages = self._voyages | dict(timed)
             moved = self._count_moved(voyages)
-            self._scores[changed] = objective_score(self._cut, voyages, self._timing.pins, moved)
+            self._scores[changed] = objective_score(self._cut, voyages, self._scheduler.pins, moved)
         return self._scores[changed]
 
     def _extra_cost(
@@ -172,7 +172,7 @@ class VoyageDraft:
     def _candidate(self, cut: Cut) -> Candidate:
         everywhere = {a: entry.vessel for entry in cut.plan.schedule for a in entry.activities}
         moved = sum(everywhere.get(a, was.vessel) != was.vessel for a, was in self._origins.items())
-        return Candidate(cut.plan, score(cut, self._timing.pins, moved))
+        return Candidate(cut.plan, score(cut, self._scheduler.pins, moved))
 
     def _verify(self, routes: Routes) -> dict[str, list[Voyage]]:
         """Time a search's routes, trusting nothing about them."""
@@ -194,7 +194,7 @@ class VoyageDraft:
                         or self._locked.get(name, cargo) != cargo
                     ):
                         raise BrokenResultError(f"{name} may not go to that voyage of {vessel}")
-            timed[vessel] = self._timing.time(vessel, route)
+            timed[vessel] = self._scheduler.time(vessel, route)
             if route and timed[vessel][-1].end > self._must_end_by(vessel):
                 raise BrokenResultError(f"it pushes a pinned entry in the tail of {vessel}")
         return timed
@@ -224,7 +224,7 @@ class VoyageDraft:
         unsafe = pinned[0][1] + 1
         while unsafe - safe > 1:
             middle = (safe + unsafe) // 2
-            tail = self._timing.time(vessel, route, middle)
+            tail = self._scheduler.time(vessel, route, middle)
             if all(tail[index].start <= start for index, start in pinned):
                 safe = middle
             else:
@@ -245,7 +245,9 @@ class VoyageDraft:
         facts = self._facts
         if name not in self._homes or facts.vessels[self._homes[name]].family not in rivals:
             return self._ends[name]
-        alone = (self._timing.time(vessel, [(name,)])[0].ends[0] for vessel in self._allowed(name))
+        alone = (
+            self._scheduler.time(vessel, [(name,)])[0].ends[0] for vessel in self._allowed(name)
+        )
         return min(self._ends[name], *alone)
 
     def _voyages_of(self, vessels: Iterable[str]) -> list[Voyage]:
@@ -278,7 +280,7 @@ class VoyageDraft:
 
     def _activity(self, name: str, voyage: Voyage) -> ProblemActivity:
         activity, origin = self._facts.activities[name], self._origins.get(name)
-        ready = self._timing.earliest(voyage.cargo if name in self._locked else (name,))
+        ready = self._scheduler.earliest(voyage.cargo if name in self._locked else (name,))
         return ProblemActivity.model_construct(  # validation would copy the shared list
             id=name,
             type=activity.type,
@@ -300,7 +302,7 @@ class VoyageDraft:
         return ProblemWell(id=name, due=due, weight=well.weight, floor=floor, terms=terms)
 
     def _locked_among(self, voyages: list[Voyage]) -> list[LockedVoyage]:
-        pins = self._timing.pins
+        pins = self._scheduler.pins
         return [
             LockedVoyage(activities=list(v.cargo), pin=self._limit(pins.get(v.cargo[0], NEVER)))
             for v in voyages

@@ -15,8 +15,9 @@ from models.errors import InputError
 from models.kind import Origins
 from models.steadiness import SHORT_NOTICE_DAYS
 from models.voyages.cut import Window
-from models.voyages.facts import PlanFacts, Voyage
+from models.voyages.facts import PlanFacts
 from models.voyages.preferences import charges_of
+from models.voyages.scheduler import Route, Scheduler
 from models.voyages.score import (
     activity_ends,
     breach,
@@ -27,7 +28,7 @@ from models.voyages.score import (
     well_terms,
 )
 from models.voyages.terms import weighted_total
-from models.voyages.timing import Route, Timing
+from models.voyages.timing import Voyage
 
 Cost = tuple[int, float, bool, int, int, int]
 
@@ -36,24 +37,24 @@ _SOONEST_VESSELS = 3  # whose ends are tried otherwise, beside the vessel that g
 
 
 def insert_all(
-    timing: Timing,
+    scheduler: Scheduler,
     names: Sequence[str],
     movable: dict[str, Route],
     tails: dict[str, Route],
     origins: Origins,
 ) -> None:
     """Add the activities to the movable routes, or to the tails if they belong there."""
-    cut, facts = timing.cut, timing.facts
+    cut, facts = scheduler.cut, scheduler.facts
     later = {n for n in names if max(cut.planned_start(n), facts.releases[n]) >= cut.movable_until}
     for name in later:
-        timing.ready[name] = max(timing.ready[name], cut.planned_start(name))
-    ordered = sorted(names, key=lambda name: _urgency(timing, name))
+        scheduler.ready[name] = max(scheduler.ready[name], cut.planned_start(name))
+    ordered = sorted(names, key=lambda name: _urgency(scheduler, name))
     ends = dict(cut.frozen_ends)
 
     windows = {vessel: own.window for vessel, own in cut.vessels.items()}
     wells = counted_wells(cut, facts.activities)
     scored = wells - counted_wells(cut, [*cut.tail, *later])
-    horizon = _Inserter(timing, movable, windows, scored, ends, origins)
+    horizon = _Inserter(scheduler, movable, windows, scored, ends, origins)
     horizon.insert([name for name in ordered if name not in later])
 
     # The tail has no score, so its work goes where the same terms would be least.
@@ -61,14 +62,14 @@ def insert_all(
         vessel: replace(window, opens=horizon.free_from(vessel), closes=NEVER)
         for vessel, window in windows.items()
     }
-    tail = _Inserter(timing, tails, beyond, wells, ends, origins)
+    tail = _Inserter(scheduler, tails, beyond, wells, ends, origins)
     tail.insert([name for name in ordered if name in later])
 
 
-def _urgency(timing: Timing, name: str) -> tuple[int, int, int]:
-    activity = timing.facts.activities[name]
-    due = timing.facts.wells[activity.well].due if activity.well else None
-    return day_after(activity.deadline), timing.ready[name], day_after(due)
+def _urgency(scheduler: Scheduler, name: str) -> tuple[int, int, int]:
+    activity = scheduler.facts.activities[name]
+    due = scheduler.facts.wells[activity.well].due if activity.well else None
+    return day_after(activity.deadline), scheduler.ready[name], day_after(due)
 
 
 def _candidates(facts: PlanFacts, name: str, origins: Origins) -> list[str]:
@@ -98,21 +99,21 @@ def _candidates(facts: PlanFacts, name: str, origins: Origins) -> list[str]:
 class _Inserter:
     def __init__(
         self,
-        timing: Timing,
+        scheduler: Scheduler,
         routes: dict[str, Route],
         windows: dict[str, Window],
         wells: set[str],
         ends: dict[str, int],
         origins: Origins,
     ) -> None:
-        self._timing, self._facts = timing, timing.facts
-        self._prices = timing.facts.rules.prices
+        self._scheduler, self._facts = scheduler, scheduler.facts
+        self._prices = scheduler.facts.rules.prices
         self._routes, self._windows = routes, windows
         self._wells, self._ends, self._origins = wells, ends, origins
-        self._charges = charges_of(timing.cut.plan)
+        self._charges = charges_of(scheduler.cut.plan)
         self._voyages: dict[str, list[Voyage]] = {vessel: [] for vessel in routes}
         for vessel, route in routes.items():
-            self._keep(vessel, 0, timing.time(vessel, route, windows[vessel].opens))
+            self._keep(vessel, 0, scheduler.time(vessel, route, windows[vessel].opens))
 
     def free_from(self, vessel: str, position: int | None = None) -> int:
         """The end of the vessel's voyages before this position, or of all."""
@@ -148,7 +149,7 @@ class _Inserter:
         pools.update(facts.families.items())
         queues = {key: sorted((self.free_from(v), v) for v in own) for key, own in pools.items()}
         latest: dict[str | None, list[str]] = {}
-        for name in sorted(names, key=self._timing.ready.__getitem__):
+        for name in sorted(names, key=self._scheduler.ready.__getitem__):
             family, activity = self._family(name), facts.activities[name]
             vessels: list[str] = []
             if not activity.vessels and (activity.type == "line" or name not in self._origins):
@@ -192,12 +193,12 @@ class _Inserter:
                 well,
                 {a: self._ends.get(a, 0) for a in self._facts.well_work[well] if a not in own},
             )
-            for well in counted_wells(self._timing.cut, [name, *own]) & self._wells
+            for well in counted_wells(self._scheduler.cut, [name, *own]) & self._wells
         }
         old_breach, old_total = self._cost(vessel, window, current, own, elsewhere)
         moved = name in self._origins and self._origins[name].vessel != vessel
         for position, rest in self._places(vessel, first, name):
-            timed = self._timing.time(vessel, rest, self.free_from(vessel, first + position))
+            timed = self._scheduler.time(vessel, rest, self.free_from(vessel, first + position))
             voyages = current[:position] + timed
             ends = activity_ends(voyages)
             days, total = self._cost(vessel, window, voyages, ends, elsewhere)
@@ -209,7 +210,7 @@ class _Inserter:
             yield (*added, moved, shift, len(voyages) - len(current), ends[name]), voyages
 
     def _charge_for_joining(self, voyage: Voyage) -> float:
-        soon = voyage.start < self._timing.cut.horizon.start + SHORT_NOTICE_DAYS
+        soon = voyage.start < self._scheduler.cut.horizon.start + SHORT_NOTICE_DAYS
         return self._charges.short_notice if soon and voyage.cargo[0] in self._origins else 0
 
     def _places(self, vessel: str, first: int, name: str) -> Iterator[tuple[int, Route]]:
@@ -218,7 +219,7 @@ class _Inserter:
         for position in range(len(route) + 1):
             yield position, [(name,), *route[position:]]
         for position, cargo in enumerate(route):
-            if not self._timing.is_locked(cargo) and self._facts.fits(vessel, (*cargo, name)):
+            if not self._scheduler.is_locked(cargo) and self._facts.fits(vessel, (*cargo, name)):
                 for index in range(len(cargo) + 1):
                     joined = (*cargo[:index], name, *cargo[index:])
                     yield position, [joined, *route[position + 1 :]]
@@ -232,11 +233,11 @@ class _Inserter:
         elsewhere: dict[str, int],
     ) -> tuple[int, float]:
         facts = self._facts
-        amounts: dict[str, float] = {**vessel_terms(self._timing.cut, vessel, window, voyages)}
+        amounts: dict[str, float] = {**vessel_terms(self._scheduler.cut, vessel, window, voyages)}
         for well, other in elsewhere.items():
             delay = well_delay(facts, well, max(other, well_end(facts, well, ends)))
-            for term in well_terms(self._timing.cut, well):
+            for term in well_terms(self._scheduler.cut, well):
                 amounts[term] = amounts.get(term, 0) + delay
-        return breach(facts, window, voyages, self._timing.pins), weighted_total(
+        return breach(facts, window, voyages, self._scheduler.pins), weighted_total(
             self._prices, amounts
         )

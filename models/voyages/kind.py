@@ -18,6 +18,7 @@ from models.voyages.draft import VoyageDraft
 from models.voyages.facts import PlanFacts
 from models.voyages.plan import VoyageActivity, VoyagePlan
 from models.voyages.timeline import timeline
+from models.voyages.timing import Timing
 from models.voyages.whole_plan_draft import WholePlanDraft
 from models.voyages.work_rules import VoyageWorkRules
 
@@ -30,10 +31,10 @@ class Voyages:
     def parse(self, document: Json) -> VoyagePlan:
         plan = validate(VoyagePlan, document)
         refuse(self.problems(plan))
-        facts = PlanFacts(plan)
+        timing = Timing(PlanFacts(plan))
         return plan.but(
-            schedule=tuple(_with_setup(facts, _with_end(facts, e)) for e in plan.schedule),
-            baseline=tuple(_with_end(facts, entry) for entry in plan.agreed_entries()),
+            schedule=tuple(_with_setup(timing, _with_end(timing, e)) for e in plan.schedule),
+            baseline=tuple(_with_end(timing, entry) for entry in plan.agreed_entries()),
         )
 
     def problems(self, plan: Plan) -> list[str]:
@@ -93,20 +94,20 @@ def _own(plan: Plan) -> VoyagePlan:
     return plan
 
 
-def _with_end(facts: PlanFacts, entry: Entry) -> Entry:
+def _with_end(timing: Timing, entry: Entry) -> Entry:
     """A baseline's ends are fixed on loading, so that a later delay cannot move them."""
     if entry.end:
         return entry
     for name in entry.activities:
-        if name not in facts.activities:
+        if name not in timing.facts.activities:
             raise InputError(
                 f"baseline: the entry of {entry.vessel} on {entry.start} names {name}, which is "
                 "not an activity of the plan; correct the id, or give the entry an end"
             )
-    return entry.but(end=last_day(facts.as_stated(entry).end))
+    return entry.but(end=last_day(timing.as_stated(entry).end))
 
 
-def _with_setup(facts: PlanFacts, entry: Entry) -> Entry:
+def _with_setup(timing: Timing, entry: Entry) -> Entry:
     if entry.setup_days is not None:
         return entry
-    return entry.but(setup_days=facts.setup(entry.activities))
+    return entry.but(setup_days=timing.setup(entry.activities))

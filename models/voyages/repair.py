@@ -4,7 +4,7 @@ from models.kind import Origins
 from models.plan import Entry
 from models.voyages.cut import Cut
 from models.voyages.insertion import insert_all
-from models.voyages.timing import Route, Timing
+from models.voyages.scheduler import Route, Scheduler
 
 
 def repair(cut: Cut, origins: Origins) -> Cut:
@@ -14,29 +14,29 @@ def repair(cut: Cut, origins: Origins) -> Cut:
     repeated until that stops, so that a repaired plan scores the same when it is cut again.
     """
     while True:
-        timing = Timing(cut)
-        movable = {v: _correct(timing, v, own.movable) for v, own in cut.vessels.items()}
-        tails = {v: _correct(timing, v, own.tail) for v, own in cut.vessels.items()}
+        scheduler = Scheduler(cut)
+        movable = {v: _correct(scheduler, v, own.movable) for v, own in cut.vessels.items()}
+        tails = {v: _correct(scheduler, v, own.tail) for v, own in cut.vessels.items()}
         placed = {a for v in cut.vessels for cargo in movable[v] + tails[v] for a in cargo}
         waiting = [a for a in cut.facts.activities if a not in placed and a not in cut.frozen_ends]
         if waiting:
-            insert_all(timing, waiting, movable, tails, origins)
-        plan = timing.write({vessel: movable[vessel] + tails[vessel] for vessel in cut.vessels})
-        cut = Cut(plan, cut.horizon, cut.facts)
+            insert_all(scheduler, waiting, movable, tails, origins)
+        plan = scheduler.write({vessel: movable[vessel] + tails[vessel] for vessel in cut.vessels})
+        cut = Cut(plan, cut.horizon, cut.timing)
         if cut.movable == [a for route in movable.values() for cargo in route for a in cargo]:
             return cut
 
 
-def _correct(timing: Timing, vessel: str, entries: list[Entry]) -> Route:
+def _correct(scheduler: Scheduler, vessel: str, entries: list[Entry]) -> Route:
     """Take off what the vessel cannot do, and split where the next activity no longer fits."""
-    facts = timing.facts
+    facts = scheduler.facts
     route: Route = []
     for entry in entries:
         kept = [name for name in entry.activities if facts.can_do(vessel, name)]
-        pin = timing.pins.pop(entry.activities[0], None)
-        timing.noticed -= set(entry.activities) - set(kept)
+        pin = scheduler.pins.pop(entry.activities[0], None)
+        scheduler.noticed -= set(entry.activities) - set(kept)
         if kept and pin is not None:
-            timing.pins[kept[0]] = pin
+            scheduler.pins[kept[0]] = pin
         for index, name in enumerate(kept):
             if index and facts.fits(vessel, (*route[-1], name)):
                 route[-1] += (name,)

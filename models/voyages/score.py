@@ -8,7 +8,7 @@ from models.days import day_after
 from models.plan import Entry
 from models.report import Score
 from models.voyages.cut import Cut, Window
-from models.voyages.facts import PlanFacts, Voyage
+from models.voyages.facts import PlanFacts
 from models.voyages.terms import (
     TERMS,
     VESSEL_TERMS,
@@ -17,6 +17,7 @@ from models.voyages.terms import (
     VesselWork,
     weighted_total,
 )
+from models.voyages.timing import Voyage
 
 Pins = Mapping[str, int]  # the pinned start of a voyage, by its first activity
 
@@ -115,6 +116,6 @@ def score(cut: Cut, pins: Pins, moved: int = 0) -> Score:
     own = objective_score(cut, cut.stated_voyages(), pins, moved)
     amounts = dict(own.terms)
     for objective in set(get_args(Objective)) - {cut.objective}:
-        other = Cut(cut.plan, cut.horizon, cut.facts, objective)
+        other = Cut(cut.plan, cut.horizon, cut.timing, objective)
         amounts = objective_score(other, other.stated_voyages(), pins).terms | amounts
     return replace(own, terms={term.name: amounts[term.name] for term in TERMS})

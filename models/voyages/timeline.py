@@ -4,8 +4,9 @@ from models.days import first_day
 from models.plan import Entry
 from models.timeline import Hold, Lane, Part, Slot, Span, Timeline
 from models.voyages.cut import Cut
-from models.voyages.facts import PlanFacts, Voyage
+from models.voyages.facts import PlanFacts
 from models.voyages.score import well_end
+from models.voyages.timing import Voyage
 
 
 def timeline(cut: Cut) -> Timeline:
@@ -14,8 +15,8 @@ def timeline(cut: Cut) -> Timeline:
     lanes = []
     for vessel, own in cut.vessels.items():
         timed: list[tuple[Part, Entry, Voyage]] = [("frozen", e, v) for e, v in own.frozen]
-        timed += [("movable", entry, facts.as_stated(entry)) for entry in own.movable]
-        timed += [("tail", entry, facts.as_stated(entry)) for entry in own.tail]
+        timed += [("movable", entry, cut.timing.as_stated(entry)) for entry in own.movable]
+        timed += [("tail", entry, cut.timing.as_stated(entry)) for entry in own.tail]
         slots = []
         previous = None
         for part, entry, voyage in timed:

@@ -1,96 +1,79 @@
-"""Gives voyages their earliest days, and writes them back into a plan."""
+"""How long a voyage takes: its setup, its activities and its return, around outages."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Sequence
+from typing import NamedTuple
 
-from models.days import first_day, last_day, to_date
+from models.days import day_after, first_day
 from models.plan import Entry
-from models.voyages.cut import Cut
-from models.voyages.facts import Cargo, Voyage
-from models.voyages.plan import VoyagePlan
+from models.voyages.facts import PlanFacts
 
-Route = list[Cargo]
+Cargo = tuple[str, ...]  # the activities of one entry, in order
+
+
+class Voyage(NamedTuple):
+    """An entry on its days. A maintenance stop is a voyage with no setup and no return."""
+
+    cargo: Cargo
+    start: int
+    setup: int
+    ends: tuple[int, ...]  # of each activity
+    end: int
 
 
 class Timing:
-    """What holds each activity of a cut back, apart from the work before it."""
+    """Times the entries of one plan from given starts. `scheduler.py` chooses the starts."""
 
-    def __init__(self, cut: Cut) -> None:
-        self.cut = cut
-        self.facts = cut.facts
-        self.notice_end = cut.horizon.start + cut.facts.rules.notice_days
-        self.ready = {
-            name: max(release, self.notice_end, cut.maintenance_floor(name))
-            for name, release in cut.facts.releases.items()
-        }
-        self.pins: dict[str, int] = {}
-        self.noticed: set[str] = set()  # activities whose entry starts within the notice
-        for own in cut.vessels.values():
-            for entry in own.movable:
-                self._hold(entry, in_tail=False)
-            for entry in own.tail:
-                self._hold(entry, in_tail=True)
+    def __init__(self, facts: PlanFacts) -> None:
+        self.facts = facts
+        self._sailed: dict[tuple[str, Cargo, int, int | None], Voyage] = {}
 
-    def _hold(self, entry: Entry, *, in_tail: bool) -> None:
-        start = first_day(entry.start)
-        if entry.pinned:
-            self.pins[entry.activities[0]] = first_day(entry.pinned)
-        for name in entry.activities:
-            floors = [min(start, self.notice_end), self.cut.maintenance_floor(name)]
-            if in_tail:
-                floors.append(min(start, self.cut.planned_start(name)))
-            self.ready[name] = max(self.facts.releases[name], *floors)
-        if self.facts.rules.notice_days and start < self.notice_end:
-            self.noticed.update(entry.activities)
+    def setup(self, cargo: Sequence[str]) -> int:
+        types = {self.facts.activities[name].type for name in cargo}
+        if "maintenance" in types:
+            return 0
+        if len(types) > 1:
+            return self.facts.rules.setup_days.mixed
+        return (
+            self.facts.rules.setup_days.line
+            if "line" in types
+            else self.facts.rules.setup_days.manifold
+        )
 
-    def is_locked(self, cargo: Cargo) -> bool:
-        """Whether a voyage must keep its vessel and its activities."""
-        return cargo[0] in self.pins or cargo[0] in self.noticed
-
-    def earliest(self, cargo: Cargo) -> int:
-        """A pin yields to releases, but to no notice and no baseline."""
-        if cargo[0] in self.pins:
-            return max(self.pins[cargo[0]], *(self.facts.releases[name] for name in cargo))
-        return max(self.ready[name] for name in cargo)
-
-    def time(self, vessel: str, route: Iterable[Cargo], free: int | None = None) -> list[Voyage]:
-        """Start each voyage as early as it may, from the window's opening unless told."""
+    def sail(self, vessel: str, cargo: Cargo, start: int, setup: int | None = None) -> Voyage:
+        """Time an entry from its start, with the setup that its cargo needs unless one is given."""
         calendar = self.facts.calendars[vessel]
-        free = self.cut.vessels[vessel].window.opens if free is None else free
-        voyages = []
-        for cargo in route:
-            start = calendar.next_working_day(max(free, self.earliest(cargo)))
-            voyages.append(self.facts.sail(vessel, cargo, start))
-            free = voyages[-1].end
-        return voyages
+        setup = self.setup(cargo) if setup is None else setup
+        now = calendar.work(start, setup)
+        ends: list[int] = []
+        for name in cargo:
+            if name in self.facts.reported or name in self.facts.progress:
+                # The report also settles the unreported work before it: that was over by then.
+                end = self.facts.reported.get(name) or calendar.work(*self.facts.progress[name])
+                latest = end if name in self.facts.reported else self.facts.progress[name][0]
+                ends = [
+                    day if self.facts.activities[earlier].is_reported else min(day, latest)
+                    for earlier, day in zip(cargo, ends, strict=False)
+                ]
+                now = max(start + 1, end, *ends)
+            else:
+                now = end = calendar.work(now, self.facts.activities[name].days)
+            ends.append(end)
+        back = 0 if self.facts.has_maintenance(cargo) else self.facts.rules.return_days
+        return Voyage(cargo, start, setup, tuple(ends), calendar.work(now, back))
 
-    def write(self, routes: Mapping[str, Sequence[Cargo]]) -> VoyagePlan:
-        """The plan with these routes, tail included, after each vessel's frozen work."""
-        annotated = {
-            entry.activities[0]: entry
-            for entry in self.cut.plan.schedule
-            if entry.notes is not None or entry.labels is not None
-        }
-        schedule = []
-        for vessel, own in self.cut.vessels.items():
-            schedule += [entry.but(**_dates(voyage)) for entry, voyage in own.frozen]
-            for voyage in self.time(vessel, routes[vessel]):
-                fields = _annotations([annotated[a] for a in voyage.cargo if a in annotated])
-                if voyage.cargo[0] in self.pins:
-                    fields["pinned"] = to_date(self.pins[voyage.cargo[0]])
-                fields |= _dates(voyage) | {"vessel": vessel, "activities": voyage.cargo}
-                schedule.append(Entry.model_validate(fields))
-        return self.cut.plan.but(schedule=tuple(schedule))
+    def as_stated(self, entry: Entry) -> Voyage:
+        return self.sail_from(entry, first_day(entry.start))
 
-
-def _dates(voyage: Voyage) -> dict[str, object]:
-    return {"start": to_date(voyage.start), "end": last_day(voyage.end), "setup_days": voyage.setup}
-
-
-def _annotations(entries: list[Entry]) -> dict[str, object]:
-    """Notes and labels follow an entry's first activity, and are joined where entries merge."""
-    fields: dict[str, object] = {}
-    if notes := [entry.notes for entry in entries if entry.notes is not None]:
-        fields["notes"] = "\n".join(notes)
-    if labels := [entry.labels for entry in entries if entry.labels is not None]:
-        fields["labels"] = {key: value for own in labels for key, value in own.items()}
-    return fields
+    def sail_from(self, entry: Entry, start: int) -> Voyage:
+        """An entry that is assumed done ends with its stated end at the latest."""
+        key = entry.vessel, entry.activities, start, entry.setup_days
+        if not (voyage := self._sailed.get(key)):  # every cut of a replan times most entries alike
+            voyage = self._sailed[key] = self.sail(*key)
+        if not entry.assumed_done:
+            return voyage
+        limit = max(start + 1, day_after(entry.end))
+        ends = tuple(
+            end if self.facts.activities[name].is_reported else min(end, limit)
+            for name, end in zip(voyage.cargo, voyage.ends, strict=True)
+        )
+        return voyage._replace(ends=ends, end=max(min(voyage.end, limit), *ends))

@@ -9,10 +9,10 @@ from models.kind import Origins, RouteEntry
 from models.steadiness import SHORT_NOTICE_DAYS
 from models.voyages.cut import Cut
 from models.voyages.draft import VoyageDraft
-from models.voyages.facts import Voyage
 from models.voyages.preferences import Preferences, Promise, WellCost, cargo_charge
 from models.voyages.problem import VoyageProblem
 from models.voyages.score import counted_wells, well_terms
+from models.voyages.timing import Voyage
 
 _PUT_OFF_PAST_NOTICE = 10_000  # late days, so that only a breach takes a voyage out of its notice
 
@@ -46,7 +46,7 @@ class WholePlanDraft(VoyageDraft):
         voyages = self._voyages_of(vessels)
         work = [facts.activities[name] for voyage in voyages for name in voyage.cargo]
         wells = [facts.wells[activity.well] for activity in work if activity.well]
-        pins = [self._timing.pins.get(voyage.cargo[0]) for voyage in voyages]
+        pins = [self._scheduler.pins.get(voyage.cargo[0]) for voyage in voyages]
         fleet = [(facts.vessels[v], self._cut.vessels[v].window.opens) for v in vessels]
         return fleet, voyages, pins, work, wells
 

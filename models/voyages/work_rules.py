@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from models.days import Calendar, first_day
 from models.history.work_rules import Wait
 from models.voyages.facts import PlanFacts
+from models.voyages.timing import Timing
 
 
 class VoyageWorkRules:
@@ -13,7 +14,7 @@ class VoyageWorkRules:
     wells_are_exclusive = False
 
     def __init__(self, facts: PlanFacts) -> None:
-        self._facts = facts
+        self._facts, self._timing = facts, Timing(facts)
 
     def calendar(self, vessel: str) -> Calendar:
         return self._facts.calendars[vessel]
@@ -25,12 +26,12 @@ class VoyageWorkRules:
         return self._facts.activities[name].days
 
     def setup_days(self, names: Sequence[str]) -> int | None:
-        return self._facts.setup(names)
+        return self._timing.setup(names)
 
     def time(
         self, vessel: str, names: Sequence[str], start: int, setup: int | None
     ) -> tuple[Sequence[int], int]:
-        voyage = self._facts.sail(vessel, tuple(names), start, setup)
+        voyage = self._timing.sail(vessel, tuple(names), start, setup)
         return voyage.ends, voyage.end
 
     def travel_days(self, vessel: str, previous: str, name: str) -> int:
