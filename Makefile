@@ -16,7 +16,7 @@ test: $(VENV)/.test
 # Failovers, full disks and crashes, on servers that the tests start. A missing program skips its tests.
 test-faults: $(VENV)/.test
 	$(BIN)/tieback warm
-	$(BIN)/pytest --numprocesses 2 -m slow_fault $(TEST_OPTIONS)
+	$(BIN)/pytest --numprocesses 2 --dist worksteal -m slow_fault $(TEST_OPTIONS)
 
 # The long fault test, a database that stays away for a minute, and the releases' slow steps.
 soak: $(VENV)/.test

@@ -16,7 +16,7 @@ def test_metrics_follow_a_degraded_replan_and_cover_every_alert(embedded):
     embedded.load(fixture("example.json"))
     database, transport = embedded.database, Transport(embedded.redis)
     metrics = Metrics(database, transport)
-    events = [fixture("example-event.json"), event("activity.cancelled", "example", activity="A1")]
+    events = [fixture("example-event.json"), event("activity.cancelled", "example", activity="A9")]
     with database.write() as session:
         inbox.record(session, [inbox.arrival_of(one) for one in events])
     value, plan = metrics.registry.get_sample_value, {"plan": "example"}
