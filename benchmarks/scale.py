@@ -130,8 +130,8 @@ def load() -> Iterator[str]:
 
 def time_limit() -> Iterator[str]:
     """What a search of 1 s adds to the repair."""
-    for kind, activities in (("campaign", 6_900), ("voyages", 44_000)):
-        plan = copies(generated(kind, 365), activities)
+    for kind, days, activities in (("campaign", 365, 6_900), ("voyages", 400, 44_000)):
+        plan = copies(generated(kind, days), activities)
         repair = run("replan", plan, "--method", "repair")
         search = run("replan", plan, "--time-limit", 1)
         yield (
