@@ -7,17 +7,18 @@ at: a high one forgets the schedule, and a low one keeps its outline.
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from typing import Protocol, TypeVar
 
 from workers.kernels.clock import now
 from workers.method import Budget
 
+Start = TypeVar("Start")
 Found = TypeVar("Found")
 
 
-class Phase(Protocol[Found]):
+class Phase(Protocol[Start, Found]):
     """A part of a search with one purpose, such as lowering the cost or undoing needless change."""
 
     @property
@@ -27,8 +28,11 @@ class Phase(Protocol[Found]):
     def should_stop(self) -> bool:
         """Whether the budget is spent, the bound is met, or further runs are unlikely to gain."""
 
-    def perturb(self) -> Sequence[Callable[[], Found]]:
-        """Annealing runs from the best schedule. None, if they must wait for a run under way."""
+    def perturb(self) -> Sequence[Start]:
+        """The best schedule with a temperature, for each new run. Empty if they must wait."""
+
+    def improve(self, start: Start) -> Found:
+        """Anneal from a start. This alone runs in other threads."""
 
     def accept(self, found: Found) -> None:
         """Keep a run's schedule if it is better than the best."""
@@ -37,16 +41,16 @@ class Phase(Protocol[Found]):
         """Have the runs under way end soon."""
 
 
-def iterated_local_search(phase: Phase[Found], budget: Budget) -> None:
+def iterated_local_search(phase: Phase[Start, Found], budget: Budget) -> None:
     """With no time limit, runs are accepted in the order of their starts, so results repeat."""
     running: list[Future[Found]] = []
     with ThreadPoolExecutor(max(1, budget.threads)) as threads:
         try:
             while True:
                 while len(running) < phase.runs_at_once and not phase.should_stop():
-                    if not (runs := phase.perturb()):
+                    if not (starts := phase.perturb()):
                         break
-                    running += [threads.submit(anneal) for anneal in runs]  # improve
+                    running += [threads.submit(phase.improve, start) for start in starts]
                 if not running:
                     return
                 awaited = running[:1] if budget.seconds is None else running

@@ -21,7 +21,7 @@ class Savings(BaseModel):
     vessel_days: int  # of overrun; for a vessel with no window, until its last work ends
     money: float | None  # those vessel days at their day rates, if the plan has any
     barrels: float | None  # oil that is not put off, if the plan has oil rates
-    # Versions of the first release lack the rest.
+    # The rest are None in a stored version that does not state them.
     other_late_days: int | None = None  # of the wells that are not critical
     longest_delay_days: int | None = None  # of the latest well
     margin_days: int | None = None  # before due dates

@@ -22,6 +22,8 @@ class Window:
 
 @dataclass(frozen=True, slots=True)
 class VesselCut:
+    """One vessel's entries in their three parts, and its window."""
+
     frozen: list[tuple[Entry, Voyage]]
     movable: list[Entry]
     tail: list[Entry]
@@ -29,6 +31,8 @@ class VesselCut:
 
 
 class Cut:
+    """A plan on an as-of day, with each vessel's entries as frozen, movable and tail."""
+
     def __init__(
         self,
         plan: VoyagePlan,

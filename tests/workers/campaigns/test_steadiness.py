@@ -10,7 +10,7 @@ from tests.support.campaigns import campaign_cases, small_campaign, whole_proble
 from tests.support.plans import entry
 from workers.campaigns.encoding import Encoding
 from workers.campaigns.ils.parameters import ParameterChooser
-from workers.campaigns.ils.rounds import Round, Rounds, evaluate
+from workers.campaigns.ils.rounds import UNREACHABLE, Round, Rounds, evaluate
 from workers.ils import Limits
 from workers.method import Budget
 from workers.registry import load
@@ -64,7 +64,8 @@ def test_the_kernels_charge_as_the_plain_rules_do(case):
     given = evaluate(encoding, encoding.encode(timing.given()), parameters)
     rounds = Rounds(encoding, given, Limits(BUDGET, 100))
 
-    rounds.search(iter([Round(parameters, 1_000, (-1, 0.0, 0, 0, 0), 1)] * bool(timing.activities)))
+    for start in rounds.begin(Round(parameters, 1_000 * bool(timing.activities), UNREACHABLE, 1)):
+        rounds.accept(rounds.anneal(start))
 
     found = timing.rank(timing.read(encoding.routes(rounds.schedule)))
     gain = timing.rank(timing.given()).cost - found.cost

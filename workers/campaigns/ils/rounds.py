@@ -1,8 +1,6 @@
 """A round: annealing runs from the best schedule so far, one on each thread."""
 
 import math
-from collections.abc import Callable, Iterator
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +9,7 @@ from workers.campaigns.encoding import Encoding
 from workers.campaigns.kernels.anneal import BATCH, AnnealingParameters, StoppingCriterion, anneal
 from workers.campaigns.kernels.tables import Rank
 from workers.campaigns.kernels.totals import beats
-from workers.ils import Limits, iterated_local_search
+from workers.ils import Limits
 from workers.kernels.clock import now
 from workers.kernels.records import Table
 from workers.kernels.rng import Rng, seeded
@@ -32,6 +30,15 @@ class Round(NamedTuple):
     share: float  # of the limits; a run cools faster if that would be spent before its last move
 
 
+class Start(NamedTuple):
+    """All that one run needs."""
+
+    schedule: Table
+    parameters: AnnealingParameters
+    stop: StoppingCriterion
+    rng: Rng
+
+
 class RunResult(NamedTuple):
     """The best schedule of one run."""
 
@@ -41,9 +48,7 @@ class RunResult(NamedTuple):
 
 
 class Rounds:
-    """The best schedule so far, and the steps of the iterated local search that improve it."""
-
-    runs_at_once = 1  # a round starts when the one before has ended
+    """The best schedule so far, and what its rounds have spent. All phases share it."""
 
     def __init__(self, encoding: Encoding, given: RunResult, limits: Limits) -> None:
         self.rank, self.schedule = given.rank, given.schedule
@@ -52,29 +57,26 @@ class Rounds:
         self._tried_at_gain = 0
         self._encoding, self._limits, self._budget = encoding, limits, limits.budget
         self._runs = _FIXED_RUNS if self._budget.seconds is None else max(1, self._budget.threads)
-        self._planned: Iterator[Round] = iter(())
-        self._next: Round | None = None
         self._count, self._began, self._halt = 0, now(), np.zeros(1, np.bool_)
         self._speed = math.inf  # moves a second in one run, as last seen
 
-    def search(self, planned: Iterator[Round]) -> None:
-        """Run one phase. Each round is asked for once the one before it has been accepted."""
-        self._planned = planned
-        iterated_local_search(self, self._budget)
-
-    def should_stop(self) -> bool:
-        self._next = self._next or next(self._planned, None)
-        return self._next is None
-
-    def perturb(self) -> list[Callable[[], RunResult]]:
-        assert self._next
-        (parameters, moves, goal, share), self._next = self._next, None
+    def begin(self, round_: Round) -> list[Start]:
+        """The runs of a new round, which all start from the best schedule."""
+        parameters, moves, goal, share = round_
         self._count, self._began, self._halt = self._count + 1, now(), np.zeros(1, np.bool_)
         self.stale += 1
         moves = int(min(moves, self._moves_left(share)))
         stop = StoppingCriterion(moves, self._limits.deadline(share), goal, self._halt)
         rngs = (seeded(self._budget.seed, self._count, run) for run in range(self._runs))
-        return [partial(self._anneal, self.schedule, parameters, stop, rng) for rng in rngs]
+        return [Start(self.schedule, parameters, stop, rng) for rng in rngs]
+
+    def anneal(self, start: Start) -> RunResult:
+        schedule, parameters, stop, rng = start
+        encoding, state = self._encoding, self._encoding.state(schedule)
+        tried, rank = anneal(encoding.tables, state, encoding.objective, parameters, stop, rng)
+        if self._budget.seconds is not None and rank <= stop.goal:
+            stop.halt[0] = True
+        return RunResult(rank, state.best, tried)
 
     def accept(self, found: RunResult) -> None:
         tried = max(BATCH, found.tried)
@@ -100,15 +102,6 @@ class Rounds:
 
     def meets(self, goal: Rank) -> bool:
         return not beats.py_func(goal, self.rank)  # type: ignore[attr-defined]
-
-    def _anneal(
-        self, start: Table, parameters: AnnealingParameters, stop: StoppingCriterion, rng: Rng
-    ) -> RunResult:
-        encoding, state = self._encoding, self._encoding.state(start)
-        tried, rank = anneal(encoding.tables, state, encoding.objective, parameters, stop, rng)
-        if self._budget.seconds is not None and rank <= stop.goal:
-            stop.halt[0] = True
-        return RunResult(rank, state.best, tried)
 
     def _moves_left(self, share: float) -> int:
         return max(0, int(min(self._limits.moves(share), _ENDLESS)) - self.tried) // self._runs

@@ -1,4 +1,4 @@
-"""The default search of a campaign. `workers.ils` has its loop, and `phases` plans its rounds."""
+"""The default search of a campaign. `workers.ils` has its loop, and `phases` its steps."""
 
 from functools import cache
 
@@ -7,9 +7,9 @@ from models.campaigns.timing import Timing
 from workers.campaigns.bounds.quick import lower_bound
 from workers.campaigns.encoding import Encoding
 from workers.campaigns.ils.parameters import ParameterChooser
-from workers.campaigns.ils.phases import Phases
+from workers.campaigns.ils.phases import phases
 from workers.campaigns.ils.rounds import Rounds, evaluate
-from workers.ils import Limits
+from workers.ils import Limits, iterated_local_search
 from workers.method import Budget, Result, Status
 
 MOVES_PER_ITERATION = 2_000
@@ -29,8 +29,8 @@ def solve(problem: CampaignProblem, budget: Budget) -> Result:
     ideal = bound.breach, cost_bound + problem.move_cost * bound.moved, tie, bound.moved, 0
     rounds = Rounds(encoding, given, limits)
     if given.rank[0] > bound.breach or any(a.pin is None for a in problem.activities):
-        for phase in Phases(problem, chooser, rounds, ideal):
-            rounds.search(phase)
+        for phase in phases(problem, chooser, rounds, ideal):
+            iterated_local_search(phase, budget)
     breach, cost, _, moved, _ = rounds.rank
     gap = cost - problem.move_cost * moved - cost_bound
     return Result(

@@ -1,7 +1,7 @@
 """Decides what the default search does next: which family, how hot, and for how long."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from random import Random
 from typing import NamedTuple
@@ -81,18 +81,21 @@ class SearchController:
         spent = self.spent >= self._limit.moves or now() >= self._limit.deadline
         return spent or not any(map(self._is_open, self._progress))
 
-    def perturb(self) -> list[Callable[[], RunResult]]:
+    def perturb(self) -> list[Run]:
         """A run on the family that has had the least time. It restarts or reheats its schedule."""
         waiting = [family for family in self._progress if self._is_open(family)]
         for family in sorted(waiting, key=self._priority):
             if subproblem := self._decomposition.form(family, undoing=self._undoing):
                 # No family may use up the limit before each has had one sweep.
                 unswept = sum(map(self._runs_to_first_sweep, waiting))
-                return [self._run(family, subproblem, share=1 / max(1, unswept)).anneal]
+                return [self._run(family, subproblem, share=1 / max(1, unswept))]
         return []
 
     def interrupt(self) -> None:
         """No run is long enough to need it."""
+
+    def improve(self, start: Run) -> RunResult:
+        return start.anneal()
 
     def accept(self, found: RunResult) -> None:
         run, before = found.run, self._incumbent.rank

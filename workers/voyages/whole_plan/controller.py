@@ -1,7 +1,7 @@
 """Decides what the whole-plan search does next: on which vessels, how far ahead, and how hot."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from random import Random
 from statistics import fmean
@@ -93,7 +93,7 @@ class WholePlanController:
         spent = self.spent >= self._limit.moves or now() >= self._limit.deadline
         return spent or not any(map(self._is_open, self._groups))
 
-    def perturb(self) -> list[Callable[[], RunResult]]:
+    def perturb(self) -> list[Run]:
         waiting = [group for group in self._groups if self._is_open(group)]
         group = min(waiting, key=lambda group: (group.running, group.length))
         if group.running and self._budget.seconds is None:
@@ -102,7 +102,10 @@ class WholePlanController:
         unswept = sum(
             math.ceil(max(0, 1 - g.sweeps) * len(g.vessels) / MOST_VESSELS) for g in waiting
         )
-        return [self._run(group, share=1 / max(1, unswept)).anneal]
+        return [self._run(group, share=1 / max(1, unswept))]
+
+    def improve(self, start: Run) -> RunResult:
+        return start.anneal()
 
     def accept(self, found: RunResult) -> None:
         run, group = found.run, self._groups[found.run.family]

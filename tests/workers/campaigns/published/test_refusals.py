@@ -35,6 +35,7 @@ PLANS = {
     "planned_outages": small_campaign({"A": 5}, vessels=outage(planned=True)),
     "unplanned_outages": small_campaign({"A": 5}, vessels=outage(planned=False)),
     "move_cost": small_campaign({"A": 5}, [entry("R1", 3, "A")]),
+    "steadiness": small_campaign({"A": 5}, [entry("R1", 3, "A")], rules={"steadiness": 1}),
 }
 
 
@@ -42,7 +43,7 @@ PLANS = {
 def test_a_rule_is_seen_where_it_binds_and_is_named_by_each_method_that_lacks_it(rule):
     problem = whole_problem(PLANS[rule], move_cost=1)[1]
     binding = {name for name, own in RULES.items() if own.binds(problem)}
-    assert binding == {rule} | ({"travel"} if rule == "shortcuts" else set())
+    assert binding == {rule, {"shortcuts": "travel", "steadiness": "move_cost"}.get(rule, rule)}
     lacking = [name for name, m in METHODS.items() if m.rules is not None and rule not in m.rules]
     assert lacking
     for method in lacking:
