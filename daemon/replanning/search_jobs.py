@@ -22,7 +22,7 @@ from workers.transport import Priority, Transport
 _POLL_SECONDS = 0.25
 _SUSPICIONS = 3  # polls in a row; a job looks lost for an instant as a worker picks it up
 _ATTEMPTS = 3
-_LEAST_SHARE = 1 / 3  # of a ceiling, that is left for the search however large the plan
+_LEAST_SHARE = 0.2  # of a ceiling, that is left for the search however large the plan
 _KILL_AFTER_SECONDS = 30  # past its own time limit, for a job that ignores it
 _FAILURE_SECONDS = 7 * 86_400  # a failed job stays inspectable in RQ this long
 
