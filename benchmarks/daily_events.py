@@ -98,7 +98,7 @@ def measure(days: Sequence[Day]) -> None:
             news = [event("vessel.down", f"large-{number}", **down)]
             slow.append(answer(service, plan.but(name=f"large-{number}"), news)[0])
     print(f"XADD to announced version: {spread([seconds for seconds, _ in answers])}")
-    print(f"a breakdown among 130 vessels: at most {max(slow):.2f} s, of {len(slow)}", flush=True)
+    print(f"a breakdown among 130 vessels: {', '.join(f'{s:.2f}' for s in slow)} s", flush=True)
     losses = [
         total - with_the_full_second(*day) for day, (_, total) in zip(days, answers, strict=True)
     ]
