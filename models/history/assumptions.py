@@ -10,6 +10,7 @@ from functools import cached_property
 from typing import Self
 
 from models.days import day_after, first_day, last_day, to_date
+from models.kind import Origin, origins_of
 from models.plan import Activity, Displaced, Entry, Plan
 from models.timeline import Slot, Timeline
 
@@ -98,6 +99,18 @@ class Assumptions:
         if one is None or not one.assumed_done or name in one.long_done:
             return self
         return self.including(replace(one, assumed_done=False))
+
+    def origins(self) -> dict[str, Origin]:
+        """Where all work was. Future work that a report drew into the past keeps its planned end,
+        so that a search does not hurry it if the report is withdrawn.
+        """
+        origins = origins_of(self.timeline)
+        for one in self.entries:
+            if one.record and one.record.moved_to and one.start >= one.cutoff:
+                days = one.start - first_day(one.record.moved_to)
+                for name in origins.keys() & one.activities:
+                    origins[name] = origins[name]._replace(end=origins[name].end + days)
+        return origins
 
     def slot_in_history(self, name: str) -> Slot | None:
         at = self.timeline.placements.get(name)

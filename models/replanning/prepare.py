@@ -19,7 +19,7 @@ from models.events.retraction.log import EventLog, Key
 from models.events.state import Circumstances, PlanState
 from models.history.assumptions import assumptions_of
 from models.history.rewrite import reconcile
-from models.kind import Candidate, Draft, Routes, origins_of
+from models.kind import Candidate, Draft, Routes
 from models.plan import Plan
 from models.registry import kind_of
 from models.remarks import Remark
@@ -101,12 +101,12 @@ def prepare(
     for request in _requests(plan, fresh):
         scope = scope.joined(request)
     horizon = Horizon(horizon.as_of, scope.horizon_days or horizon.days)
-    timeline = kind_of(plan).timeline(plan, horizon)
+    assumed = assumptions_of(plan, kind_of(plan).timeline(plan, horizon))
     start = PlanState(
         plan,
         horizon,
-        origins_of(timeline),
-        assumptions_of(plan, timeline),
+        assumed.origins(),
+        assumed,
         context.memory,
         Circumstances(day=horizon.as_of),
         context.dependants,

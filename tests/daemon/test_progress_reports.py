@@ -88,7 +88,7 @@ def test_a_finish_sent_for_the_wrong_activity_is_taken_back(desk, withdrawal):
     assert max(desk.days(name)[1] for name in ("A2", "A3")) == "04-22"
 
 
-def test_so_it_is_in_a_campaign(desk):
+def test_a_campaign_gets_its_order_back_when_a_wrong_finish_is_withdrawn(desk):
     desk.open(twin("campaign", THREE, IN_A_ROW), "03-21")
     desk.apply(finished("C", "03-20"), report("activity.reopened", activity="C"))
 
