@@ -9,9 +9,10 @@ install: $(VENV)/.product
 demo: $(VENV)/.product
 	$(BIN)/tieback demo
 
+# Many tests wait for other processes, so three keep two cores busy.
 test: $(VENV)/.test
 	$(BIN)/tieback warm
-	$(BIN)/pytest --numprocesses 2 --dist loadfile $(TEST_OPTIONS)
+	$(BIN)/pytest --numprocesses 3 --dist loadfile $(TEST_OPTIONS)
 
 # Failovers, full disks and crashes, on servers that the tests start. A missing program skips its tests.
 test-faults: $(VENV)/.test
@@ -21,7 +22,7 @@ test-faults: $(VENV)/.test
 # The long fault test, a database that stays away for a minute, and the releases' slow steps.
 soak: $(VENV)/.test
 	TIEBACK_TEST_FAULT_EVENTS=3000 TIEBACK_TEST_FAULT_KILLS=200 TIEBACK_TEST_AWAY_SECONDS=60 \
-		$(BIN)/pytest -rP \
+		$(BIN)/pytest -rP -m "" \
 		tests/daemon/test_faults.py tests/daemon/test_recovery.py -k "whatever_dies or goes_away"
 	TIEBACK_TEST_SLOW_STEPS=1 $(BIN)/pytest tests/releases
 

@@ -25,6 +25,8 @@ from workers.job import Reply
 from workers.method import Result
 from workers.transport import Priority, Transport
 
+pytestmark = pytest.mark.slow_fault
+
 AWAY_SECONDS = float(os.environ.get("TIEBACK_TEST_AWAY_SECONDS", 2))
 
 

@@ -116,7 +116,16 @@ def test_a_version_its_diff_and_its_explanation_tell_the_worked_example(client, 
     publish(client, breakdown(name) | {"id": f"4711-{name}"})
     version = client.get(f"/api/v1/plans/{name}/versions/newest").json()
     assert (version["repaired"]["total"], version["score"]["total"]) == (REPAIRED, 0)
-    assert version["savings"] == {"late_days": 10, "vessel_days": 0, "money": None, "barrels": None}
+    assert version["savings"] == {
+        "late_days": 10,
+        "other_late_days": 0,
+        "longest_delay_days": 10,
+        "margin_days": 8,
+        "vessel_days": 0,
+        "vessel_changes": 1,
+        "money": None,
+        "barrels": None,
+    }
     assert version["document"]["vessels"][0]["outages"][0]["reason"] == "tensioner"
     diff = client.get(f"/api/v1/plans/{name}/diff", params={"from": 1, "to": 2}).json()
     assert [c["activity"] for c in diff["activities"] if c["change"] == "moved"] == ["A2"]

@@ -117,6 +117,7 @@ def test_a_refused_report_comes_back_with_its_reason_and_its_values(page, site):
     press(page, "Report it")
     expect(page.locator("form [role=alert]")).to_contain_text("is before from")
     expect(page.get_by_label("Reason")).to_have_value("tensioner")
+    site.publish(event("voyage.started", name, activity="A1", on="2027-03-01"))
     page.get_by_role("link", name="Work cancelled").click()
     page.get_by_label("Activity").select_option("A1")
     press(page, "Report it")
