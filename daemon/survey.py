@@ -3,7 +3,7 @@
 import threading
 import time
 from collections.abc import Callable
-from concurrent.futures import Future
+from concurrent.futures import Future, wait
 from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import datetime
@@ -80,6 +80,8 @@ def survey(
     asked = _in_background(lambda: _read_redis(transport))
     redis = redis_error = store = store_error = None
     if database:
+        # Redis goes first, or an event on its way from the stream into SQL is seen in neither.
+        wait([asked], seconds / 4)
         read, probed = _in_background(lambda: read_store(database)), _in_background(database.probe)
         try:
             store = read.result(deadline - time.monotonic())
