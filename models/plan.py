@@ -197,10 +197,11 @@ class Plan(Model):
 
     def unscheduling(self, names: Collection[str]) -> Self:
         """The plan with these activities off the schedule. An entry left empty goes too."""
+        off = set(names)
         entries = (
-            entry.but(activities=tuple(a for a in entry.activities if a not in names))
-            if any(name in names for name in entry.activities)
-            else entry
+            entry
+            if off.isdisjoint(entry.activities)
+            else entry.but(activities=tuple(a for a in entry.activities if a not in off))
             for entry in self.schedule
         )
         return self.but(schedule=tuple(entry for entry in entries if entry.activities))
@@ -238,15 +239,18 @@ class Plan(Model):
         names = Names(self)
         for index, activity in enumerate(self.activities):
             yield from names.problems_of(activity, f"activities[{index}] ({activity.id})")
-        seen: set[str] = set()
+        vessels, unseen = names.known["vessel"], set(names.known["activity"])
         for index, entry in enumerate(self.schedule):
-            yield from names.check("vessel", entry.vessel, f"schedule[{index}].vessel")
-            at = f"schedule[{index}].activities"
+            if entry.vessel not in vessels:
+                yield from names.check("vessel", entry.vessel, f"schedule[{index}].vessel")
             for name in entry.activities:
+                if name in unseen:
+                    unseen.remove(name)
+                    continue
+                at = f"schedule[{index}].activities"
                 yield from names.check("activity", name, at)
-                if name in seen:
+                if name in names.known["activity"]:
                     yield f"{at}: {quote(name)} is scheduled twice; keep it in one entry"
-                seen.add(name)
         # A baseline may name activities that have since been cancelled.
         for index, entry in enumerate(self.baseline):
             yield from names.check("vessel", entry.vessel, f"baseline[{index}].vessel")
@@ -260,7 +264,7 @@ class Names:
     def __init__(self, plan: Plan) -> None:
         self._plan = plan.name
         self._hints = 0
-        self._known = {
+        self.known = {
             "vessel": {vessel.id for vessel in plan.vessels},
             "family": {vessel.family for vessel in plan.vessels if vessel.family},
             "well": {well.id for well in plan.wells},
@@ -268,16 +272,18 @@ class Names:
         }
 
     def check(self, what: str, name: str | None, at: str) -> Iterator[str]:
-        if name is not None and name not in self._known[what]:
+        if name is not None and name not in self.known[what]:
             self._hints += 1
             if self._hints > self._MOST_HINTS:
                 yield f"{at}: unknown {what} {quote(name)}"
             else:
-                yield f"{at}: {unknown(what, name, self._known[what])}"
+                yield f"{at}: {unknown(what, name, self.known[what])}"
 
     def problems_of(self, activity: Activity, at: str) -> Iterator[str]:
-        yield from self.check("well", activity.well, f"{at}.well")
-        yield from self.check("family", activity.family, f"{at}.family")
+        if activity.well not in self.known["well"]:
+            yield from self.check("well", activity.well, f"{at}.well")
+        if activity.family is not None:
+            yield from self.check("family", activity.family, f"{at}.family")
         if activity.release_after and activity.release_after.plan == self._plan:
             yield f"{at}.release_after.plan: a plan cannot wait on itself; name another plan"
         for vessel in activity.vessels or ():
