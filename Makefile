@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: install demo test test-faults soak lint wheel-check record-release clean
+.PHONY: install demo test test-browser test-faults soak lint wheel-check record-release clean
 
 install: $(VENV)/.product
 
@@ -13,6 +13,10 @@ demo: $(VENV)/.product
 test: $(VENV)/.test
 	$(BIN)/tieback warm
 	$(BIN)/pytest --numprocesses 3 --dist loadfile $(TEST_OPTIONS)
+
+# The console in Chromium. Without one on PATH, these tests are skipped.
+test-browser: $(VENV)/.test
+	$(BIN)/pytest tests/browser $(TEST_OPTIONS)
 
 # Failovers, full disks and crashes, on servers that the tests start. A missing program skips its tests.
 test-faults: $(VENV)/.test

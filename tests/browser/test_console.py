@@ -1,62 +1,17 @@
 """The console in a real Chromium, on a real `tieback up`."""
 
-import os
 import re
-import shutil
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 from daemon.web.console.event_forms import FORMS
 from daemon.web.console.rendering import plan_url
 from models.registry import KINDS
-from tests.support import backends
+from tests.support.browser import audit, overlapping_labels, press
 from tests.support.events import event
 from tests.support.plans import FIXTURES, TODAY, day
-from tests.support.service import PATIENCE, Service
-from tests.support.web import ODD, breakdown, load_example, odd_plan, url_of
-
-# Or Chromium would call its maker's servers at every start.
-FLAGS = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
-OVERLAPS = """() => [...document.querySelectorAll("svg.gantt")].flatMap((svg) => {
-  const labels = [...svg.querySelectorAll("text")].map((t) => [t.textContent, t.getBBox()]);
-  const apart = (a, b) => a.x + a.width <= b.x + 1 || a.y + a.height <= b.y + 1;
-  return labels.flatMap(([one, a], n) => labels.slice(0, n)
-    .filter(([, b]) => !apart(a, b) && !apart(b, a)).map(([other]) => [one, other]));
-})"""
-
-expect.set_options(timeout=PATIENCE * 1000)
-
-
-@pytest.fixture(scope="module")
-def browser():
-    path = next(filter(None, map(shutil.which, ("chromium", "chromium-browser"))), None)
-    if path is None:
-        required = os.environ.get("TIEBACK_TEST_BROWSER") == "required"
-        (pytest.fail if required else pytest.skip)("the browser tests need chromium on PATH")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=FLAGS)
-
-
-@pytest.fixture(scope="module")
-def site(browser, tmp_path_factory):
-    folder = tmp_path_factory.mktemp("site")
-    with backends.provide("embedded", folder) as backend, Service(backend) as service:
-        service.up()
-        yield service
-
-
-@pytest.fixture
-def page(browser, site):
-    """Every test also fails on a script's error, a dialog, or a request to another host."""
-    url, faults = url_of(site), []
-    with browser.new_context(base_url=url) as context:
-        context.set_default_timeout(PATIENCE * 1000)
-        context.on("weberror", lambda error: faults.append(error.error))
-        context.on("dialog", lambda dialog: (faults.append(dialog.message), dialog.dismiss()))
-        context.on("request", lambda r: r.url.startswith((url, "file:")) or faults.append(r.url))
-        yield context.new_page()
-    assert faults == []
+from tests.support.web import ODD, breakdown, load_example, odd_plan
 
 
 def fill_breakdown(page, name, until="2027-03-19"):
@@ -65,10 +20,6 @@ def fill_breakdown(page, name, until="2027-03-19"):
     page.get_by_label("Vessel").select_option("V1")
     page.get_by_label("Last day down").fill(until)
     page.get_by_label("Reason").fill("tensioner")
-
-
-def press(page, words):
-    page.get_by_role("button", name=words).click()
 
 
 def test_a_breakdown_is_reported_seen_compared_and_rolled_back(page, site):
@@ -90,6 +41,7 @@ def test_a_breakdown_is_reported_seen_compared_and_rolled_back(page, site):
 
     page.get_by_role("link", name="Roll back to version 1").click()
     expect(page.locator("#slips")).to_contain_text("10 days late")
+    audit(page, "rollback")
     assert len(site.versions(name)) == 2
     press(page, "Roll back")
     expect(page.locator("h1")).to_contain_text("Version 3")
@@ -186,7 +138,7 @@ def test_no_labels_overlap_and_no_page_is_wider_than_a_phone(page, site, kind):
     others = [plan_url(kind, part) for part in ("history", "events", "report")]
     for url in (*charts, *others, plan_url(kind), "/"):
         assert page.goto(url).ok
-        assert page.evaluate(OVERLAPS) == [], url
+        assert overlapping_labels(page) == [], url
         assert page.evaluate("document.documentElement.scrollWidth") == 360, url
 
 
