@@ -144,7 +144,7 @@ def replan(
     if write and output:
         write(_export(result.plan, work, events, Export(plan, horizon)), output)
     outcomes = _outcomes(events, work.verdicts)
-    bought = savings(work.draft.repaired, result, new_horizon) if found else None
+    bought = savings(work.draft.repaired, result, new_horizon, plan, searched=bool(found))
     summary: Json = _about(plan, new_horizon) | {
         "repaired": work.draft.repaired.score.to_json(),
         "score": result.score.to_json(),

@@ -125,6 +125,8 @@ def test_a_version_its_diff_and_its_explanation_tell_the_worked_example(client, 
         "vessel_changes": 1,
         "money": None,
         "barrels": None,
+        "hire": [],
+        "setback": version["savings"]["setback"] | {"late_days": 0},
     }
     assert version["document"]["vessels"][0]["outages"][0]["reason"] == "tensioner"
     diff = client.get(f"/api/v1/plans/{name}/diff", params={"from": 1, "to": 2}).json()
