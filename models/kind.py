@@ -82,6 +82,12 @@ class Draft(Protocol):
     def least_gain(self) -> float:
         """By how much the search after an event must lower the cost, for its result to count."""
 
+    @property
+    def day_cost(self) -> float:
+        """What one late day of a typical well adds to the total."""
+
+    def vessels_of(self, groups: Collection[str]) -> set[str]: ...
+
     def footprint(self, group: str) -> object:
         """All that the horizon holds for a group. An event touches it if this changes."""
 

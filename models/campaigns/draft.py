@@ -10,7 +10,7 @@ from models.campaigns.groups import groups_of
 from models.campaigns.problem import CampaignProblem
 from models.campaigns.repair import repair, settle, write
 from models.campaigns.score import score
-from models.campaigns.steadiness import add_charges, charges_of
+from models.campaigns.steadiness import add_charges, charges_of, late_day
 from models.campaigns.timing import Timing, Visits
 from models.kind import BrokenResultError, Candidate, Origins, Rank, Routes
 
@@ -41,6 +41,10 @@ class CampaignDraft:
     def groups(self) -> list[str]:
         return list(self._vessels_by_group)
 
+    @property
+    def day_cost(self) -> float:
+        return 1 if self._whole.objective == "makespan" else late_day(self._cut)
+
     def footprint(self, group: str) -> object:
         """Leaves out the rest of the plan, and outages and limits that lie beyond all work."""
         if group not in self._vessels_by_group:
@@ -60,7 +64,7 @@ class CampaignDraft:
         problem = self._part(groups)
         problem.move_cost = self._move_cost(move_cost)
         # Work that another job is searching sets no floor, or neither would hurry.
-        searched = self._vessels_of([*groups, *rivals])
+        searched = self.vessels_of([*groups, *rivals])
         outside = (visit.end for visit in self._visits.values() if visit.vessel not in searched)
         problem.makespan_floor = max([problem.makespan_floor, *outside])
         own = {activity.id: self._visits[activity.id] for activity in problem.activities}
@@ -89,11 +93,11 @@ class CampaignDraft:
     def _vessels_by_group(self) -> dict[str, list[str]]:
         return groups_of(self._cut.facts, self._whole)
 
-    def _vessels_of(self, groups: Collection[str]) -> set[str]:
+    def vessels_of(self, groups: Collection[str]) -> set[str]:
         return {vessel for group in groups for vessel in self._vessels_by_group.get(group, ())}
 
     def _part(self, groups: Collection[str]) -> CampaignProblem:
-        whole, vessels = self._whole, self._vessels_of(groups)
+        whole, vessels = self._whole, self.vessels_of(groups)
         names = {name for name, visit in self._visits.items() if visit.vessel in vessels}
         routed = [
             vessel.model_copy(update={"route": self._routes[vessel.id]})

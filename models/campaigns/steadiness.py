@@ -12,10 +12,10 @@ _SHARE = 0.3
 
 def charges_of(cut: Cut) -> Charges | None:
     steadiness = cut.facts.rules.steadiness
-    return None if steadiness is None else Charges.scaled(steadiness * _SHARE * _late_day(cut))
+    return None if steadiness is None else Charges.scaled(steadiness * _SHARE * late_day(cut))
 
 
-def _late_day(cut: Cut) -> float:
+def late_day(cut: Cut) -> float:
     """What takes the place of a day by which a typical well is late."""
     facts = cut.facts
     wells = [facts.wells[name] for name in facts.openers]

@@ -80,6 +80,13 @@ class VoyageDraft:
         cut, voyages = self._cut, self._voyages_of(self._voyages)
         return bool(cut.tail) or any(cut.maintenance_floor(v.cargo[0]) >= v.start for v in voyages)
 
+    @property
+    def day_cost(self) -> float:
+        return self._facts.rules.prices["critical_well_delay"] or 1
+
+    def vessels_of(self, groups: Collection[str]) -> set[str]:
+        return {vessel for family in groups for vessel in self._facts.families.get(family, ())}
+
     def footprint(self, group: str) -> object:
         vessels = [self._vessel(vessel) for vessel in self._facts.families.get(group, ())]
         for vessel in vessels:

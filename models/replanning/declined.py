@@ -1,0 +1,145 @@
+"""Reshuffles that a planner has refused, and when one may come back.
+
+A search seldom finds the same schedule twice. So a reshuffle is known by the work that it favours,
+and by its gain. Each group has its own, so that a refusal in one family hides no gain in another.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from typing import NamedTuple
+
+from pydantic import BaseModel, ConfigDict
+
+from models.days import Horizon
+from models.errors import InputError
+from models.explain.impact import handed_over
+from models.kind import BrokenResultError, Draft, Routes
+from models.plan import Plan
+from models.registry import kind_of
+from models.timeline import Timeline
+
+# A gain has grown clearly once it is larger by this share, and by so many days on top.
+_GROWTH, _GROWTH_DAYS = 0.25, 5
+_SEARCH_NOISE = 0.1  # by how much two searches of one problem may differ
+
+
+class Reshuffle(BaseModel):
+    """One group's part of a reshuffle."""
+
+    model_config = ConfigDict(frozen=True, defer_build=True)
+
+    activities: tuple[str, ...]  # that change vessel, or end sooner
+    gain: float  # in the total, against only shifting work
+    breach: int  # the days of breach that it saves
+
+    def overlaps(self, other: "Reshuffle") -> bool:
+        return not set(self.activities).isdisjoint(other.activities)
+
+    def clearly_beats(self, old: "Reshuffle", day_cost: float) -> bool:
+        if self.breach > 0 >= old.breach or self.breach > _grown(old.breach, 1):
+            return True
+        return self.breach >= old.breach and self.gain > _grown(old.gain, day_cost)
+
+
+def _grown(gain: float, day_cost: float) -> float:
+    return max(0, gain) * (1 + _GROWTH) + _GROWTH_DAYS * day_cost
+
+
+def declining(
+    declined: Sequence[Reshuffle], kept: Plan, refused: Plan, horizon: Horizon
+) -> list[Reshuffle]:
+    """Add that a planner keeps one schedule and refuses another, which has the same facts."""
+    with suppress(InputError):  # a plan that is beyond repair has no reshuffle to remember
+        draft = kind_of(kept).repair(kept, horizon)
+        parts = list(_parts(draft, refused, horizon))
+        # Refusing a worse schedule is no reason to refuse a better one.
+        better = [part for part in parts if (part.breach, part.gain) >= (0, 0)]
+        others = [old for old in declined if not any(map(old.overlaps, better))]
+        return _still_open([*others, *better], _timeline(kept, horizon))
+    return list(declined)
+
+
+def taking_up(
+    declined: Sequence[Reshuffle], old: Plan, new: Plan, horizon: Horizon
+) -> list[Reshuffle]:
+    """Drop those that a new schedule has overruled."""
+    if not declined:
+        return []
+    after = _timeline(new, horizon)
+    favoured = _favoured(_timeline(old, horizon), after)
+    return _still_open([one for one in declined if favoured.isdisjoint(one.activities)], after)
+
+
+class Screened(NamedTuple):
+    """The groups whose results repeat a declined reshuffle, and the refusals that still stand."""
+
+    withheld: list[str]
+    declined: list[Reshuffle]
+
+
+def screen(
+    declined: Sequence[Reshuffle],
+    draft: Draft,
+    results: Mapping[str, Routes],
+    horizon: Horizon,
+    *,
+    full: bool,
+) -> Screened:
+    """A `full` search also tells what a declined reshuffle is still worth, as its days go by."""
+    withheld, standing = [], list(declined)
+    for group, routes in results.items() if declined else ():
+        try:
+            found = _reshuffle(draft, draft.adopt(routes).plan, horizon)
+        except (BrokenResultError, InputError):
+            continue  # the merge refuses it, and says why
+        repeated = [old for old in standing if old.overlaps(found)]
+        if all(found.clearly_beats(old, draft.day_cost) for old in repeated):
+            continue
+        withheld.append(group)
+        if full:
+            worth = max(0, found.gain) * (1 + _SEARCH_NOISE)
+            standing = [
+                old.model_copy(update={"gain": min(old.gain, worth)}) if old in repeated else old
+                for old in standing
+            ]
+    return Screened(withheld, standing)
+
+
+def _parts(draft: Draft, other: Plan, horizon: Horizon) -> Iterator[Reshuffle]:
+    """Each group's changes, as if they were made alone."""
+    base = draft.repaired.plan
+    before = _timeline(base, horizon)
+    favoured = _favoured(before, _timeline(other, horizon))
+    for group in draft.groups:
+        vessels = draft.vessels_of([group])
+        if any(before.placements[name].vessel in vessels for name in favoured):
+            own = [entry for entry in other.schedule if entry.vessel in vessels]
+            rest = base.unscheduling([name for entry in own for name in entry.activities]).schedule
+            schedule = (*(entry for entry in rest if entry.vessel not in vessels), *own)
+            yield _reshuffle(draft, base.but(schedule=schedule), horizon)
+
+
+def _reshuffle(draft: Draft, plan: Plan, horizon: Horizon) -> Reshuffle:
+    changed = kind_of(plan).repair(plan, horizon)
+    (old_breach, old_total), (breach, total) = draft.total({}), changed.total({})
+    before, after = (_timeline(one.repaired.plan, horizon) for one in (draft, changed))
+    return Reshuffle(
+        activities=tuple(sorted(_favoured(before, after))),
+        gain=round(old_total - total, 6),
+        breach=old_breach - breach,
+    )
+
+
+def _favoured(before: Timeline, after: Timeline) -> set[str]:
+    old = before.placements
+    sooner = (a for a, at in after.placements.items() if a in old and at.span.end < old[a].span.end)
+    return {*handed_over(before, after), *sooner}
+
+
+def _still_open(declined: Sequence[Reshuffle], timeline: Timeline) -> list[Reshuffle]:
+    movable = {name for name, at in timeline.placements.items() if at.slot.part != "frozen"}
+    return [one for one in declined if not movable.isdisjoint(one.activities)]
+
+
+def _timeline(plan: Plan, horizon: Horizon) -> Timeline:
+    return kind_of(plan).timeline(plan, horizon)
