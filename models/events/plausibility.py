@@ -6,10 +6,12 @@ from datetime import date
 from models.days import count_days, first_day
 from models.events.state import PlanState
 from models.fields import Model
-from models.plan import Activity
+from models.plan import Activity, Plan, Vessel
 from models.registry import kind_of
 
 _TIMES_LONGER = 10
+_DAYS_LONGER = 45  # a nought too many on a delay of five days or more
+_TIMES_DEARER = 10
 _FAR_DAYS = 365
 _EARLY_DAYS = 30
 
@@ -23,6 +25,10 @@ def doubts(before: PlanState, after: PlanState) -> Iterator[str]:
             yield from _far_days(name, was, now, after.today)
             if isinstance(now, Activity) and isinstance(was, Activity):
                 yield from _durations(before, after, was, now)
+            elif isinstance(now, Activity) and not now.finished_on:
+                yield from _new_duration(after, now)
+            elif isinstance(now, Vessel) and now.day_rate != getattr(was, "day_rate", None):
+                yield from _day_rate(old, now)
             for outage in _changed(getattr(was, "outages", ()), getattr(now, "outages", ())):
                 yield from _far_days(f"the outage of {name}", *outage, after.today)
     if new.schedule is not old.schedule:
@@ -79,5 +85,24 @@ def _durations(before: PlanState, after: PlanState, was: Activity, now: Activity
         late = now.finished_on.toordinal() + 1 - at.span.end
         days = max(days, planned + late) if not was.finished_on and late > _EARLY_DAYS else days
         yield from _too_early(before, now.id, "finished", now.finished_on)
-    if planned and days >= _TIMES_LONGER * planned:
+    if planned and (days >= _TIMES_LONGER * planned or days > planned + _DAYS_LONGER):
         yield f"{now.id} would take {count_days(days)}, against {planned} as planned; check that"
+
+
+def _new_duration(state: PlanState, activity: Activity) -> Iterator[str]:
+    days = kind_of(state.plan).planned_days(state.plan, activity)
+    if days > _DAYS_LONGER:
+        places = state.assumed.timeline.placements.values()
+        longest = max((at.span.end - at.span.start for at in places), default=days)
+        if days > longest + _DAYS_LONGER:
+            others = f"no other work takes over {longest}"
+            yield f"{activity.id} would take {count_days(days)}, and {others}; check that"
+
+
+def _day_rate(plan: Plan, vessel: Vessel) -> Iterator[str]:
+    rates = [one.day_rate for one in plan.vessels if one.day_rate]
+    if rates and (rate := vessel.day_rate):
+        nearest = min(max(rate, min(rates)), max(rates))
+        if max(rate / nearest, nearest / rate) >= _TIMES_DEARER:
+            against = f"against {nearest:,.10g} for the nearest in the fleet"
+            yield f"{vessel.id} would cost {rate:,.10g} a day, {against}; check that"

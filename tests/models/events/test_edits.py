@@ -123,6 +123,9 @@ def test_a_start_on_another_vessel_takes_the_entry_there(plan):
     [
         ("activity.delayed", {"activity": "A", "days": 81}, True),
         ("activity.delayed", {"activity": "A", "days": 30}, False),
+        ("activity.delayed", {"activity": "T", "days": 50}, True),
+        ("activity.added", {"activity": {"id": "N", "days": 90}}, True),
+        ("activity.added", {"activity": {"id": "N", "days": 50}}, False),
         ("activity.progressed", {"activity": "A", "remaining_days": 90}, True),
         ("activity.changed", {"activity": {"id": "A", "days": 90}}, True),
         ("due.changed", {"well": "W", "due": "2072-03-10"}, True),
@@ -136,6 +139,14 @@ def test_the_implausible_is_applied_with_a_warning(plan, kind, data, doubtful):
     (verdict,) = replan(plan, event(kind, **data)).verdicts
 
     assert (verdict.outcome, bool(verdict.warnings)) == ("applied", doubtful)
+
+
+@pytest.mark.parametrize(("rate", "doubtful"), [(300, True), (900_000, False), (30_000_000, True)])
+def test_a_day_rate_far_from_the_fleets_gets_a_warning(plan, rate, doubtful):
+    plan = plan.but(vessels=tuple(vessel.but(day_rate=250_000) for vessel in plan.vessels))
+    charter = event("vessel.contracted", vessel={"id": "V9", "family": "north", "day_rate": rate})
+
+    assert bool(replan(plan, charter).verdicts[0].warnings) == doubtful
 
 
 @pytest.mark.parametrize(

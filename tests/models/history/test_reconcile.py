@@ -95,7 +95,7 @@ def test_a_late_delay_shifts_old_work_but_never_undoes_it(kind):
 
     assert outcome(plan, event("activity.delayed", activity="A", days=3))[0]["B"] == (-37, -17)
     days, verdict = outcome(plan, event("activity.delayed", activity="A", days=60))
-    assert (days, "B stays done" in verdict.warnings[0]) == (spans(plan), True)
+    assert (days, "B stays done" in verdict.warnings[-1]) == (spans(plan), True)
 
 
 @both_kinds
