@@ -10,7 +10,7 @@ from markupsafe import Markup
 from daemon.chart.lanes import LanePainter
 from daemon.chart.markup import box, fitting, line, tag, width_of
 from daemon.chart.off_vessel import OffVesselLane
-from daemon.chart.scale import AXIS_HEIGHT, Zoom, grid, markers, scale_of
+from daemon.chart.scale import AXIS_HEIGHT, Scale, Zoom, grid, markers, scale_of
 from daemon.chart.shapes import LEGEND, PATTERNS, swatch
 from models.plan import Plan
 from models.timeline import NO_VESSEL, Lane, Timeline
@@ -30,10 +30,18 @@ class Chart:
     plot_width: int
     height: int
     symbols: tuple[str, ...]
+    scale: Scale
+    lanes: tuple[tuple[str, int, int], ...]  # each vessel, with the top and bottom of its lane
 
     @property
     def width(self) -> int:
         return self.names_width + self.plot_width
+
+    def geometry(self, today: date) -> dict[str, object]:
+        """What a script needs to tell the vessel and the day at a point of the plot."""
+        first, pixels = date.fromordinal(self.scale.start), self.scale.day_pixels
+        days = {"days": self.scale.end - self.scale.start, "today": (today - first).days}
+        return {"first": str(first), **days, "dayPixels": pixels, "lanes": self.lanes}
 
     def legend(self) -> Iterator[tuple[Markup, int]]:
         """Each entry, drawn at the origin, with its width."""
@@ -54,7 +62,7 @@ def draw(
     scale = scale_of(timeline, zoom)
     painter = LanePainter(plan, timeline, scale, before)
     margin = _margin(timeline)
-    names, ground = [], []
+    names, ground, rows = [], [], []
     bars: list[Markup] = []
     y = AXIS_HEIGHT
     for family, lanes in _families(timeline):
@@ -66,7 +74,8 @@ def draw(
         for lane in lanes:
             names.append(_name("strong", lane.vessel.id, margin, y + 19))
             bars += painter.lane(lane, y)
-            y += painter.height(lane)
+            top, y = y, y + painter.height(lane)
+            rows.append((lane.vessel.id, top, y))
             names.append(line("week", 0, y, margin, y))
             ground.append(line("week", 0, y, scale.width, y))
     off_vessel = OffVesselLane(plan, timeline, scale)
@@ -82,6 +91,8 @@ def draw(
         names_width=margin,
         plot_width=scale.width,
         height=y + 1,
+        scale=scale,
+        lanes=tuple(rows),
         symbols=tuple(
             symbol for symbol in LEGEND if symbol in painter.symbols | off_vessel.symbols
         ),

@@ -21,7 +21,8 @@ for (const plot of document.querySelectorAll(".plot")) {
     if (bar !== chosen || !activity || !plot.dataset.report) return;
     const links = add(tip, "nav", "");
     const pin = bar.matches(".pinned") ? ["activity.unpinned", "Unpin"] : ["activity.pinned", "Pin"];
-    for (const [type, words] of [["activity.delayed", "Delay"], pin]) {
+    const move = plot.dataset.move ? [["activity.assigned", "Move"]] : [];
+    for (const [type, words] of [["activity.delayed", "Delay"], ...move, pin]) {
       add(links, "a", words).href = `${plot.dataset.report}?${new URLSearchParams({ type, activity })}`;
     }
   }
