@@ -28,7 +28,7 @@ from daemon.settings import Settings
 from daemon.status import status_of
 from daemon.survey import SelfReport, survey
 from daemon.web.backend import Backend
-from daemon.web.listener import listen, url_of
+from daemon.web.listener import listen, require_protection, url_of
 from daemon.web.server import Server
 from models.errors import UnavailableError
 from models.fields import Json
@@ -202,6 +202,7 @@ def _wait_for_database(settings: Settings, stop: StopSignals) -> Database | None
             with ExitStack() as on_failure:
                 database = on_failure.enter_context(closing(open_database(settings)))
                 database.require_fit()
+                require_protection(settings, database)
                 share_today(database, settings.today)
                 on_failure.pop_all()
                 return database

@@ -1,6 +1,7 @@
 """Settings, from flags, then TIEBACK_* variables, then a TOML file."""
 
 import hashlib
+import ipaddress
 import os
 import tempfile
 import tomllib
@@ -20,6 +21,7 @@ from models.errors import InputError
 from models.fields import Day, Json
 from models.files.disk import about, read_bytes
 from models.files.json_text import decode
+from models.users import Role
 from models.validation import validate
 
 PREFIX = "TIEBACK_"
@@ -46,6 +48,20 @@ def _zone(name: str) -> str:
 
 def _weekly(text: str) -> str:
     parse_slot(text)
+    return text
+
+
+def _networks(text: str) -> list[ipaddress.IPv4Network | ipaddress.IPv6Network]:
+    return [ipaddress.ip_network(part.strip()) for part in text.split(",")]
+
+
+def _proxy_address(text: str) -> str:
+    try:
+        networks = _networks(text)
+    except ValueError:
+        raise ValueError("must be addresses or networks, like 10.0.0.5,10.1.0.0/24") from None
+    if any(network.prefixlen == 0 for network in networks):
+        raise ValueError("must be the proxy's own address, or any caller could name any user")
     return text
 
 
@@ -84,8 +100,20 @@ class Settings(BaseModel):
     host: str = "127.0.0.1"
     port: int = Field(8470, ge=0, le=65_535)
     token: Annotated[str, AfterValidator(str.strip)] | None = Field(None, repr=False)
+    proxy_header: str | None = Field(None, pattern=r"^[A-Za-z0-9_-]+$")
+    proxy_address: Annotated[str, AfterValidator(_proxy_address)] | None = None
+    proxy_role: Role | None = None
 
     log_level: Literal["debug", "info", "warning", "error"] = "info"
+
+    @property
+    def proxy_networks(self) -> list[ipaddress.IPv4Network | ipaddress.IPv6Network]:
+        return _networks(self.proxy_address) if self.proxy_address else []
+
+    @property
+    def has_login(self) -> bool:
+        """Whether callers must say who they are, even if no user is stored."""
+        return bool(self.token or self.proxy_header)
 
     @property
     def zone(self) -> ZoneInfo:

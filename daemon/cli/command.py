@@ -52,6 +52,7 @@ PlanFile = Annotated[Path, typer.Argument(metavar="PLAN", help="A plan file; - i
 PlanName = Annotated[str, typer.Argument(metavar="NAME", help="A stored plan.")]
 VersionNumber = Annotated[int | None, typer.Argument(metavar="[VERSION]", help="Default: newest.")]
 Out = Annotated[Path | None, typer.Option("--output", "-o", help="Write the plan here.")]
+Note = Annotated[str | None, typer.Option(metavar="TEXT", help="A note, kept in the history.")]
 Seed = Annotated[int, typer.Option(min=0, max=2**32)]
 AsOf = Annotated[str | None, typer.Option(metavar="DATE", help="The as-of day. Default: today.")]
 HorizonDays = Annotated[

@@ -32,6 +32,7 @@ _PANELS = {
         "storage:export",
     ],
     "Understand": ["explain:explain", "explain:what_if"],
+    "Users": ["users:user"],
     "Keep safe": ["storage:backup", "storage:restore", "storage:verify"],
 }
 # At Python's 700, collecting is a tenth of the start, and at 50,000 a tenth of a large `check`.
@@ -49,9 +50,11 @@ def build_app(arguments: Sequence[str]) -> typer.Typer:
     app.callback()(before_any_command)
     for name in arguments[:1] if arguments and arguments[0] in commands else commands:
         panel, path = commands[name]
-        app.command(name, rich_help_panel=panel)(
-            command(resolve_name(f"daemon.cli.commands.{path}"))
-        )
+        found = resolve_name(f"daemon.cli.commands.{path}")
+        if isinstance(found, typer.Typer):  # a group of commands
+            app.add_typer(found, name=name, rich_help_panel=panel)
+        else:
+            app.command(name, rich_help_panel=panel)(command(found))
     return app
 
 

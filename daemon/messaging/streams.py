@@ -6,11 +6,13 @@ from typing import Any, NamedTuple
 
 from redis import ResponseError, exceptions
 
+from models import limits
 from models.store.inbox import Arrival
 from workers.transport import Transport
 
 GROUP = "tieback"
 FIELD = "event"
+_COMMAND_USER = "command-user"  # a second field, in which Tieback's commands name the author
 _AT_ONCE = 500
 _BLOCK_MILLISECONDS = 250  # well under the socket's timeout, and a quick answer to a stop
 _ANNOUNCEMENT_DAYS = 7  # subscribers that read without a group get this long to catch up
@@ -35,11 +37,12 @@ class Streams:
         self.found_no_group = False  # so no daemon has read this stream before
         self._read_without_group: str | None = None  # the last entry, while Redis is full
 
-    def add(self, bodies: Sequence[bytes]) -> list[str]:
+    def add(self, bodies: Sequence[bytes], author: str | None = None) -> list[str]:
         """Add events and return their entry ids: all or none, if this user may use MULTI."""
+        signed = {_COMMAND_USER: author} if author else {}
         with self._redis.pipeline(transaction=len(bodies) > 1 and self._may_use_multi()) as steps:
             for body in bodies:
-                steps.xadd(self.events, {FIELD: body})
+                steps.xadd(self.events, {FIELD: body, **signed})
             return [entry.decode() for entry in steps.execute()]
 
     def _may_use_multi(self) -> bool:
@@ -153,7 +156,10 @@ def _arrival(entry: str, fields: dict[bytes, bytes] | None) -> Arrival:
     if FIELD.encode() not in fields:
         body = b"\n".join(key + b"=" + value for key, value in fields.items())
         return Arrival(body, entry, f'entry {entry} has no field "{FIELD}"; put the JSON there')
-    return Arrival(fields[FIELD.encode()], entry)
+    author = fields.get(_COMMAND_USER.encode(), b"").decode(errors="replace")[
+        : limits.ID_CHARACTERS
+    ]
+    return Arrival(fields[FIELD.encode()], entry, author=author or None)
 
 
 def entry_id(entry: bytes | str) -> EntryId:

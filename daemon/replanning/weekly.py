@@ -8,11 +8,11 @@ from apscheduler.schedulers.background import BackgroundScheduler
 
 from daemon.replanning.weekly_slots import parse_slot, weekly_request
 from daemon.settings import Settings
+from models.authors import WEEKLY
 from models.events.envelope import new_event
 from models.store import inbox, versions
 from models.store.database import Database
 
-SOURCE = "tieback/weekly"
 # The cron trigger misses slots while the daemon or the database is away, and at clock changes.
 _CATCH_UP_SECONDS = 30
 
@@ -37,7 +37,7 @@ def request_due_replans(database: Database, settings: Settings, now: datetime) -
                     "replan.requested",
                     name,
                     data,
-                    source=f"{SOURCE}/{name}",
+                    source=f"{WEEKLY}/{name}",
                     id=f"weekly-{moments[-1]:%Y-%m-%dT%H:%MZ}",
                 )
         inbox.record(session, [inbox.arrival_of(event) for event in requested.values()])

@@ -18,7 +18,7 @@ from daemon.connections import open_database, share_today
 from daemon.settings import Settings
 from daemon.standalone.salvage import Mender
 from daemon.standalone.valkey import data_folder_lock, server_command
-from daemon.web.listener import listen
+from daemon.web.listener import listen, require_protection
 from models.errors import InputError, UnavailableError
 from workers.processes import StopSignals, die_with
 from workers.redis_client import connect
@@ -82,6 +82,7 @@ class Supervisor:
         listen(settings).close()  # a bad address should not cost a wait for the workers
         with closing(open_database(settings)) as database:
             database.require_fit()
+            require_protection(settings, database)
             share_today(database, settings.today)
         if not settings.redis_url:
             self._add("server", server_command(settings), (self._lock,))

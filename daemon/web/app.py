@@ -4,10 +4,13 @@ from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 
-from fastapi import FastAPI
+from fastapi import Depends, FastAPI
 from fastapi.staticfiles import StaticFiles
 
-from daemon.web import auth, errors, probes
+from daemon.web import errors, probes
+from daemon.web.access import login
+from daemon.web.access.authenticator import Authenticator
+from daemon.web.access.rules import enforce_rule
 from daemon.web.api import openapi, routes
 from daemon.web.backend import Backend
 from daemon.web.console import file_pages, form_pages, list_pages, version_pages
@@ -18,7 +21,7 @@ _CONSOLE = [
     version_pages.router,
     form_pages.router,
     file_pages.router,
-    auth.router,
+    login.router,
 ]
 
 
@@ -30,16 +33,18 @@ def make_app(backend: Backend) -> FastAPI:
         version=version("tieback"),
         docs_url=None,
         redoc_url=None,
+        dependencies=[Depends(enforce_rule)],
         generate_unique_id_function=lambda route: route.name,
     )
     app.state.backend = backend
+    app.state.authenticator = Authenticator(backend.settings, backend.database)
     app.include_router(routes.router)
     app.include_router(probes.router)
     for router in _CONSOLE:
         app.include_router(router, include_in_schema=False)
     app.mount("/static", StaticFiles(directory=Path(__file__).parent / "console" / "static"))
     errors.install(app)
-    app.add_middleware(AccessControl, token=backend.settings.token)
+    app.add_middleware(AccessControl, authenticator=app.state.authenticator)
     generate = app.openapi
     app.openapi = cache(lambda: openapi.completed(generate()))  # type: ignore[method-assign]
     return app

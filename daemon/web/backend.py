@@ -14,11 +14,13 @@ from daemon.replanning.replanner import Replanner
 from daemon.replanning.what_if import Trial, try_events
 from daemon.settings import Settings
 from models.days import Horizon
-from models.events.envelope import Event
+from models.events.envelope import Event, parse_event
 from models.fields import Json
 from models.store import inbox
 from models.store.database import Database
+from models.store.permissions import require_allowed
 from models.store.tables import EventRow
+from models.users import Role, User
 
 # What-ifs take turns, so that they can tie up neither the workers nor the server's threads.
 _TRIALS_AT_ONCE = 4
@@ -42,10 +44,15 @@ class Backend:
     def horizon(self) -> Horizon:
         return current_horizon(self.database, self.settings)
 
-    def record(self, bodies: Sequence[bytes]) -> list[EventRow]:
-        """Events go straight into SQL, so they are safe even while Redis is away."""
+    def record(self, bodies: Sequence[bytes], user: User) -> list[EventRow]:
+        """Events go straight into SQL, so they are safe even while Redis is away.
+
+        Raises ForbiddenError, and records none, if any is not the user's to send.
+        """
+        events = [] if user.may(Role.PLANNER) else list(map(parse_event, bodies))
         with self.database.write() as session:
-            rows = inbox.record(session, [inbox.Arrival(body) for body in bodies])
+            require_allowed(session, user, events)
+            rows = inbox.record(session, [inbox.Arrival(body, author=user.name) for body in bodies])
         self.metrics.count_outcomes(rows)
         self.wake()
         return rows

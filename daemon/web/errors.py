@@ -14,6 +14,7 @@ from models.errors import InputError, UnavailableError
 from models.service_errors import DamagedError
 from models.store.inbox import storable
 from models.store.versions import NotFoundError
+from models.users import ForbiddenError
 
 MEDIA_TYPE = "application/problem+json"
 
@@ -36,7 +37,7 @@ def problem(
     return response
 
 
-async def _answer(request: Request, error: Exception) -> Response:
+async def answer(request: Request, error: Exception) -> Response:
     match error:
         case HTTPException():
             return problem(request, error.status_code, error.detail, error.headers)
@@ -45,6 +46,8 @@ async def _answer(request: Request, error: Exception) -> Response:
             return problem(request, 400, "; ".join(faults))
         case InputError():
             return problem(request, 404 if isinstance(error, NotFoundError) else 400, str(error))
+        case ForbiddenError():
+            return problem(request, 403, str(error))
         case DamagedError():
             return problem(request, 409, str(error))
         case ClientDisconnect():
@@ -56,5 +59,5 @@ async def _answer(request: Request, error: Exception) -> Response:
 
 def install(app: FastAPI) -> None:
     known = (HTTPException, RequestValidationError, InputError, ClientDisconnect, UnavailableError)
-    for kind in (*known, DamagedError, Exception):
-        app.add_exception_handler(kind, _answer)
+    for kind in (*known, ForbiddenError, DamagedError, Exception):
+        app.add_exception_handler(kind, answer)

@@ -6,6 +6,8 @@ import socket
 
 from daemon.settings import Settings
 from models.errors import InputError, quote
+from models.store.database import Database
+from models.store.users import list_users
 
 
 def is_loopback(host: str) -> bool:
@@ -15,14 +17,22 @@ def is_loopback(host: str) -> bool:
         return host.lower() == "localhost"
 
 
+def require_protection(settings: Settings, database: Database) -> None:
+    """Refuse settings under which a daemon would let everybody in, or nobody."""
+    if settings.proxy_header and not settings.proxy_address:
+        raise InputError("proxy_header: it counts only from the proxy; set TIEBACK_PROXY_ADDRESS")
+    with database.read() as session:
+        has_users = bool(list_users(session))
+    if not (settings.has_login or has_users or is_loopback(settings.host)):
+        raise InputError(
+            f"host: {quote(settings.host)} would open the console to other machines; add a user "
+            "with `tieback user add`, set TIEBACK_TOKEN to a long secret, or stay on 127.0.0.1"
+        )
+
+
 def listen(settings: Settings) -> socket.socket:
     """A port that nobody chose gives way to a free one, so that two daemons can share a machine."""
     host, port = settings.host, settings.port
-    if not settings.token and not is_loopback(host):
-        raise InputError(
-            f"host: {quote(host)} would open the console to other machines; "
-            "set TIEBACK_TOKEN to a long secret, or stay on 127.0.0.1"
-        )
     family = socket.AF_INET6 if ":" in host else socket.AF_INET
     try:
         return socket.create_server((host, port), family=family)

@@ -1,18 +1,25 @@
-"""Runs before every route: it refuses other sites, and callers without the token."""
+"""Runs before every route: it refuses other sites, and callers who are not known."""
 
 import re
 from http import HTTPStatus
 from urllib.parse import unquote
 
-from fastapi import Request, Response
+from fastapi import HTTPException, Request, Response
 from starlette.datastructures import MutableHeaders
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from daemon.web.auth import CHALLENGE, is_admitted, login_form
-from daemon.web.errors import problem, wants_page
+from daemon.web.access import cookies
+from daemon.web.access.authenticator import Authenticator, bearer_token
+from daemon.web.access.login import CHALLENGE, login_form
+from daemon.web.errors import answer, problem, wants_page
 from daemon.web.listener import is_loopback
+from models.errors import UnavailableError
+from models.store.users import Directory
+from models.users import ForbiddenError
 
 _OPEN = {("GET", "/healthz"), ("GET", "/readyz"), ("POST", "/login")}
+# What must answer while the database is away. None of it reads or changes a plan.
+_WITHOUT_DATABASE = ("/readyz", "/metrics", "/static/", "/login", "/logout")
 _HEADERS = {
     "Content-Security-Policy": (
         "default-src 'none'; script-src 'self'; style-src 'self' 'unsafe-inline'; img-src data:; "
@@ -26,10 +33,10 @@ _HEADERS = {
 
 
 class AccessControl:
-    """ASGI middleware that checks Host, Origin and the token, and adds security headers."""
+    """ASGI middleware that checks Host and Origin, finds the user, and adds security headers."""
 
-    def __init__(self, app: ASGIApp, token: str | None) -> None:
-        self._app, self._token = app, token
+    def __init__(self, app: ASGIApp, authenticator: Authenticator) -> None:
+        self._app, self._authenticator = app, authenticator
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         async def send_with_headers(message: Message) -> None:
@@ -42,22 +49,55 @@ class AccessControl:
 
         method = "GET" if scope["method"] == "HEAD" else scope["method"]  # Uvicorn drops the body
         scope = {**scope, "method": method, "path": _routable(scope["raw_path"])}
-        await (self._refusal(Request(scope)) or self._app)(scope, receive, send_with_headers)
+        request = Request(scope)
+        try:
+            refusal = await self._refusal(request)
+        except (ForbiddenError, UnavailableError, HTTPException) as error:
+            refusal = await answer(request, error)
+        await (refusal or self._app)(scope, receive, send_with_headers)
 
-    def _refusal(self, request: Request) -> Response | None:
+    async def _refusal(self, request: Request) -> Response | None:
+        """Or else None, with the user in the request's scope."""
+        authenticator, path = self._authenticator, request.scope["path"]
         host = request.headers.get("host", "").lower()
-        # Any site can point its own name at 127.0.0.1. With a token that gains it nothing.
-        if not self._token and not is_loopback(re.sub(r":[0-9]*$", "", host).strip("[]")):
-            detail = "Host: use 127.0.0.1 or localhost; other names need TIEBACK_TOKEN to be set"
-            return problem(request, 403, detail)
         if _is_from_another_site(request, host):
-            return problem(request, 403, "Origin: a page of another site may not use Tieback")
-        is_open = (request.method, request.scope["path"]) in _OPEN
-        if not self._token or is_open or is_admitted(request, self._token):
+            raise ForbiddenError("Origin: a page of another site may not use Tieback")
+        if path == "/healthz" and request.method == "GET":
             return None
-        if wants_page(request):
-            return login_form(request, own_path(request) if request.method == "GET" else "/")
+        directory, away = await self._directory(path)
+        # Any site can point its own name at 127.0.0.1. With a token that gains it nothing.
+        is_open = authenticator.is_open(request, directory)
+        if is_open and not is_loopback(re.sub(r":[0-9]*$", "", host).strip("[]")):
+            raise ForbiddenError(
+                "Host: use 127.0.0.1 or localhost; other names need a user or TIEBACK_TOKEN"
+            )
+        request.scope["user"] = user = authenticator.identify(request, directory)
+        if not user and bearer_token(request) is not None:
+            await authenticator.hold_back(request)
+        if away:  # its words name hosts and paths, which are not for strangers
+            raise away if user else UnavailableError("not ready")
+        if user or (request.method, path) in _OPEN:
+            return None
+        refusal = _challenge(request)
+        if is_open:  # the last user's cookie is refused once, and then the console is open again
+            cookies.end_login(request, refusal)
+        return refusal
+
+    async def _directory(self, path: str) -> tuple[Directory, UnavailableError | None]:
+        if path.startswith(_WITHOUT_DATABASE):
+            return await self._authenticator.directory_for_probe(), None
+        try:
+            return await self._authenticator.directory(), None
+        except UnavailableError as error:
+            return self._authenticator.last_read, error
+
+
+def _challenge(request: Request) -> Response:
+    if wants_page(request):
+        return login_form(request, own_path(request) if request.method == "GET" else "/")
+    if bearer_token(request) is None:
         return problem(request, 401, "send the header `Authorization: Bearer TOKEN`", CHALLENGE)
+    return problem(request, 401, "the token is wrong, or its user was removed", CHALLENGE)
 
 
 def _is_from_another_site(request: Request, host: str) -> bool:

@@ -24,6 +24,7 @@ class Server:
             lifespan="off",
             ws="none",
             server_header=False,
+            proxy_headers=False,  # or X-Forwarded-For could pass a caller off as the proxy
         )
         self._server = uvicorn.Server(config)
         # Or a page's second packet would wait 40 ms for the first one's acknowledgement.

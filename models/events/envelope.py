@@ -9,6 +9,7 @@ from uuid import uuid4
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, Strict, model_validator
 
 from models import limits
+from models.authors import NOTE_CHARACTERS, author_of_source
 from models.errors import InputError
 from models.fields import Id, Json
 from models.files.json_text import decode, parse_json
@@ -35,7 +36,7 @@ def _moment(value: object) -> datetime:
 
 
 class Event(BaseModel):
-    """CloudEvents 1.0. Extension attributes are allowed, and mean nothing to Tieback."""
+    """CloudEvents 1.0. Extension attributes are allowed; of them, Tieback reads only `note`."""
 
     model_config = ConfigDict(extra="allow", frozen=True, defer_build=True)
 
@@ -47,6 +48,7 @@ class Event(BaseModel):
     time: Annotated[datetime, BeforeValidator(_moment)] | None = None
     data: Any = None
     _arrival: datetime | None = None
+    _author: str | None = None
 
     @model_validator(mode="before")
     @classmethod
@@ -62,10 +64,21 @@ class Event(BaseModel):
             raise ValueError("data and data_base64 differ; keep one")
         return document | {"data": data}
 
-    def arrived(self, moment: datetime) -> "Event":
+    def arrived(self, moment: datetime, author: str | None = None) -> "Event":
         event = self.model_copy()
-        event._arrival = moment
+        event._arrival, event._author = moment, author
         return event
+
+    @property
+    def author(self) -> str:
+        """Known from the way in which it came, and never from an attribute."""
+        return self._author or author_of_source(self.source)
+
+    @property
+    def note(self) -> str | None:
+        """The first release took any extension attribute, so no note is a reason to refuse."""
+        note = (self.model_extra or {}).get("note")
+        return note.strip()[:NOTE_CHARACTERS] or None if isinstance(note, str) else None
 
     @property
     def arrival(self) -> datetime:

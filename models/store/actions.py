@@ -3,6 +3,7 @@
 from contextlib import suppress
 from typing import NamedTuple
 
+from models.authors import Signature
 from models.days import Horizon
 from models.errors import InputError
 from models.plan import Plan
@@ -23,11 +24,13 @@ def load(
     source: str,
     *,
     force: bool = False,
+    by: Signature | None = None,
 ) -> Version:
     """Store a plan as given. One that no repair could mend is refused, as is an old export."""
     kind = kind_of(plan)
     repaired = kind.repair(plan, horizon).repaired.score
     cause = Cause(type="load", summary=f"loaded from {storable(source)}")
+    cause = cause.signed(by or Signature.of_command())
     new = NewVersion(plan, horizon, cause, repaired, kind.check(plan, horizon).score)
     with database.write() as session:
         if not force:
@@ -47,7 +50,9 @@ class Rollback(NamedTuple):
     revision: int
 
 
-def preview_rollback(database: Database, name: str, number: int, horizon: Horizon) -> Rollback:
+def preview_rollback(
+    database: Database, name: str, number: int, horizon: Horizon, by: Signature | None = None
+) -> Rollback:
     with database.read() as session:
         row = plan_row(session, name)
         whole, current = newest_whole(session, name)
@@ -57,17 +62,23 @@ def preview_rollback(database: Database, name: str, number: int, horizon: Horizo
     result, summary = roll_back(current, old, horizon), f"rollback to version {number}"
     if whole < row.newest:
         summary += f", as version {row.newest} is damaged; its events are applied again"
-    cause = Cause(type="rollback", summary=summary)
+    cause = Cause(type="rollback", summary=summary).signed(by or Signature.of_command())
     new = NewVersion(result.plan, horizon, cause, result.score, result.score)
     return Rollback(new, current, whole, row.newest, row.revision)
 
 
 def rollback(
-    database: Database, name: str, number: int, horizon: Horizon, *, seen: int | None = None
+    database: Database,
+    name: str,
+    number: int,
+    horizon: Horizon,
+    *,
+    seen: int | None = None,
+    by: Signature | None = None,
 ) -> Version:
     """Raises ConflictError if `seen` is given, and is not the newest version at the commit."""
     while True:
-        preview = preview_rollback(database, name, number, horizon)
+        preview = preview_rollback(database, name, number, horizon, by)
         if seen not in (None, preview.newest):
             raise ConflictError(name)
         with suppress(ConflictError), database.write() as session:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from models.authors import NOTE_CHARACTERS, OWN_PREFIX
 from models.events.activities import LinkMoved
 from models.events.data import data_of
 from models.events.envelope import Event
@@ -21,16 +22,37 @@ def cause_of(events: Sequence[Event], verdicts: Sequence[Verdict]) -> Cause:
         for event, verdict in zip(events, verdicts, strict=True)
         if verdict.outcome is Outcome.APPLIED
     ]
-    named = tuple(
-        CauseEvent(source=e.source, id=e.id, type=e.type, summary=storable(data_of(e).words()))
-        for e in applied[:_EVENTS_IN_CAUSE]
-    )
     reasons = list(dict.fromkeys(map(_reason, applied)))
     parts = reasons[:_EVENTS_IN_SUMMARY]
     if len(reasons) > len(parts):
         parts.append(f"and {len(reasons) - len(parts)} more")
     summary = storable("; ".join(parts))
-    return Cause(type="events", summary=summary, events=named, event_count=len(applied))
+    # People come before Tieback's timer and links, as the first is the version's `author`.
+    authors = sorted(dict.fromkeys(e.author for e in applied), key=_is_tiebacks_own)
+    notes = "; ".join(dict.fromkeys(e.note for e in applied if e.note))
+    return Cause(
+        type="events",
+        summary=summary,
+        events=tuple(map(_named, applied[:_EVENTS_IN_CAUSE])),
+        event_count=len(applied),
+        authors=tuple(map(storable, authors)),
+        note=storable(notes[:NOTE_CHARACTERS]) or None,
+    )
+
+
+def _is_tiebacks_own(author: str) -> bool:
+    return author.startswith(OWN_PREFIX)
+
+
+def _named(event: Event) -> CauseEvent:
+    return CauseEvent(
+        source=event.source,
+        id=event.id,
+        type=event.type,
+        summary=storable(data_of(event).words()),
+        author=storable(event.author),
+        note=event.note and storable(event.note),
+    )
 
 
 def _reason(event: Event) -> str:

@@ -11,6 +11,7 @@ from pydantic import ValidationError
 from sqlmodel import Session, col, func, select
 
 from models import limits
+from models.authors import author_of_source
 from models.errors import InputError, unknown
 from models.events.data import data_of
 from models.events.envelope import Event, parse_event
@@ -31,10 +32,11 @@ class Arrival(NamedTuple):
     body: bytes
     entry: str | None = None  # its id in the stream, if it came that way
     fault: str | None = None  # why it cannot be read at all
+    author: str | None = None  # by default, its source
 
 
-def arrival_of(event: Json) -> Arrival:
-    return Arrival(json.dumps(event, ensure_ascii=False).encode())
+def arrival_of(event: Json, author: str | None = None) -> Arrival:
+    return Arrival(json.dumps(event, ensure_ascii=False).encode(), author=author)
 
 
 def record(session: Session, arrivals: Sequence[Arrival]) -> list[EventRow]:
@@ -76,6 +78,7 @@ def _row(arrival: Arrival, plans: set[str]) -> EventRow:
         event = parse_event(body)
         row.plan, row.source, row.id, row.type = event.subject, event.source, event.id, event.type
         row.identity = _identity(event.source, event.id)
+        row.note = event.note and storable(event.note)
         if event.subject not in plans:
             raise InputError(f"subject: {unknown('plan', event.subject, plans)}")
         data_of(event)
@@ -83,6 +86,7 @@ def _row(arrival: Arrival, plans: set[str]) -> EventRow:
         row.outcome, row.reason = Outcome.REJECTED, storable(str(error))
         if row.identity is None:
             row.plan, row.source, row.id, row.type = _readable_names(body)
+    row.author = storable(arrival.author or author_of_source(row.source))
     return row
 
 
@@ -144,7 +148,7 @@ def event_of(row: EventRow) -> Event:
     except ValidationError:
         # The first release ignored `data_base64`, and applied events whatever it held.
         event = Event.model_validate(document | {"data_base64": None})
-    return event.arrived(row.received_at)
+    return event.arrived(row.received_at, row.author)
 
 
 def is_intact(row: EventRow) -> bool:
@@ -176,6 +180,7 @@ def list_events(
     name: str | None,
     *,
     outcome: Outcome | None = None,
+    author: str | None = None,
     limit: int | None = None,
     before: int | None = None,
 ) -> list[EventRow]:
@@ -186,6 +191,8 @@ def list_events(
         rows = rows.where(EventRow.plan == storable(name))
     if outcome is not None:
         rows = rows.where(EventRow.outcome == outcome)
+    if author is not None:
+        rows = rows.where(EventRow.author == storable(author))
     if before is not None:
         rows = rows.where(sequence < before)
     return list(session.exec(rows))[::-1]
@@ -211,6 +218,8 @@ def event_json(row: EventRow) -> Json:
         "sequence": row.sequence,
         "id": row.id,
         "source": row.source,
+        "author": row.author,
+        "note": row.note,
         "type": row.type,
         "plan": row.plan,
         "received_at": row.received_at.isoformat(),

@@ -84,6 +84,8 @@ class EventRow(SQLModel, table=True):
     circumstances: Json | None = Field(default=None, sa_type=JSON)  # for a replay
     retracted_by: str | None = None  # the id of the retraction, which holds from the version below
     retracted_in: int | None = None
+    author: str | None = None
+    note: str | None = None
 
 
 class OutboxRow(SQLModel, table=True):
@@ -122,6 +124,17 @@ class IncidentRow(SQLModel, table=True):
     kind: str
     plan: str | None = None
     message: str
+
+
+class UserRow(SQLModel, table=True):
+    """A user, with the SHA-256 of their token."""
+
+    __tablename__ = "user_account"
+
+    name: str = Field(primary_key=True)
+    role: str
+    token_hash: str
+    created_at: datetime
 
 
 class SettingRow(SQLModel, table=True):

@@ -6,13 +6,14 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, datetime
-from typing import Literal
+from typing import Any, Literal
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, model_validator
 from sqlalchemy import ColumnElement
 from sqlmodel import Session, String, cast, col, select
 from sqlmodel.sql.expression import SelectOfScalar
 
+from models.authors import OWED_SEARCH, UNKNOWN, Signature, author_of_source
 from models.days import Horizon
 from models.errors import InputError, unknown
 from models.explain.savings import Savings
@@ -41,6 +42,15 @@ class CauseEvent(_Record):
     id: str
     type: str
     summary: str
+    author: str = UNKNOWN
+    note: str | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _with_author(cls, keys: Any) -> Any:
+        if isinstance(keys, dict) and "author" not in keys:
+            return keys | {"author": author_of_source(str(keys.get("source")))}
+        return keys
 
 
 class Cause(_Record):
@@ -50,6 +60,20 @@ class Cause(_Record):
     summary: str
     events: tuple[CauseEvent, ...] = ()  # the first of them, if there were very many
     event_count: int = 0
+    authors: tuple[str, ...] = ()  # several, if a batch held the events of several
+    note: str | None = None
+
+    @model_validator(mode="after")
+    def _with_authors(self) -> "Cause":
+        """Derive them for a cause that was stored before there were authors."""
+        if not self.authors:
+            known = tuple(dict.fromkeys(event.author for event in self.events))
+            other = OWED_SEARCH if self.type == "search" else UNKNOWN
+            object.__setattr__(self, "authors", known or (other,))
+        return self
+
+    def signed(self, by: Signature) -> "Cause":
+        return self.model_copy(update={"authors": (by.author,), "note": by.note})
 
 
 class Search(_Record):
@@ -123,6 +147,14 @@ class Version:
     def horizon(self) -> Horizon:
         return Horizon(self.as_of, self.horizon_days)
 
+    @property
+    def author(self) -> str:
+        return self.cause.authors[0]
+
+    @property
+    def note(self) -> str | None:
+        return self.cause.note
+
     def to_json(self) -> Json:
         return {
             "plan": self.plan,
@@ -130,6 +162,8 @@ class Version:
             "parent": self.number - 1 or None,
             "kind": self.kind,
             "created_at": self.created_at.isoformat(),
+            "author": self.author,
+            "note": self.note,
             "cause": self.cause.model_dump(mode="json"),
             "as_of": self.as_of.isoformat(),
             "horizon_days": self.horizon_days,

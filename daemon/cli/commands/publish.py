@@ -6,10 +6,11 @@ from typing import Annotated
 
 import typer
 
-from daemon.cli.command import Exit, PlanName, opened
+from daemon.cli.command import Exit, Note, PlanName, opened
 from daemon.cli.output import Output
 from daemon.cli.read_options import reads_files
 from daemon.settings import Settings
+from models.authors import Signature
 from models.errors import InputError, UnavailableError
 from models.events.data import data_of
 from models.events.envelope import Event, new_event, parse_event
@@ -37,6 +38,7 @@ def publish(
     ],
     wait: Annotated[bool, typer.Option("--wait", help="Wait for the outcomes.")] = False,
     timeout: Timeout = 60,
+    note: Note = None,
 ) -> Exit:
     """Send events to the stream."""
     from daemon.messaging.publisher import send
@@ -44,7 +46,7 @@ def publish(
     documents = read_events(path, reading)
     with about(path):
         events = [_envelope(number, document) for number, document in enumerate(documents, 1)]
-    entries = send(settings, documents)
+    entries = send(settings, documents, Signature.of_command(note))
     if wait:
         return _wait(settings, out, entries, timeout)
     sent = [
@@ -74,6 +76,7 @@ def undo(
     ] = None,
     wait: Annotated[bool, typer.Option(help="Wait for the outcome.")] = True,
     timeout: Timeout = 60,
+    note: Note = None,
 ) -> Exit:
     """Take an event back, as if it had never come."""
     from daemon.messaging.publisher import send
@@ -84,7 +87,7 @@ def undo(
         row = to_undo(session, name, event, source)
     data = {"id": row.id, "source": row.source}
     retraction = new_event("event.retracted", name, data, source=_UNDO_SOURCE)
-    (entry,) = send(settings, [retraction])
+    (entry,) = send(settings, [retraction], Signature.of_command(note))
     words = f"Taking back event {row.id} from {row.source}: {summary(row)}."
     if not wait:
         out.result([{"id": retraction["id"], "source": _UNDO_SOURCE, "entry": entry}], words)

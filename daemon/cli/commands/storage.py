@@ -5,12 +5,13 @@ from typing import Annotated
 
 import typer
 
-from daemon.cli.command import Exit, PlanFile, PlanName, VersionNumber, opened
+from daemon.cli.command import Exit, Note, PlanFile, PlanName, VersionNumber, opened
 from daemon.cli.objective import Objective, advise_on_objective, with_objective
 from daemon.cli.output import Output
 from daemon.cli.read_options import reads_files
 from daemon.cli.write_formats import writer_for
 from daemon.settings import Settings
+from models.authors import Signature
 from models.files.disk import STANDARD_STREAM, about
 from models.files.inputs import read_plan
 from models.files.read_options import ReadOptions
@@ -29,17 +30,19 @@ def load(
         bool, typer.Option("--force", help="Load an export though newer versions exist.")
     ] = False,
     objective: Objective = None,
+    note: Note = None,
 ) -> None:
     """Store a plan as given. A name that exists gets a new version."""
     from daemon.cli.views.history import show_comparison
     from daemon.connections import current_horizon
     from models.store import actions
 
+    by = Signature.of_command(note)
     plan = with_objective(read_plan(path, reading), objective)
     with opened(settings) as database:
         horizon = current_horizon(database, settings)
         with about(path), out.progress("Loading"):
-            version = actions.load(database, plan, horizon, path.name, force=force)
+            version = actions.load(database, plan, horizon, path.name, force=force, by=by)
         report = kind_of(plan).check(plan, horizon)
         words = f"Stored {plan.name} as version {version.number}."
         if report.broken:
@@ -55,6 +58,7 @@ def rollback(
     out: Output,
     name: PlanName,
     number: Annotated[int, typer.Argument(metavar="VERSION")],
+    note: Note = None,
 ) -> None:
     """Make a new version with an old one's vessels and order, under today's facts."""
     from daemon.cli.views.history import show_comparison
@@ -62,7 +66,8 @@ def rollback(
     from models.store import actions
 
     with opened(settings) as database:
-        version = actions.rollback(database, name, number, current_horizon(database, settings))
+        horizon = current_horizon(database, settings)
+        version = actions.rollback(database, name, number, horizon, by=Signature.of_command(note))
         if out.as_json:
             out.json(version.to_json())
         else:

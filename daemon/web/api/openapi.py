@@ -14,7 +14,7 @@ from daemon.web.api.responses import Problem
 from daemon.web.errors import MEDIA_TYPE
 from models.events.data import DATA_TYPES
 from models.events.envelope import Event
-from models.fields import Json
+from models.fields import Json, Text
 from models.registry import KINDS
 
 _COMPONENTS = "#/components/schemas/"
@@ -28,6 +28,7 @@ class Rollback(BaseModel):
     model_config = ConfigDict(extra="forbid")
 
     version: Annotated[int, Field(strict=True, ge=1)]
+    note: Text | None = None
 
 
 def _component(name: str) -> Json:

@@ -46,6 +46,7 @@ class Received(EventOutcome):
 
     sequence: int
     plan: str | None
+    author: str
 
 
 class Receipt(BaseModel):
@@ -57,6 +58,7 @@ class Receipt(BaseModel):
 class StoredEvent(Received):
     """An event in the history, with its body."""
 
+    note: str | None
     type: str | None
     received_at: datetime
     version: int | None
@@ -85,6 +87,8 @@ class Version(Search):
     parent: int | None
     kind: str
     created_at: datetime
+    author: str = Field(description="The first of `cause.authors`.")
+    note: str | None
     cause: Cause
     as_of: date
     horizon_days: int

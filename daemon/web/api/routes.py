@@ -8,6 +8,7 @@ from fastapi import APIRouter, Path, Query, Request, Response
 from fastapi.responses import JSONResponse
 
 from daemon.survey import read_store
+from daemon.web.access.rules import Caller, needs
 from daemon.web.api import openapi, responses
 from daemon.web.api.cloud_events import PostedEvents, validated_event
 from daemon.web.api.paging import LARGEST, Before, Limit, with_next_link
@@ -18,6 +19,7 @@ from models.fields import Json
 from models.registry import kind_of
 from models.store import actions, evidence, inbox, versions
 from models.store.comparison import compare
+from models.users import Role
 from models.validation import validate
 
 Number = Annotated[int | Literal["newest"], Path(description="A version.", examples=[1])]
@@ -28,22 +30,24 @@ router = APIRouter(prefix="/api/v1", responses=openapi.PROBLEMS)
 @router.post(
     "/events", status_code=202, response_model=responses.Receipt, openapi_extra=openapi.EVENTS_BODY
 )
-def publish(service: Service, posted: PostedEvents) -> Response:
+@needs(Role.REPORTER)
+def publish(service: Service, user: Caller, posted: PostedEvents) -> Response:
     """Take CloudEvents in structured, batched or binary mode. 202 means that they are in SQL.
 
     If any envelope cannot be read, nothing is stored. An event with a sound envelope and bad data
     is kept as `rejected`.
     """
     bodies = [validated_event(n, document)[0] for n, document in enumerate(posted.documents(), 1)]
-    keys = ("sequence", "id", "source", "plan", "outcome", "reason")
+    keys = ("sequence", "id", "source", "author", "plan", "outcome", "reason")
     receipts: list[Json] = [
         {key: getattr(row, key) for key in keys} | {"warnings": []}
-        for row in service.record(bodies)
+        for row in service.record(bodies, user)
     ]
     return JSONResponse({"events": receipts}, 202)
 
 
 @router.get("/events/{sequence}", response_model=responses.StoredEvent)
+@needs(Role.VIEWER)
 def get_event(service: Service, sequence: Annotated[int, Path(ge=1, le=LARGEST)]) -> Response:
     """One event, with its outcome so far."""
     with service.database.read() as session:
@@ -51,6 +55,7 @@ def get_event(service: Service, sequence: Annotated[int, Path(ge=1, le=LARGEST)]
 
 
 @router.get("/plans", response_model=list[responses.PlanState])
+@needs(Role.VIEWER)
 def list_plans(
     request: Request,
     service: Service,
@@ -65,6 +70,7 @@ def list_plans(
 
 
 @router.get("/plans/{name}/versions", response_model=list[responses.Version])
+@needs(Role.VIEWER)
 def list_versions(
     request: Request, service: Service, name: PlanName, limit: Limit = 100, before: Before = None
 ) -> Response:
@@ -75,6 +81,7 @@ def list_versions(
 
 
 @router.get("/plans/{name}/versions/{number}", response_model=responses.WholeVersion)
+@needs(Role.VIEWER)
 def get_version(service: Service, name: PlanName, number: Number) -> Response:
     """A version with its findings, its outlook and, under `document`, its whole plan."""
     with service.database.read() as session:
@@ -85,6 +92,7 @@ def get_version(service: Service, name: PlanName, number: Number) -> Response:
 
 
 @router.get("/plans/{name}/versions/{number}/why", response_model=responses.Explanation)
+@needs(Role.VIEWER)
 def explain(service: Service, name: PlanName, number: Number, well: str | None = None) -> Response:
     """The chain behind each late well, overrun and passed limit; or behind one well."""
     with service.database.read() as session:
@@ -93,6 +101,7 @@ def explain(service: Service, name: PlanName, number: Number, well: str | None =
 
 
 @router.get("/plans/{name}/diff", response_model=responses.Comparison)
+@needs(Role.VIEWER)
 def diff(
     service: Service,
     name: PlanName,
@@ -106,6 +115,7 @@ def diff(
 
 
 @router.get("/plans/{name}/events", response_model=list[responses.StoredEvent])
+@needs(Role.VIEWER)
 def list_events(
     request: Request,
     service: Service,
@@ -129,6 +139,7 @@ def _newest(request: Request, items: Sequence[Json], limit: int, key: str) -> Re
 @router.post(
     "/plans/{name}/what-if", response_model=responses.Trial, openapi_extra=openapi.WHAT_IF_BODY
 )
+@needs(Role.VIEWER)
 def what_if(service: Service, name: PlanName, posted: PostedEvents) -> Response:
     """Try events on the newest version, and store nothing. Each needs only `type` and `data`."""
     documents = posted.documents()
@@ -148,15 +159,18 @@ def what_if(service: Service, name: PlanName, posted: PostedEvents) -> Response:
 @router.post(
     "/plans/{name}/rollback", response_model=responses.Version, openapi_extra=openapi.ROLLBACK_BODY
 )
-def rollback(service: Service, name: PlanName, body: SmallBody) -> Response:
+@needs(Role.PLANNER)
+def rollback(service: Service, user: Caller, name: PlanName, body: SmallBody) -> Response:
     """Make a new version with an old one's vessels and order, under today's facts."""
-    number = validate(openapi.Rollback, json_of(body), "body").version
-    version = actions.rollback(service.database, name, number, service.horizon())
+    asked = validate(openapi.Rollback, json_of(body), "body")
+    by = user.signs(asked.note)
+    version = actions.rollback(service.database, name, asked.version, service.horizon(), by=by)
     service.wake()
     return JSONResponse(version.to_json())
 
 
 @router.get("/schemas/{subject}.json", response_model=Json)
+@needs(Role.VIEWER)
 def get_schema(subject: Literal["plan", "event"]) -> Response:
     """The JSON Schema of a plan, or of an event."""
     return JSONResponse(openapi.json_schema(subject))

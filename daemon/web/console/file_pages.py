@@ -11,11 +11,13 @@ from urllib.parse import quote
 from fastapi import APIRouter, Depends, Request, Response
 from starlette.datastructures import UploadFile
 
+from daemon.web.access.rules import Caller, needs
 from daemon.web.backend import Backend, PlanName, Service
 from daemon.web.bodies import media_type, read_multipart
 from daemon.web.console.responses import page
 from daemon.web.console.version_view import VersionView
 from models import limits
+from models.authors import Signature
 from models.days import Horizon
 from models.errors import InputError
 from models.explain.evidence import Evidence
@@ -30,6 +32,7 @@ from models.store import actions
 from models.store.exports import OldExportError, export_of
 from models.store.inbox import storable
 from models.store.versions import Version
+from models.users import Role
 
 router = APIRouter()
 
@@ -69,6 +72,7 @@ async def _upload(request: Request) -> Upload:
 
 
 @router.get("/upload")
+@needs(Role.PLANNER)
 def upload_page(request: Request) -> Response:
     return _form(request, 200, {})
 
@@ -81,8 +85,9 @@ def _form(request: Request, status: int, given: Flags, **values: object) -> Resp
 
 
 @router.post("/upload")
+@needs(Role.PLANNER)
 def upload(
-    request: Request, service: Service, sent: Annotated[Upload, Depends(_upload)]
+    request: Request, service: Service, user: Caller, sent: Annotated[Upload, Depends(_upload)]
 ) -> Response:
     """With the field `preview`, it shows how the file is read and stores nothing."""
     notes: list[str] = []
@@ -95,7 +100,7 @@ def upload(
             plan = _read(service, sent, flags, notes)
             if "preview" in sent.fields:
                 return _form(request, 200, flags, notes=notes, view=_preview(service, plan))
-            version = _store(service, sent, plan)
+            version = _store(service, sent, plan, user.signs(sent.fields.get("note")))
     except OldExportError as error:
         return _form(request, 409, flags, old=error, notes=notes)
     except InputError as error:
@@ -129,15 +134,16 @@ def _preview(service: Backend, plan: Plan) -> VersionView:
     return VersionView(Export(plan, Horizon(first, today.days)), Evidence(), "all")
 
 
-def _store(service: Backend, sent: Upload, plan: Plan) -> Version:
+def _store(service: Backend, sent: Upload, plan: Plan, by: Signature) -> Version:
     # The planner agreed to undo what was listed, and nothing that has come since.
     seen = re.fullmatch(r"([1-9][0-9]{0,8}) (.*)", sent.fields.get("undo", ""))
     if seen and seen[2] == plan.name:
         plan = plan.but(exported_version=int(seen[1]))
-    return actions.load(service.database, plan, service.horizon(), sent.file_name[:200])
+    return actions.load(service.database, plan, service.horizon(), sent.file_name[:200], by=by)
 
 
 @router.get("/template.xlsx")
+@needs(Role.VIEWER)
 def template(service: Service, kind: Literal["voyages", "campaign"] = "voyages") -> Response:
     from models.files.sheets.write.template import template_sheets
     from models.files.sheets.write.xlsx import sheets_bytes
@@ -147,6 +153,7 @@ def template(service: Service, kind: Literal["voyages", "campaign"] = "voyages")
 
 
 @router.get("/plans/{name}/versions/{number}/download")
+@needs(Role.VIEWER)
 def download(
     service: Service,
     name: PlanName,

@@ -7,6 +7,7 @@ from typing import Annotated
 
 from fastapi import APIRouter, Path, Request, Response
 
+from daemon.web.access.rules import Caller, needs
 from daemon.web.api.cloud_events import validated_event
 from daemon.web.api.paging import LARGEST
 from daemon.web.backend import Backend, PlanName, Service
@@ -27,11 +28,13 @@ from models.store import actions, inbox
 from models.store.commit import ConflictError
 from models.store.evidence import applied_events
 from models.store.versions import NotFoundError, get_plan, get_version
+from models.users import Role
 
 router = APIRouter(prefix="/plans/{name}")
 
 
 @router.get("/report")
+@needs(Role.VIEWER)
 def report_page(request: Request, service: Service, name: PlanName) -> Response:
     """The query fills in the form."""
     return _form(request, service, name, request.query_params)
@@ -91,7 +94,10 @@ def _event(name: str, form: Mapping[str, str]) -> tuple[bytes, Event]:
 
 
 @router.post("/report")
-def report(request: Request, service: Service, name: PlanName, form: Form) -> Response:
+@needs(Role.REPORTER)
+def report(
+    request: Request, service: Service, user: Caller, name: PlanName, form: Form
+) -> Response:
     try:
         body, event = _event(name, form)
     except InputError as error:
@@ -99,10 +105,12 @@ def report(request: Request, service: Service, name: PlanName, form: Form) -> Re
     with service.database.read() as session:
         get_version(session, name)
         row = inbox.first_arrival(session, event.source, event.id)
-    return see_other(plan_url(name, "reports", (row or service.record([body])[0]).sequence))
+    row = row or service.record([body], user)[0]
+    return see_other(plan_url(name, "reports", row.sequence))
 
 
 @router.get("/reports/{sequence}")
+@needs(Role.VIEWER)
 def report_outcome(
     request: Request,
     service: Service,
@@ -126,6 +134,7 @@ def report_outcome(
 
 
 @router.post("/what-if")
+@needs(Role.VIEWER)
 def what_if(request: Request, service: Service, name: PlanName, form: Form) -> Response:
     try:
         _, event = _event(name, form)
@@ -142,6 +151,7 @@ def what_if(request: Request, service: Service, name: PlanName, form: Form) -> R
 
 
 @router.get("/rollback/{number}")
+@needs(Role.PLANNER)
 def rollback_page(request: Request, service: Service, name: PlanName, number: int) -> Response:
     """Shows what a rollback would do, before it is asked for."""
     preview = actions.preview_rollback(service.database, name, number, service.horizon())
@@ -157,14 +167,18 @@ def rollback_page(request: Request, service: Service, name: PlanName, number: in
 
 
 @router.post("/rollback/{number}")
+@needs(Role.PLANNER)
 def rollback(
-    request: Request, service: Service, name: PlanName, number: int, form: Form
+    request: Request, service: Service, user: Caller, name: PlanName, number: int, form: Form
 ) -> Response:
     """Refused if a version came since the preview, which also makes a second click harmless."""
     text = form.get("seen")
     seen = None if text is None else int(text) if re.fullmatch("[0-9]{1,9}", text) else 0
+    by = user.signs(form.get("note"))
     try:
-        version = actions.rollback(service.database, name, number, service.horizon(), seen=seen)
+        version = actions.rollback(
+            service.database, name, number, service.horizon(), seen=seen, by=by
+        )
     except ConflictError:
         return see_other(plan_url(name, "rollback", number, overtaken=1))
     service.wake()

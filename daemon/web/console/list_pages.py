@@ -5,12 +5,14 @@ from contextlib import suppress
 from fastapi import APIRouter, Request, Response
 
 from daemon.chart.trend import trend
+from daemon.web.access.rules import needs
 from daemon.web.api.paging import Before
 from daemon.web.backend import PlanName, Service
 from daemon.web.console.responses import page
 from models.events.outcomes import Outcome
 from models.service_errors import DamagedError
 from models.store import inbox, versions
+from models.users import Role
 
 _ROWS = 50
 
@@ -18,6 +20,7 @@ router = APIRouter()
 
 
 @router.get("/")
+@needs(Role.VIEWER)
 def plans_page(request: Request, service: Service) -> Response:
     plans = []
     with service.database.read() as session:
@@ -30,6 +33,7 @@ def plans_page(request: Request, service: Service) -> Response:
 
 
 @router.get("/plans/{name}/history")
+@needs(Role.VIEWER)
 def history_page(
     request: Request, service: Service, name: PlanName, before: Before = None
 ) -> Response:
@@ -60,6 +64,7 @@ def _events(
 
 
 @router.get("/plans/{name}/events")
+@needs(Role.VIEWER)
 def events_page(
     request: Request,
     service: Service,
@@ -71,6 +76,7 @@ def events_page(
 
 
 @router.get("/events")
+@needs(Role.VIEWER)
 def all_events_page(
     request: Request, service: Service, outcome: Outcome | None = None, before: Before = None
 ) -> Response:

@@ -3,18 +3,28 @@
 from fastapi import Request, Response
 from fastapi.responses import HTMLResponse, RedirectResponse
 
+from daemon.web.access import cookies
+from daemon.web.access.rules import user_of
 from daemon.web.console.rendering import render
+
+
+def _never(_: str) -> bool:
+    return False
 
 
 def page(request: Request, template: str, status: int = 200, /, **values: object) -> Response:
     settings = request.app.state.backend.settings
+    user = user_of(request)
     shared = {
         "zone": settings.zone,
         "today": settings.current_day(),
-        "locked": bool(settings.token),
+        "user": user,
+        "may": user.may if user else _never,
+        "may_send": user.may_send if user else _never,
+        "logged_in": user and user.name == cookies.claimed_name(request),
     }
     # A page for a caller who was refused links to nothing that would be refused as well.
-    alone = status in (401, 403)
+    alone = not user and status != 500
     return HTMLResponse(render(template, alone=alone, **(shared | values)), status)
 
 

@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 from fastapi import APIRouter, Query, Request, Response
 
 from daemon.chart.scale import Zoom
+from daemon.web.access.rules import needs
 from daemon.web.api.paging import LARGEST
 from daemon.web.backend import PlanName, Service
 from daemon.web.console.responses import page
@@ -16,12 +17,14 @@ from models.store.comparison import compare
 from models.store.evidence import applied_events
 from models.store.exports import export_of
 from models.store.versions import get_version, plan_row
+from models.users import Role
 
 router = APIRouter(prefix="/plans/{name}")
 
 
 @router.get("")
 @router.get("/versions/{number}")
+@needs(Role.VIEWER)
 def version_page(
     request: Request,
     service: Service,
@@ -46,6 +49,7 @@ def version_page(
 
 
 @router.get("/diff")
+@needs(Role.VIEWER)
 def diff_page(
     request: Request,
     service: Service,
@@ -64,6 +68,7 @@ def diff_page(
 
 
 @router.get("/news")
+@needs(Role.VIEWER)
 def news(request: Request, service: Service, name: PlanName, seen: int) -> Response:
     """What an open page asks for, to learn that it is out of date."""
     with service.database.read() as session:
