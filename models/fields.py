@@ -50,6 +50,7 @@ SignedDays = Annotated[
     int, Field(strict=True, ge=-limits.DAYS, le=limits.DAYS), BeforeValidator(_whole)
 ]
 Amount = Annotated[float, Field(strict=True, ge=0, le=limits.AMOUNT, allow_inf_nan=False)]
+Share = Annotated[float, Field(strict=True, ge=0, le=1, allow_inf_nan=False)]
 Weight = Annotated[float, Field(strict=True, ge=0, le=limits.WEIGHT, allow_inf_nan=False)]
 
 

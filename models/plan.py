@@ -9,7 +9,14 @@ from pydantic import Field, ValidationInfo, field_validator, model_validator
 from models import limits
 from models.errors import InputError, quote, unknown
 from models.fields import Amount, Day, Days, Flag, Id, Json, Model, Text, Weight
-from models.uncertainty import Uncertainty
+from models.uncertainty import (
+    DayRange,
+    PerYear,
+    Quantiles,
+    RangeDays,
+    Uncertainty,
+    require_rising,
+)
 
 FORMAT = 1
 
@@ -38,6 +45,12 @@ class Vessel(Model):
     until: Day | None = None
     outages: tuple[Outage, ...] = ()
     day_rate: Amount | None = None
+    breakdowns_per_year: PerYear | None = Field(
+        None, description="How often it breaks down. Empty: as the rules say."
+    )
+    breakdown_days: DayRange | None = Field(
+        None, description="How long that lasts: [fewest, most]. Empty: as the rules say."
+    )
 
     @model_validator(mode="after")
     def _contract_ends_after_it_starts(self) -> Self:
@@ -85,12 +98,25 @@ class Activity(Model):
         None, description="The days of work that it was reported to have left, once begun."
     )
     progress_on: Day | None = Field(None, description="The first of those days.")
+    days_p10: RangeDays | None = None
+    days_p50: RangeDays | None = None
+    days_p90: RangeDays | None = None
 
     @model_validator(mode="after")
     def _progress_has_its_day(self) -> Self:
         if (self.remaining_days is None) != (self.progress_on is None):
             raise ValueError("remaining_days and progress_on go together; give both or neither")
         return self
+
+    @model_validator(mode="after")
+    def _range_rises(self) -> Self:
+        if self.days_p10 or self.days_p50:
+            require_rising("days", self.days_range)
+        return self
+
+    @property
+    def days_range(self) -> Quantiles:
+        return self.days_p10, self.days_p50, self.days_p90
 
     @property
     def would_lie_in_the_past(self) -> bool:
@@ -157,7 +183,7 @@ class Rules(Model):
     steadiness: Weight | None = Field(
         None, description="Scales the charges for change: 1 is usual, and 0 makes change free."
     )
-    uncertainty: Uncertainty = Field(default_factory=Uncertainty)
+    uncertainty: Uncertainty | None = None  # stating it, even as the defaults, changes the search
 
 
 class Plan(Model):
@@ -254,6 +280,11 @@ class Plan(Model):
         # A baseline may name activities that have since been cancelled.
         for index, entry in enumerate(self.baseline):
             yield from names.check("vessel", entry.vessel, f"baseline[{index}].vessel")
+        for index, row in enumerate(
+            self.rules.uncertainty.durations if self.rules.uncertainty else ()
+        ):
+            at = f"rules.uncertainty.durations[{index}].vessel"
+            yield from names.check("vessel", row.vessel, at)
 
 
 class Names:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from models.fields import Json
 from models.plan import Plan
 from models.registry import parse_plan
+from models.risks import without_uncertainty
 from workers.registry import DEFAULT, REPAIR
 
 USUAL_STEADINESS = (0.0, 1.0, 3.0)
@@ -23,6 +24,8 @@ class Policy:
 
     def applied(self, plan: Plan) -> Plan:
         """The plan under this policy. Raises InputError."""
+        if self.hindsight or self.rules.get("uncertainty", {}) is None:
+            plan = without_uncertainty(plan)
         document = plan.to_json()
         return parse_plan(document | {"rules": _merged(plan.rules.to_json(), self.rules)})
 
@@ -41,7 +44,7 @@ def policies_for(plan: Plan, steadiness: Sequence[float], rules: Sequence[Json])
 
 
 def hindsight_for(plan: Plan) -> Policy:
-    certain = {"duration": [1, 1, 1], "breakdowns_per_year": 0}
+    certain = {"duration": [1, 1, 1], "breakdowns_per_year": 0, "late_releases": 0}
     return Policy("every fact known", _steady(plan, 0) | {"uncertainty": certain}, hindsight=True)
 
 

@@ -15,7 +15,7 @@ from models.plan import Plan
 from models.registry import kind_of
 from models.replanning.prepare import Context, Replan
 from models.simulation.outcome import Outcome
-from models.simulation.sampler import sample
+from models.simulation.sampler import Sampler
 from models.simulation.world import Report, World
 from workers.method import Budget, Result
 from workers.registry import REPAIR
@@ -47,8 +47,9 @@ def run(setup: Setup, policy: Policy, world_number: int) -> Outcome:
     if setup.recorded is not None:
         batches = iter(setup.recorded)
     else:
-        samples = sample(first, days=setup.days, worlds=world_number + 1, seed=setup.seed)
-        world = World(first, kind.timeline(first, start), samples, world_number)
+        sampler = Sampler(first, start.as_of, setup.seed)
+        samples = sampler.draw(range(world_number, world_number + 1), setup.days)
+        world = World(first, kind.timeline(first, start), samples, 0)
         batches = fleet.at_once(world) if policy.hindsight else fleet.day_by_day(world)
     for today, events in batches:
         fleet.replan(today, events)

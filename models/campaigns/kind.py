@@ -21,6 +21,7 @@ from models.fields import Json
 from models.kind import Origin, Origins
 from models.plan import Activity, Entry, Plan
 from models.report import Outlook, Report
+from models.risks import with_range_shifted
 from models.synthetic.campaigns import generate
 from models.timeline import Timeline
 from models.validation import validate
@@ -100,6 +101,7 @@ class Campaigns:
                 f"data.days: {activity.id} would take {length} days; "
                 f"it must take between 1 and {limits.DAYS:,}"
             )
+        activity = with_range_shifted(plan, activity, days)
         if isinstance(activity.days, int):
             return activity.but(days=length, extra_days=None)
         return _delayed_on_each_vessel(_own(plan), activity, (activity.extra_days or 0) + days)

@@ -11,6 +11,7 @@ from models.events.state import PlanState, put
 from models.fields import Json, Model
 from models.plan import Activity
 from models.registry import kind_of
+from models.risks import OWN_RANGE
 from models.validation import validate
 
 
@@ -36,7 +37,8 @@ class ActivityChanged(Data, event="activity.changed"):
                     f"its reported finish or progress still sets the end of {activity.id}"
                 )
             if since := state.memory.days_delayed_since(activity.id, state.moment):
-                activity = kind_of(state.plan).delayed(state.plan, activity, since)
+                own_range = {key: getattr(activity, key) for key in OWN_RANGE}  # moved already
+                activity = kind_of(state.plan).delayed(state.plan, activity, since).but(**own_range)
                 state = state.noting(f"later delays add {count_days(since)}")
         state = _claiming(state, "activity", self.activity, known, activity)
         return _checked(state.with_activity(activity))
@@ -84,8 +86,8 @@ class RulesChanged(Data, event="rules.changed"):
         state = _from_now_on(state)
         keys: Json = {"id": state.plan.name}
         for key, value in self.rules.items():
-            nested = isinstance(getattr(known, key, None), Model)
-            inner = (value or type(getattr(known, key)).model_fields) if nested else ()
+            nested = getattr(known, key, None) or getattr(rules, key, None)
+            inner = (value or type(nested).model_fields) if isinstance(nested, Model) else ()
             keys |= {f"{key}.{one}": None for one in inner} or {key: value}
         return _checked(_claiming(state, "plan", keys, known, rules).with_plan(rules=rules))
 

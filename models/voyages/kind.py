@@ -9,6 +9,7 @@ from models.fields import Json
 from models.kind import Origins, origins_of
 from models.plan import Activity, Entry, Plan
 from models.report import Outlook, Report, outlook
+from models.risks import with_range_shifted
 from models.synthetic.voyages import generate
 from models.timeline import Timeline
 from models.validation import validate
@@ -80,7 +81,7 @@ class Voyages:
                 f"data.days: {activity.id} would take {activity.days + days} days; "
                 f"it must take between 1 and {limits.DAYS:,}"
             )
-        return activity.but(days=activity.days + days)
+        return with_range_shifted(plan, activity.but(days=activity.days + days), days)
 
     def notice_days(self, plan: Plan) -> int:
         return _own(plan).rules.notice_days

@@ -13,9 +13,10 @@ from typing import NamedTuple
 from pydantic import BaseModel
 
 from models.days import NEVER
+from models.distributions import Triangular
 from models.kind import RouteEntry
+from models.risks import Risks
 from models.steadiness import Charges
-from models.uncertainty import Uncertainty
 from models.voyages.plan import VoyagePlan
 
 # Tuned on simulated years, as the charges were.
@@ -72,10 +73,11 @@ class Preferences:
         rules = plan.rules
         self.late_day = rules.prices["critical_well_delay"] or 1
         self.charges = charges_of(plan)
-        uncertainty: Uncertainty = rules.uncertainty
+        risks = Risks(plan)
+        factor, downtime = Triangular(*risks.uncertainty.duration), risks.downtime()
         days = fmean([activity.days for activity in plan.activities] or [1])
-        self._slip = _LASTING_SLIP * uncertainty.slip_per_day
-        self._variance = uncertainty.variance_per_day(days)
+        self._slip = _LASTING_SLIP * (factor.mean - 1 + downtime.mean)
+        self._variance = factor.variance * days + downtime.variance
 
     def well_cost(self, price: float, weight: float, due: int, promised: int | None) -> WellCost:
         ahead = max(0, due)

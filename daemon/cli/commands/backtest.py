@@ -26,6 +26,7 @@ from models.files.json_text import parse_json
 from models.files.read_options import ReadOptions
 from models.plan import Plan
 from models.registry import kind_of
+from models.risks import Risks, states_uncertainty
 
 _COLUMNS = {
     "cost": "cost",
@@ -95,7 +96,7 @@ def backtest(
         points = _points(rows, [row.policy.name for row in rows])
         write_bytes(output, scatter.as_svg(points, "vessel changes", "cost").encode())
     if out.as_json:
-        world = None if recorded else plan.rules.uncertainty.model_dump(exclude_none=True)
+        world = None if recorded else Risks(plan).uncertainty.model_dump(exclude_none=True)
         head = {"plan": plan.name, "as_of": str(start.as_of), "years": worlds, "seed": seed}
         out.json(head | {"uncertainty": world, "policies": [row.to_json() for row in rows]})
     else:
@@ -176,7 +177,7 @@ def _show(out: Output, setup: Setup, rows: Sequence[Row]) -> None:
         out.say(f"Some events did not fit the schedule under: {', '.join(refused)}.")
     if not setup.recorded:
         out.say("Years differ a lot, so raise --years before you trust a small difference.")
-        if "uncertainty" not in plan.rules.model_fields_set:
+        if not states_uncertainty(plan):
             out.say("The plan states no rules.uncertainty, so these worlds rest on assumptions.")
 
 

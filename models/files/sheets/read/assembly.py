@@ -16,6 +16,7 @@ from models.files.sheets.read.records import Record, Table
 from models.files.sheets.read.tables import require_column
 from models.files.sheets.schema.column import VOYAGES
 from models.files.sheets.schema.file_locale import FileLocale
+from models.files.sheets.schema.plan_columns import RANGES
 from models.files.sheets.schema.vocabulary import unaccented
 
 _ONE_FAMILY = "fleet"
@@ -33,7 +34,7 @@ class Assembly:
         self.rules = Item.of(records["rules"][0]) if "rules" in records else None
         self.items = {
             role: [Item.of(record) for record in records.get(role, ())]
-            for role in ("vessels", "wells", "activities", "outages", "travel")
+            for role in ("vessels", "wells", "activities", "outages", "travel", RANGES)
         }
         for role in ("schedule", "baseline"):
             self.items[role] = schedule_entries(records.get(role, ()), kind, locale, problems)
@@ -68,6 +69,12 @@ class Assembly:
         ]
         if trips and isinstance(rules := document.setdefault("rules", {}), dict):
             rules["travel"] = trips
+        if (
+            self.items[RANGES]
+            and isinstance(rules := document.setdefault("rules", {}), dict)
+            and isinstance(uncertainty := rules.setdefault("uncertainty", {}), dict)
+        ):
+            uncertainty["durations"] = [item.data for item in self.items[RANGES]]
         return document
 
     def _read_single_sheet(self, relationships: Sequence[Record]) -> None:

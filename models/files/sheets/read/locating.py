@@ -8,10 +8,12 @@ from models.errors import quote, unknown
 from models.files.sheets.read.assembly import Assembly
 from models.files.sheets.read.items import Item, names_in
 from models.files.sheets.read.problems import CellRef, Problems
+from models.files.sheets.schema.plan_columns import RANGES
 
 _MOST_HINTS = 20  # finding the nearest name is slow in a large plan
 _TRIP_KEYS = ("one", "other", "days")
-_LIST = re.compile(r"(vessels|wells|activities|schedule|baseline|rules\.travel)\[(\d+)\]")
+_IN_RULES = {"rules.travel": "travel", "rules.uncertainty.durations": RANGES}
+_LIST = re.compile(rf"(vessels|wells|activities|schedule|baseline|{'|'.join(_IN_RULES)})\[(\d+)\]")
 _PATH = re.compile(r"((?:\.?\w+|\[\d+\](?: \(.*?\))?)*): (.*)", re.DOTALL)
 
 
@@ -59,7 +61,7 @@ def locate(problem: str, assembly: Assembly) -> tuple[CellRef | None, str]:
     """Turn `activities[3] (A4).days: ...` into a cell and the words."""
     item, rest = assembly.rules, problem
     if found := _LIST.match(problem):
-        items, index = assembly.items[found[1].removeprefix("rules.")], int(found[2])
+        items, index = assembly.items[_IN_RULES.get(found[1], found[1])], int(found[2])
         item = items[index] if index < len(items) else None
         rest = _without_id(problem[found.end() :], item)
     if item and (inner := re.match(r"\.outages\[(\d+)\]", rest)):

@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin, get_typ
 
 from pydantic import BaseModel
 
-from models.fields import Id, Text, Weight
+from models.fields import Id, Share, Text, Weight
 from models.files.sheets.schema import cell_types
 from models.files.sheets.schema.cell_types import CellType
 
@@ -20,6 +20,7 @@ KeyPath = tuple[str, ...]
 _CELL_TYPES: Sequence[tuple[Any, CellType]] = (
     (Text, cell_types.TEXT),
     (Weight, cell_types.WEIGHT),
+    (Share, cell_types.WEIGHT),
     (tuple[Id, ...], cell_types.IDS),
     (str, cell_types.ID),
     (date, cell_types.DAY),

@@ -37,9 +37,11 @@ from models.files.sheets.schema.column import (
     under,
 )
 from models.plan import Plan
+from models.uncertainty import DurationRange
 from models.voyages.plan import VoyagePlan
 
 PLAN_TYPES: dict[str, type[Plan]] = {VOYAGES: VoyagePlan, CAMPAIGN: CampaignPlan}
+RANGES = "duration ranges"  # the sheet of `rules.uncertainty.durations`
 VESSEL_WORDS = "vessel id, rig id, vessel, rig"
 WELL_WORDS = "well id, well"
 ACTIVITY_WORDS = "activity id, activity"
@@ -152,6 +154,12 @@ _ACTIVITIES = (
     column("days", cell_types.WORK_DAYS,
            "Days, 0 for a milestone, or by vessel: R1: 30, R2: 35. Empty: as its type takes.",
            kind=CAMPAIGN, shown=True),
+    column("days p10", DAYS, "Its real days in a quick case, beaten one time in ten.",
+           "p10 days, p10 duration, duration p10, dias p10, duração p10"),
+    column("days p50", DAYS, "Its median days. Empty: the planned days.",
+           "p50 days, p50 duration, duration p50, dias p50, duração p50"),
+    column("days p90", DAYS, "Its real days in a slow case, exceeded one time in ten.",
+           "p90 days, p90 duration, duration p90, dias p90, duração p90"),
     column("load", LOAD, "Its share of a vessel's capacity, such as 50 or 50%.",
            "occupancy, deck load, carga, ocupação", kind=VOYAGES, shown=True),
     column("release", DAY, "The first day on which it, or its voyage, may start.",
@@ -208,6 +216,17 @@ _TRAVEL = (
     column("days", DAYS, "Whole days. They hold in place of positions.", required=True),
 )
 
+_DURATION_RANGES = (
+    column("type", cell_types.ACTIVITY_TYPE, "The type of activity. Empty: any other.",
+           words="activity type, type", shown=True),
+    column("vessel", ID, "The vessel that does it. Empty: any other.", words=VESSEL_WORDS),
+    *(one for one in columns_for(DurationRange, None) if one.title.startswith("factor")),
+    column("days p10", DAYS, "In place of the factors: real days, whatever was planned."),
+    column("days p50", DAYS, "Half take fewer days. Empty: the planned days."),
+    column("days p90", DAYS, "Nine in ten take fewer days."),
+    column("cases", NUMBER, "The finished activities behind this row. It has no effect.", "casos"),
+)
+
 # The links, as P6 exports them to a workbook. Tieback reads this sheet, and writes none.
 _RELATIONSHIPS = (
     column("predecessor", ID, key="activity", words="after", required=True),
@@ -262,7 +281,9 @@ _RULES = (
 # Keys that are a sheet of their own, or a column for each of their members.
 _ELSEWHERE: dict[str, set[KeyPath]] = {
     "vessels": {("outages",), ("days",)},
-    "rules": {("rules", "travel"), ("rules", "notes"), ("rules", "labels")},
+    "rules": {
+        ("rules", *path.split()) for path in ("travel", "uncertainty durations", "notes", "labels")
+    },
 }
 
 
@@ -310,6 +331,7 @@ PLAN_COLUMNS = {
     **dict.fromkeys(("schedule", "baseline"), _completed("schedule", _SCHEDULE)),
     "outages": _completed("outages", _OUTAGES),
     "travel": _TRAVEL,
+    RANGES: (*_DURATION_RANGES, *REMARKS),
     "relationships": (*_RELATIONSHIPS, *REMARKS),
     "rules": _completed("rules", _RULES),
 }

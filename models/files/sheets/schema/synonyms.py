@@ -69,6 +69,7 @@ SHEETS = {
     "outages": "downtime, paradas, indisponibilidades",
     "rules": "settings, parameters, regras, parâmetros, configurações",
     "travel": "travel times, deslocamentos, navegação",
+    "duration ranges": "faixas de duração",
     "relationships": "taskpred, relacionamentos",
     "baseline": "linha de base",
     "events": "eventos",

@@ -16,9 +16,10 @@ from models.files.sheets.schema import cell_types
 from models.files.sheets.schema.column import CAMPAIGN, Column
 from models.files.sheets.schema.columns import columns_of, word_of
 from models.files.sheets.schema.file_locale import FileLocale
-from models.files.sheets.schema.plan_columns import OTHER_KEYS
+from models.files.sheets.schema.plan_columns import OTHER_KEYS, RANGES
 from models.plan import Plan
 from models.registry import kind_of, parse_plan
+from models.uncertainty import Uncertainty
 
 _MOST_DISPLACED_CHARACTERS = 25_000  # it shares one cell with the other keys
 _MOST_KEYED = 100  # columns of labels or days; any further keys share one cell
@@ -109,6 +110,10 @@ def document_sheets(document: Json, plan: Plan, *, every_column: bool = False) -
     if plan.kind == CAMPAIGN:
         trips = rest.get("rules", {}).pop("travel", ())
         items["travel"] = [dict(zip(("one", "other", "days"), t, strict=True)) for t in trips]
+    if rest.get("rules", {}).get("uncertainty", {}).get("durations"):
+        items[RANGES] = _take(rest, ("rules", "uncertainty", "durations"))
+    elif every_column:
+        items[RANGES] = []
     if "baseline" in rest:
         items["baseline"] = rest.pop("baseline")
     for entry in (*items["schedule"], *items.get("baseline", ())):
@@ -182,7 +187,8 @@ def _rules_sheet(rest: Json, plan: Plan, locale: FileLocale) -> OutputSheet:
     if not rest.get("rules"):
         rest.pop("rules", None)
     sheet = _sheet("rules", plan.kind, [rest], locale, every_column=False)
-    defaults = {"rules": type(plan.rules)().model_dump(mode="json", exclude_none=True)}
+    usual = type(plan.rules)(uncertainty=Uncertainty())
+    defaults = {"rules": usual.model_dump(mode="json", exclude_none=True)}
     rows = [
         [one.title, cell, _cell(one, _take(defaults, one.path or ("",)), locale), one.note]
         for one, cell in zip(sheet.columns, sheet.rows[0], strict=True)
