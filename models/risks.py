@@ -57,7 +57,7 @@ class Risks:
 
     def breakdowns(self, vessel: Vessel | None = None) -> Breakdowns:
         """With no vessel, those of one that states none of its own."""
-        stated = vessel and vessel.breakdowns_per_year
+        stated = vessel.breakdowns_per_year if vessel else None
         per_year = self.uncertainty.breakdowns_per_year if stated is None else stated
         days = (vessel and vessel.breakdown_days) or self.uncertainty.breakdown_days
         return Breakdowns(per_year, *days)

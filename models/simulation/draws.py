@@ -36,7 +36,7 @@ def uniform(keys: Keys, worlds: range) -> Floats:
     steps = np.arange(worlds.start, worlds.stop, dtype=np.uint64) * _STEP
     bits = _mixed(np.add.outer(steps, keys))
     bits >>= np.uint64(11)
-    return bits.view(np.int64) * 2.0**-53
+    return np.multiply(bits.view(np.int64), 2.0**-53, dtype=np.float64)
 
 
 def _mixed(bits: Keys) -> Keys:

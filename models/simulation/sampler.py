@@ -127,7 +127,7 @@ class RealDays:
         """Work that has `worked` days behind it, and goes on, is known to take more."""
         done = list(worked) or [0] * len(distributions)
         self._least = np.array(done, np.int64) + 1
-        self._begun = np.flatnonzero(done)
+        self._begun = [n for n, days in enumerate(done) if days]
         self._passed = np.array([distributions[n].share_below(done[n] + 0.5) for n in self._begun])
         triangles = {n: d for n, d in enumerate(distributions) if isinstance(d, Triangular)}
         skewed = {
