@@ -2,6 +2,11 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
+# The tests start hundreds of processes, and each would compile every module again. Since
+# Python then keeps what it imports, pip need not compile the many modules that it never will.
+unexport PYTHONDONTWRITEBYTECODE
+PIP_INSTALL = $(BIN)/pip install --quiet --no-compile
+
 .PHONY: install demo test test-browser test-faults soak lint wheel-check record-release clean
 
 install: $(VENV)/.product
@@ -41,7 +46,7 @@ wheel-check: $(VENV)/.lint
 	folder=$$(mktemp -d) && trap 'rm -rf "$$folder"' EXIT && \
 	$(BIN)/python -m build --wheel --outdir "$$folder" . >/dev/null && \
 	$(PYTHON) -m venv "$$folder/venv" && \
-	"$$folder/venv/bin/pip" install --quiet "$$folder"/*.whl && \
+	"$$folder/venv/bin/pip" install --quiet --no-compile "$$folder"/*.whl && \
 	cd "$$folder" && XDG_CACHE_HOME="$$folder/cache" venv/bin/tieback demo >demo.txt && \
 	tail -n 12 demo.txt
 
@@ -58,9 +63,9 @@ $(BIN)/pip:
 
 $(VENV)/.product: pyproject.toml | $(BIN)/pip
 	@echo "Installing Tieback into $(VENV); the first time takes a minute or two."
-	$(BIN)/pip install --quiet --editable .
+	$(PIP_INSTALL) --editable .
 	@touch $@
 
 $(VENV)/.test $(VENV)/.lint: $(VENV)/.%: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --quiet --editable '.[$*]'
+	$(PIP_INSTALL) --editable '.[$*]'
 	@touch $@
