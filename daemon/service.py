@@ -23,6 +23,7 @@ from daemon.replanning import weekly
 from daemon.replanning.crash_guard import CrashGuard
 from daemon.replanning.dispatcher import Dispatcher
 from daemon.replanning.replanner import Replanner
+from daemon.replanning.review import Reviewer
 from daemon.retry import Retrier
 from daemon.settings import Settings
 from daemon.status import status_of
@@ -64,7 +65,9 @@ class Daemon:
         self._announcer = Announcer(self.transport, database)
         guard = CrashGuard(settings, database, self.replanner, self.metrics)
         longest = max(settings.event_seconds, 3 * settings.replan_seconds) + settings.grace_seconds
-        self._dispatcher = Dispatcher(database, self.transport, guard, self.wake, longest)
+        self._dispatcher = Dispatcher(self.transport, guard, self.wake, longest)
+        reviewer = Reviewer(settings, database, self.replanner)
+        self._reviews = Dispatcher(self.transport, reviewer, self.wake, longest)
         self._retrier = Retrier()
         self._stopped = threading.Event()
         self._roster = self.transport.roster("daemons")
@@ -79,7 +82,7 @@ class Daemon:
         return SelfReport(
             failures=[one for task, one in failing.items() if task not in _TASKS_THAT_CAN_WAIT],
             warnings=[one for task, one in failing.items() if task in _TASKS_THAT_CAN_WAIT],
-            faults=self._dispatcher.faults,
+            faults=self._dispatcher.faults + self._reviews.faults,
         )
 
     def status(self) -> Json:
@@ -152,6 +155,7 @@ class Daemon:
     def _dispatch(self) -> None:
         self._work_waits.clear()
         self._dispatcher.launch_due()
+        self._reviews.launch_due()
         self._work_waits.wait(_POLL_SECONDS)
 
     def _announce(self) -> None:
@@ -171,6 +175,7 @@ class Daemon:
         report = replace(report, failures=[one for one in report.failures if one is not own])
         self._roster.beat(identity | report.to_json())
         self._dispatcher.renew_leases()
+        self._reviews.renew_leases()
 
     def _weekly_tick(self) -> None:
         def request() -> None:

@@ -20,6 +20,10 @@ class InputError(Exception):
         return InputError(f"{source}: {self}")
 
 
+class OvertakenError(InputError):
+    """What was asked for was worked out on a plan that has changed since."""
+
+
 class UnavailableError(Exception):
     """A service cannot be reached. The message holds no secret."""
 

@@ -183,6 +183,9 @@ class Rules(Model):
     steadiness: Weight | None = Field(
         None, description="Scales the charges for change: 1 is usual, and 0 makes change free."
     )
+    approval: Flag = Field(
+        False, description="Yes: events only shift work, and each reshuffle waits for a planner."
+    )
     uncertainty: Uncertainty | None = None  # stating it, even as the defaults, changes the search
 
 

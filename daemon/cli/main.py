@@ -24,6 +24,7 @@ _PANELS = {
     ],
     "Run the service": ["serve:up", "serve:daemon", "serve:worker", "serve:warm", "serve:status"],
     "Change a plan": ["storage:load", "publish:publish", "publish:undo", "storage:rollback"],
+    "Decide": ["scenarios:options", "scenarios:scenarios", "scenarios:accept", "scenarios:decline"],
     "Inspect": [
         "versions:versions",
         "history:show",

@@ -11,7 +11,7 @@ import signal
 import subprocess
 import sys
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 
@@ -59,6 +59,8 @@ class _Suspicion(BaseModel):
 class CrashGuard:
     """Runs each replan in the daemon, or in a child process while its plan is under suspicion."""
 
+    lease = "lease"
+
     def __init__(
         self, settings: Settings, database: Database, replanner: Replanner, metrics: Metrics
     ) -> None:
@@ -66,10 +68,13 @@ class CrashGuard:
         self._replanner, self._metrics = replanner, metrics
         self._left_over: set[str] | None = None
 
-    def note_work(self, names: Iterable[str]) -> None:
+    def due(self) -> tuple[list[str], list[str]]:
         """The plans that have work. Those of the first call had it before this daemon started."""
+        with self._database.read() as session:
+            waiting, owed = list(inbox.backlog(session)), versions.plans_owed_a_search(session)
         if self._left_over is None:
-            self._left_over = set(names)
+            self._left_over = {*waiting, *owed}
+        return waiting, owed
 
     def run(self, name: str) -> bool:
         """As `Replanner.run`."""

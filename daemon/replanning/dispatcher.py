@@ -4,17 +4,16 @@ import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
+from typing import Protocol
 
 import structlog
 from redis import RedisError
 from redis.lock import Lock
 
-from daemon.replanning.crash_guard import CrashGuard, ReplanDiedError
+from daemon.replanning.crash_guard import ReplanDiedError
 from models.errors import UnavailableError
 from models.service_errors import DamagedError
-from models.store import inbox, versions
 from models.store.commit import ConflictError
-from models.store.database import Database
 from models.store.faults import Fault, FaultKind
 from workers.transport import ALIVE_SECONDS, Transport
 
@@ -26,6 +25,18 @@ _LONGEST_REPAIR_SECONDS = 300  # a replan that takes this long outside its searc
 log = structlog.get_logger()
 
 
+class Work(Protocol):
+    """What a dispatcher runs for plans: their replans, or the reviews that approval asks for."""
+
+    lease: str  # the word in its leases' keys
+
+    def due(self) -> tuple[list[str], list[str]]:
+        """The plans to run at once, and those that need workers."""
+
+    def run(self, name: str) -> bool:
+        """Returns whether a search is still owed."""
+
+
 class Dispatcher:
     """Starts a replan for each plan that has work, and at most one a plan at a time.
 
@@ -35,13 +46,12 @@ class Dispatcher:
 
     def __init__(
         self,
-        database: Database,
         transport: Transport,
-        guard: CrashGuard,
+        work: Work,
         wake: Callable[[], None],
         longest_search: float,
     ) -> None:
-        self._database, self._transport, self._guard = database, transport, guard
+        self._transport, self._work = transport, work
         self._wake, self._too_long = wake, longest_search + _LONGEST_REPAIR_SECONDS
         self._started: dict[str, float] = {}
         self._running: dict[str, Lock] = {}
@@ -62,10 +72,8 @@ class Dispatcher:
         return failed + [Fault(FaultKind.REPLAN_FAILING, name, message) for name in slow]
 
     def launch_due(self) -> None:
-        with self._database.read() as session:
-            waiting, owed = inbox.backlog(session), versions.plans_owed_a_search(session)
-        self._guard.note_work([*waiting, *owed])
-        for name in self._faults.keys() - waiting.keys() - set(owed):
+        waiting, owed = self._work.due()
+        for name in self._faults.keys() - {*waiting, *owed}:
             self._faults.pop(name, None)
         due = [name for name in owed if self._retries.get(name, (0, 0))[0] <= time.monotonic()]
         if due and not self._has_workers():
@@ -90,7 +98,7 @@ class Dispatcher:
         return False
 
     def _lease(self, name: str) -> Lock | None:
-        key = self._transport.key("lease", name)
+        key = self._transport.key(self._work.lease, name)
         lease = Lock(self._transport.redis, key, timeout=ALIVE_SECONDS, thread_local=False)
         with suppress(RedisError):  # with Redis away, events in SQL still get their repair
             self._transport.require_answering()
@@ -118,7 +126,7 @@ class Dispatcher:
     def _replan(self, name: str) -> bool | None:
         """Whether a search is still owed, or None if the replan is simply to be run again."""
         try:
-            owed = self._guard.run(name)
+            owed = self._work.run(name)
         except ConflictError:
             log.info("another writer came first", plan=name)
             return None

@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from enum import Enum, auto
 
 import structlog
 
@@ -14,8 +15,10 @@ from models.errors import InputError, UnavailableError
 from models.events.envelope import Event
 from models.events.outcomes import Outcome, Verdict
 from models.explain.savings import savings
+from models.remarks import Remark
+from models.replanning.declined import Reshuffle, Screened, screen, taking_up
 from models.replanning.prepare import Context, Replan, Scope
-from models.store import commit, inbox, links
+from models.store import approval, commit, inbox, links
 from models.store.causes import cause_of
 from models.store.commit import Head, NewVersion
 from models.store.database import Database
@@ -35,6 +38,14 @@ _FULL_REPLANS_AHEAD = 2  # that one may wait behind, as every plan's weekly slot
 log = structlog.get_logger()
 
 
+class Policy(Enum):
+    """Whether a replan searches."""
+
+    AS_RULED = auto()  # unless `rules.approval` holds the search back
+    SEARCH = auto()
+    SHIFT = auto()
+
+
 @dataclass(frozen=True)
 class Proposal:
     """A version that is not stored yet, and the search that it is still owed, if any."""
@@ -42,6 +53,7 @@ class Proposal:
     replan: Replan
     version: NewVersion
     unsearched: Scope | None
+    declined: Sequence[Reshuffle]  # those that still stand
 
 
 class Replanner:
@@ -57,6 +69,10 @@ class Replanner:
     ) -> None:
         self._settings, self._database, self._transport = settings, database, transport
         self._metrics, self._stopping = metrics, stopping
+
+    @property
+    def event_seconds(self) -> float:
+        return self._settings.event_seconds
 
     def run(self, name: str, most_events: int = BATCH_EVENTS) -> bool:
         """Handle a plan's waiting events, or else the search that it is owed.
@@ -94,6 +110,8 @@ class Replanner:
         events: Sequence[Event],
         dependants: set[str],
         priority: Priority | None = None,
+        policy: Policy = Policy.AS_RULED,
+        seconds: float | None = None,
     ) -> Proposal:
         """Work out the next version, and store nothing. With no events, do the owed search."""
         settings = self._settings
@@ -104,19 +122,26 @@ class Replanner:
             head.memory,
             frozenset(dependants),
             StoredLog(self._database, head.plan.name, head.version.number),
-            shift_only=settings.event_method == registry.REPAIR,
+            shift_only=settings.event_method == registry.REPAIR or policy is Policy.SHIFT,
+            heeds_approval=policy is Policy.AS_RULED,
         )
         search, began = Search(method=registry.REPAIR, seed=settings.seed), time.monotonic()
+        screened = Screened([], list(head.declined))
 
         def ask_workers(prepared: Replan) -> dict[str, Result | None]:
-            nonlocal search
-            request = self._request(prepared.scope, priority)
-            if request.method == registry.REPAIR:
+            nonlocal search, screened
+            request = self._request(prepared.scope, priority, seconds)
+            shifts = policy is Policy.SHIFT or prepared.awaits_approval
+            if shifts or request.method == registry.REPAIR:
                 return {}
             replies, search = self._search(
                 prepared, replace(request, spent=time.monotonic() - began)
             )
-            return {g: replies[g].result if g in replies else None for g in prepared.scope.groups}
+            results = {group: reply.result for group, reply in replies.items()}
+            routes, full = {g: one.routes for g, one in results.items()}, prepared.scope.full
+            screened = screen(head.declined, prepared.draft, routes, prepared.horizon, full=full)
+            results |= {group: Result(routes={}) for group in screened.withheld}
+            return {group: results.get(group) for group in prepared.scope.groups}
 
         done = replan(head.plan, events, horizon, ask_workers, context)
         prepared, result = done.prepared, done.conclusion
@@ -131,9 +156,12 @@ class Replanner:
             score=result.candidate.score,
             search=search.model_copy(update={"bound": result.bound, "optimal": result.optimal}),
             degraded=done.unsearched is not None,
-            savings=savings(repaired, result.candidate, prepared.horizon) if done.results else None,
+            savings=savings(
+                repaired, result.candidate, prepared.horizon, head.plan, searched=bool(done.results)
+            ),
         )
-        return Proposal(prepared, version, done.unsearched)
+        declined = taking_up(screened.declined, repaired.plan, version.plan, prepared.horizon)
+        return Proposal(_saying(prepared, screened.withheld), version, done.unsearched, declined)
 
     def _search(self, prepared: Replan, request: Request) -> tuple[dict[str, Reply], Search]:
         """The workers' replies, and the record of their search."""
@@ -153,11 +181,12 @@ class Replanner:
             iterations=sum(reply.result.iterations for reply in replies.values()),
         )
 
-    def _request(self, scope: Scope, priority: Priority | None) -> Request:
+    def _request(self, scope: Scope, priority: Priority | None, seconds: float | None) -> Request:
         s = self._settings
-        method, seconds = (
+        method, usual = (
             (s.replan_method, s.replan_seconds) if scope.full else (s.event_method, s.event_seconds)
         )
+        seconds = usual if seconds is None else seconds
         budget = Budget(
             seconds=seconds, iterations=s.iterations, seed=s.seed, stop_early=not scope.full
         )
@@ -172,8 +201,14 @@ class Replanner:
         changed = acted and not new.plan.same_as(head.plan)
         # A late search must not change a schedule that an undo has brought back.
         owed = _still_owed(head.owed if rows and not proposal.replan.restored else None, proposal)
+        held = None
+        if proposal.replan.awaits_approval:
+            owed, held = None, _held_back(head, owed, proposal.replan.scope)
         with self._database.write() as session:
             row = commit.advance(session, head.plan.name, head.revision)
+            commit.keep_declined(row, proposal.declined)
+            if held:
+                approval.hold(row, held)
             version = commit.add_version(session, row, new) if changed else None
             row.memory = proposal.replan.memory.model_dump(mode="json")
             row.owed = owed.model_dump_json() if owed else None
@@ -216,3 +251,18 @@ def _still_owed(earlier: Scope | None, proposal: Proposal) -> Scope | None:
     if earlier and proposal.unsearched:
         return earlier.joined(proposal.unsearched)
     return earlier or proposal.unsearched
+
+
+def _held_back(head: Head, owed: Scope | None, scope: Scope) -> Scope | None:
+    scope = scope.joined(owed or Scope()).joined(Scope(since=head.version.number))
+    return scope if scope.groups else None
+
+
+def _saying(prepared: Replan, withheld: Sequence[str]) -> Replan:
+    """Tell the last applied event's sender why work was only shifted."""
+    verdicts = list(prepared.verdicts)
+    applied = [n for n, verdict in enumerate(verdicts) if verdict.outcome is Outcome.APPLIED]
+    if withheld and applied:
+        words = "a reshuffle that a planner refused is left out; `tieback options` shows it"
+        verdicts[applied[-1]] = verdicts[applied[-1]].adding(Remark(words))
+    return replace(prepared, verdicts=verdicts)

@@ -1,7 +1,8 @@
 """Tries events on a plan's newest version. Nothing is stored."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from functools import cached_property
 
@@ -9,7 +10,8 @@ from redis import RedisError
 
 from daemon.connections import current_horizon
 from daemon.metrics import Metrics
-from daemon.replanning.replanner import BATCH_EVENTS, Replanner
+from daemon.replanning.linked_trials import try_links
+from daemon.replanning.replanner import BATCH_EVENTS, Policy, Replanner
 from daemon.settings import Settings
 from daemon.status import redis_away
 from models.errors import InputError
@@ -21,12 +23,17 @@ from models.explain.evidence import AppliedEvent, Evidence
 from models.fields import Json
 from models.registry import kind_of
 from models.store import commit, inbox, links
-from models.store.causes import cause_of
 from models.store.commit import Head, NewVersion
 from models.store.database import Database
 from models.store.evidence import applied_events
+from models.store.scenarios import LinkedPlan
+from models.store.versions import Cause
 from workers.redis_client import connect
 from workers.transport import Priority, Transport
+
+
+class RejectedEventError(InputError):
+    """A trial is not worth keeping, as an event would be rejected or none would be applied."""
 
 
 @dataclass(frozen=True)
@@ -37,7 +44,12 @@ class Trial:
     result: NewVersion
     outcomes: list[tuple[Event, Verdict]]
     evidence: Evidence
-    dependants: list[str]  # plans that wait on this one; a trial does not follow its links
+    dependants: list[str]  # plans that wait on this one
+    linked: list[LinkedPlan]  # and what would follow in each
+
+    @property
+    def rejected(self) -> list[tuple[Event, Verdict]]:
+        return [pair for pair in self.outcomes if pair[1].outcome is Outcome.REJECTED]
 
     @cached_property
     def diff(self) -> Diff:
@@ -61,16 +73,36 @@ class Trial:
             "savings": result.savings.model_dump() if result.savings else None,
             "degraded": result.degraded,
             "dependants": self.dependants,
+            "linked": [one.model_dump(mode="json") for one in self.linked],
             "why": [chain.to_json() for chain in self.explainer.chains()],
             **self.diff.to_json(),
         }
 
 
 def try_events(
-    database: Database, replanner: Replanner, name: str, events: Sequence[Event]
+    database: Database,
+    replanner: Replanner,
+    name: str,
+    events: Sequence[Event],
+    policy: Policy = Policy.SEARCH,
 ) -> Trial:
     """Each event fares as it would if it were sent, so one that was sent is a duplicate."""
-    if not 1 <= len(events) <= BATCH_EVENTS:
+    if not events:
+        raise InputError(f"a what-if takes 1 to {BATCH_EVENTS} events, not 0")
+    trial = try_alone(database, replanner, name, events, policy)
+    return with_links(database, replanner, trial)
+
+
+def with_links(database: Database, replanner: Replanner, trial: Trial) -> Trial:
+    linked = try_links(database, replanner, trial.head, trial.result) if trial.dependants else ()
+    return replace(trial, linked=list(linked))
+
+
+def try_alone(
+    database: Database, replanner: Replanner, name: str, events: Sequence[Event], policy: Policy
+) -> Trial:
+    """Without the linked plans. With no new event, the plan is only brought up to today."""
+    if len(events) > BATCH_EVENTS:
         raise InputError(f"a what-if takes 1 to {BATCH_EVENTS} events, not {len(events)}")
     with database.read() as session:
         head, dependants = commit.read_head(session, name), links.dependants(session, name)
@@ -78,20 +110,30 @@ def try_events(
         sent = [inbox.first_arrival(session, e.source, e.id) is not None for e in events]
     now = datetime.now(UTC)
     fresh = [event.arrived(now) for event, known in zip(events, sent, strict=True) if not known]
-    proposal = replanner.propose(head, fresh, dependants, Priority.WHAT_IF) if fresh else None
-    verdicts = iter(proposal.replan.verdicts if proposal else ())
+    unowed = replace(head, owed=None)
+    proposal = replanner.propose(unowed, fresh, dependants, Priority.WHAT_IF, policy)
+    verdicts = iter(proposal.replan.verdicts)
     outcomes = [(e, DUPLICATE if k else next(verdicts)) for e, k in zip(events, sent, strict=True)]
     applied = [
         AppliedEvent(e.id, e.type, e.data) for e, v in outcomes if v.outcome is Outcome.APPLIED
     ]
-    result = proposal.version if proposal and applied else _unchanged(head, outcomes)
-    return Trial(head, result, outcomes, Evidence([*told, *applied]), sorted(dependants))
+    result = proposal.version
+    if not applied:
+        result = replace(result, cause=Cause(type="events", summary=""))
+    trial = Trial(head, result, outcomes, Evidence([*told, *applied]), sorted(dependants), [])
+    # Events that all fail would make no version, so not even a broken rule would be corrected.
+    return _unchanged(trial) if not applied and policy is Policy.SEARCH else trial
 
 
-def try_from_outside(
-    settings: Settings, database: Database, name: str, events: Sequence[Event]
-) -> Trial:
-    """For a command: it asks the workers itself, on the daemon's day."""
+def _unchanged(trial: Trial) -> Trial:
+    plan, horizon = trial.head.plan, trial.head.version.horizon
+    score = kind_of(plan).check(plan, horizon).score
+    return replace(trial, result=NewVersion(plan, horizon, trial.result.cause, score, score))
+
+
+@contextmanager
+def replanner_for_command(settings: Settings, database: Database) -> Iterator[Replanner]:
+    """A command asks the workers itself, on the daemon's day."""
     settings = settings.model_copy(update={"today": current_horizon(database, settings).as_of})
     with connect(settings.redis) as redis:
         try:
@@ -99,11 +141,4 @@ def try_from_outside(
         except RedisError as error:
             raise redis_away(settings, error) from None
         transport = Transport(redis, settings.prefix)
-        replanner = Replanner(settings, database, transport, Metrics(database, transport))
-        return try_events(database, replanner, name, events)
-
-
-def _unchanged(head: Head, outcomes: list[tuple[Event, Verdict]]) -> NewVersion:
-    horizon = head.version.horizon
-    score = kind_of(head.plan).check(head.plan, horizon).score
-    return NewVersion(head.plan, horizon, cause_of(*zip(*outcomes, strict=True)), score, score)
+        yield Replanner(settings, database, transport, Metrics(database, transport))

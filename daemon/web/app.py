@@ -11,7 +11,7 @@ from daemon.web import errors, probes
 from daemon.web.access import login
 from daemon.web.access.authenticator import Authenticator
 from daemon.web.access.rules import enforce_rule
-from daemon.web.api import openapi, routes
+from daemon.web.api import openapi, routes, scenario_routes
 from daemon.web.backend import Backend
 from daemon.web.console import file_pages, form_pages, list_pages, version_pages
 from daemon.web.middleware import AccessControl
@@ -39,6 +39,7 @@ def make_app(backend: Backend) -> FastAPI:
     app.state.backend = backend
     app.state.authenticator = Authenticator(backend.settings, backend.database)
     app.include_router(routes.router)
+    app.include_router(scenario_routes.router)
     app.include_router(probes.router)
     for router in _CONSOLE:
         app.include_router(router, include_in_schema=False)

@@ -1,7 +1,8 @@
 """What the routes may ask of the daemon."""
 
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Annotated
 from urllib.parse import unquote
@@ -58,12 +59,17 @@ class Backend:
         return rows
 
     def what_if(self, name: str, events: Sequence[Event]) -> Trial:
+        with self.trial_turn():
+            return try_events(self.database, self.replanner, name, events)
+
+    @contextmanager
+    def trial_turn(self) -> Iterator[None]:
         if not self._what_if_slots.acquire(blocking=False):
             detail = "other what-ifs are waiting; try again in a few seconds"
             raise HTTPException(429, detail, {"Retry-After": "2"})
         try:
             with self._what_if_lock:
-                return try_events(self.database, self.replanner, name, events)
+                yield
         finally:
             self._what_if_slots.release()
 

@@ -10,7 +10,7 @@ from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
 from daemon.web.console.responses import page
-from models.errors import InputError, UnavailableError
+from models.errors import InputError, OvertakenError, UnavailableError
 from models.service_errors import DamagedError
 from models.store.inbox import storable
 from models.store.versions import NotFoundError
@@ -44,6 +44,8 @@ async def answer(request: Request, error: Exception) -> Response:
         case RequestValidationError():
             faults = (f"{fault['loc'][-1]}: {fault['msg']}" for fault in error.errors())
             return problem(request, 400, "; ".join(faults))
+        case OvertakenError():
+            return problem(request, 409, str(error))
         case InputError():
             return problem(request, 404 if isinstance(error, NotFoundError) else 400, str(error))
         case ForbiddenError():

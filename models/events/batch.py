@@ -2,12 +2,14 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from datetime import timedelta
 from typing import Generic, TypeVar
 
 from models.errors import InputError, quote
 from models.events.application import on_arrival
 from models.events.base import Data
 from models.events.data import DATA_TYPES, data_of
+from models.events.echoes import SAME_DAYS, echoes
 from models.events.envelope import Event
 from models.events.outcomes import Outcome, Verdict
 from models.events.requests import EventRetracted
@@ -88,7 +90,7 @@ class _Run:
             self._seen.append(one)
             self.states.append(self.states[-1])
             verdict = refused.get(index) or self._arrive(index)
-            self._verdicts.append(verdict.adding(*self._lost_links(index)))
+            self._verdicts.append(verdict.adding(*self._lost_links(index), *self._echoes(index)))
             if not may_rerun:  # a large plan's states would fill the memory
                 self.states[index] = state
 
@@ -129,6 +131,16 @@ class _Run:
             return ()
         gone = {activity.id for activity in before} - {activity.id for activity in after}
         return [Remark(words, warns=True) for words in self._log.links_to(gone)]
+
+    def _echoes(self, index: int) -> Iterable[Remark]:
+        one = self._seen[index]
+        if one.outcome is not Outcome.APPLIED:
+            return ()
+        accepted = self._log.accepted_since(one.circumstances.day - timedelta(SAME_DAYS))
+        if not accepted:
+            return ()
+        gone = retracted_by(self._seen)
+        return echoes(one, (old for old in accepted if old.key not in gone))
 
     def _apply(self, index: int, data: Data) -> Verdict:
         one = self._seen[index]

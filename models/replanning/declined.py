@@ -54,7 +54,7 @@ def declining(
         parts = list(_parts(draft, refused, horizon))
         # Refusing a worse schedule is no reason to refuse a better one.
         better = [part for part in parts if (part.breach, part.gain) >= (0, 0)]
-        others = [old for old in declined if not any(map(old.overlaps, better))]
+        others = [old for old in declined if not any(map(old.overlaps, parts))]
         return _still_open([*others, *better], _timeline(kept, horizon))
     return list(declined)
 

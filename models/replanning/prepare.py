@@ -15,7 +15,7 @@ from models.events.envelope import Event
 from models.events.memory import EventMemory
 from models.events.outcomes import DUPLICATE, Verdict
 from models.events.requests import EventRetracted, ReplanRequested
-from models.events.retraction.log import EventLog, Key
+from models.events.retraction.log import EventLog, Key, LoggedEvent
 from models.events.state import Circumstances, PlanState
 from models.history.assumptions import assumptions_of
 from models.history.rewrite import reconcile
@@ -37,6 +37,7 @@ class Scope(BaseModel):
     full: bool = False  # every group, and no `move_cost`
     rebaseline: bool = False
     horizon_days: int | None = None
+    since: int | None = None  # under approval, the version before the first event that it is for
 
     def joined(self, other: "Scope") -> "Scope":
         return Scope(
@@ -44,6 +45,7 @@ class Scope(BaseModel):
             full=self.full or other.full,
             rebaseline=self.rebaseline or other.rebaseline,
             horizon_days=max(self.horizon_days or 0, other.horizon_days or 0) or None,
+            since=min(filter(None, (self.since, other.since)), default=None),
         )
 
 
@@ -56,6 +58,7 @@ class Context:
     dependants: frozenset[str] = frozenset()  # the plans that wait on this one
     log: EventLog = field(default_factory=EventLog)
     shift_only: bool = False  # no search follows, so work that is only pushed keeps its vessel
+    heeds_approval: bool = False  # then `rules.approval` means the same
 
 
 @dataclass(frozen=True)
@@ -69,6 +72,7 @@ class Replan:
     memory: EventMemory
     revisions: Revisions
     restored: Candidate | None = None  # an earlier version that comes back exactly
+    awaits_approval: bool = False  # its scope is not searched now
 
     @property
     def move_cost(self) -> float:
@@ -115,15 +119,33 @@ def prepare(
     draft, restored = batch.repaired.draft, None
     remarks: list[Remark] = []
     touched: Sequence[str] = ()
+    waits = context.heeds_approval and batch.state.plan.rules.approval
     if earlier := schedule_before(batch, context.log, plan):
         draft, restored = kind_of(plan).repair(earlier, horizon), _as_stated(earlier, start)
     elif any(not isinstance(one.data, ReplanRequested) for one in batch.standing):
-        draft, remarks, touched = _compare(start, batch, shift_only=context.shift_only)
+        draft, remarks, touched = _compare(start, batch, shift_only=context.shift_only or waits)
+        if waits:
+            remarks += _placed_at_once(start, draft.repaired.plan, batch.standing)
     groups = [g for g in draft.groups if scope.full or g in scope.groups or g in touched]
     scope = scope.model_copy(update={"groups": () if restored else tuple(groups)})
     given = dict(zip(firsts.values(), _told(batch, fresh, remarks), strict=True))
     verdicts = [given.get(index, DUPLICATE) for index in range(len(events))]
-    return Replan(draft, horizon, scope, verdicts, batch.state.memory, batch.revisions, restored)
+    memory, revisions = batch.state.memory, batch.revisions
+    return Replan(draft, horizon, scope, verdicts, memory, revisions, restored, waits)
+
+
+def _placed_at_once(start: PlanState, plan: Plan, events: Sequence[LoggedEvent]) -> list[Remark]:
+    """Work that is new or has lost its vessel cannot wait for approval with no dates at all."""
+    asked = {name for one in events if one.data.displaces for _, name in one.data.subjects()}
+    return [
+        Remark(
+            f"{name} needed a place, and is on {entry.vessel} from {entry.start} without approval",
+            about=(name,),
+        )
+        for entry in plan.schedule
+        for name in entry.activities
+        if name not in asked and not ((was := start.origins.get(name)) and was[0] == entry.vessel)
+    ]
 
 
 class _Repaired(NamedTuple):

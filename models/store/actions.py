@@ -8,8 +8,16 @@ from models.days import Horizon
 from models.errors import InputError
 from models.plan import Plan
 from models.registry import kind_of
+from models.replanning.declined import Reshuffle, declining
 from models.replanning.rollback import roll_back
-from models.store.commit import ConflictError, NewVersion, add_version, advance
+from models.store.commit import (
+    ConflictError,
+    NewVersion,
+    add_version,
+    advance,
+    declined_of,
+    keep_declined,
+)
 from models.store.database import Database
 from models.store.exports import require_current
 from models.store.inbox import storable
@@ -37,6 +45,8 @@ def load(
             require_current(session, plan)
         row = advance(session, plan.name, None)
         row.owed = None
+        if plan.exported_version is None:  # an edited export goes on with the plan as it was
+            keep_declined(row, ())
         return add_version(session, row, new)
 
 
@@ -48,6 +58,7 @@ class Rollback(NamedTuple):
     whole: int  # its number
     newest: int
     revision: int
+    declined: tuple[Reshuffle, ...]
 
 
 def preview_rollback(
@@ -64,7 +75,7 @@ def preview_rollback(
         summary += f", as version {row.newest} is damaged; its events are applied again"
     cause = Cause(type="rollback", summary=summary).signed(by or Signature.of_command())
     new = NewVersion(result.plan, horizon, cause, result.score, result.score)
-    return Rollback(new, current, whole, row.newest, row.revision)
+    return Rollback(new, current, whole, row.newest, row.revision, declined_of(row))
 
 
 def rollback(
@@ -81,9 +92,12 @@ def rollback(
         preview = preview_rollback(database, name, number, horizon, by)
         if seen not in (None, preview.newest):
             raise ConflictError(name)
+        declined = declining(preview.declined, preview.new.plan, preview.before, horizon)
         with suppress(ConflictError), database.write() as session:
             row = advance(session, name, preview.revision)
-            row.owed = None  # a late search must not undo the rollback
+            # Neither a late search nor the next event's may undo the rollback.
+            row.owed = None
+            keep_declined(row, declined)
             if preview.whole < preview.newest:
                 requeue_events_after(session, name, preview.whole)
             return add_version(session, row, preview.new)

@@ -5,17 +5,18 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 
-from sqlmodel import Session
+from sqlmodel import Session, col, delete
 
 from models.days import Horizon
 from models.events.memory import EventMemory
 from models.events.outcomes import Outcome, Verdict
 from models.explain.savings import Savings
 from models.plan import Plan
+from models.replanning.declined import Reshuffle
 from models.replanning.prepare import Scope
 from models.report import Score
 from models.store import inbox, links, outbox
-from models.store.tables import DocumentRow, EventRow, PlanRow, VersionRow
+from models.store.tables import DocumentRow, EventRow, PlanRow, ScenarioRow, VersionRow
 from models.store.versions import (
     Cause,
     OutlookSummary,
@@ -41,6 +42,8 @@ class Head:
     revision: int
     memory: EventMemory
     owed: Scope | None
+    held_search: Scope | None = None
+    declined: tuple[Reshuffle, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -66,15 +69,29 @@ class NewVersion:
 
 def read_head(session: Session, name: str) -> Head:
     row, version = plan_row(session, name), get_version(session, name)
-    # Neither holds a fact, so a damaged one is begun afresh rather than stopping the plan.
-    owed, memory = Scope(full=True), EventMemory()
-    with suppress(ValueError):
-        owed = Scope.model_validate_json(row.owed or "{}")
+    # None of these holds a fact, so a damaged one is begun afresh rather than stopping the plan.
+    memory = EventMemory()
     with suppress(ValueError):
         memory = EventMemory.model_validate(row.memory)
-    return Head(
-        get_plan(session, version), version, row.revision, memory, owed if row.owed else None
-    )
+    owed, held = stored_scope(row.owed), stored_scope(row.held_search)
+    plan = get_plan(session, version)
+    return Head(plan, version, row.revision, memory, owed, held, declined_of(row))
+
+
+def stored_scope(text: str | None) -> Scope | None:
+    with suppress(ValueError):
+        return Scope.model_validate_json(text) if text else None
+    return Scope(full=True)
+
+
+def declined_of(row: PlanRow) -> tuple[Reshuffle, ...]:
+    with suppress(ValueError, TypeError):
+        return tuple(map(Reshuffle.model_validate, row.declined or ()))
+    return ()
+
+
+def keep_declined(row: PlanRow, declined: Sequence[Reshuffle]) -> None:
+    row.declined = [one.model_dump(mode="json") for one in declined] or None
 
 
 def advance(session: Session, name: str, revision: int | None) -> PlanRow:
@@ -112,7 +129,15 @@ def add_version(session: Session, row: PlanRow, new: NewVersion) -> Version:
     session.add(DocumentRow(plan=row.name, number=row.newest, body=new.document))
     outbox.add(session, version)
     links.update(session, new.plan, version)
+    if row.held_search and not new.plan.rules.approval:
+        _stop_asking(session, row)
     return version
+
+
+def _stop_asking(session: Session, row: PlanRow) -> None:
+    row.held_search = None
+    waiting = col(ScenarioRow.plan) == row.name, col(ScenarioRow.origin) == "approval"
+    session.exec(delete(ScenarioRow).where(*waiting))
 
 
 def record_outcomes(

@@ -22,14 +22,16 @@ from models.store.tables import EventRow, LinkRow, PlanRow, VersionRow
 from models.store.versions import caused_by, get_plan, get_version, plan_row
 
 _SETTLED = (Outcome.APPLIED, Outcome.STALE, Outcome.REJECTED)
+_REPORTS = [type for type, data in DATA_TYPES.items() if data.is_report]
 
 
 class StoredLog(EventLog):
-    """Reads nothing until a retraction asks. If the plan has changed by then, its commit fails."""
+    """Reads nothing until it is asked. If the plan has changed by then, its commit fails."""
 
     def __init__(self, database: Database, name: str, newest: int) -> None:
         self._database, self._name, self.newest = database, name, newest
         self._plans: dict[int, Plan] = {}
+        self._accepted: dict[date, list[LoggedEvent]] = {}
 
     @cached_property
     def events(self) -> Sequence[LoggedEvent]:
@@ -93,6 +95,27 @@ class StoredLog(EventLog):
                 return version.number
         return None
 
+    def accepted_since(self, day: date) -> Sequence[LoggedEvent]:
+        if day not in self._accepted:
+            made = (col(VersionRow.plan) == EventRow.plan) & (
+                col(VersionRow.number) == EventRow.version
+            )
+            rows = select(EventRow, col(VersionRow.as_of)).join(VersionRow, made)
+            rows = rows.where(
+                EventRow.plan == self._name,
+                col(EventRow.scenario) > "",  # unlike IS NOT NULL, it is sure to use the index
+                col(EventRow.retracted_by).is_(None),
+                col(EventRow.type).in_(_REPORTS),
+                VersionRow.as_of >= day,
+            )
+            self._accepted[day] = []
+            with self._database.read() as session:
+                for row, as_of in session.exec(rows.order_by(col(EventRow.sequence))):
+                    with suppress(ValueError, TypeError):  # `verify` names a damaged event
+                        known = inbox.event_of(row), Outcome.APPLIED, Circumstances(day=as_of)
+                        self._accepted[day].append(LoggedEvent(*known, 0, version=row.version))
+        return self._accepted[day]
+
     def links_to(self, names: Collection[str]) -> Sequence[str]:
         rows = select(LinkRow).where(LinkRow.upstream == self._name, col(LinkRow.target).in_(names))
         with self._database.read() as session:
@@ -141,7 +164,7 @@ def to_undo(session: Session, name: str, id: str | None, source: str | None) -> 
     standing = rows.where(
         col(EventRow.outcome).in_((Outcome.APPLIED, Outcome.PENDING)),
         col(EventRow.retracted_by).is_(None),
-        col(EventRow.type).in_([type for type, data in DATA_TYPES.items() if data.is_report]),
+        col(EventRow.type).in_(_REPORTS),
     )
     going = set(_about_to_go(session, name))
     newest = session.exec(standing.order_by(col(EventRow.sequence).desc()).limit(len(going) + 1))

@@ -52,14 +52,22 @@ def record(session: Session, arrivals: Sequence[Arrival]) -> list[EventRow]:
         and not (arrival.fault and not arrival.body and arrival.entry in entries)
     ]
     identities = [row.identity for row in rows if row.identity]
-    taken = {row.identity for row in _rows_with(session, "identity", identities)}
+    taken = {row.identity: row for row in _rows_with(session, "identity", identities)}
     for row in rows:
-        if row.identity and row.identity in taken:
+        if row.identity and (first := taken.setdefault(row.identity, row)) is not row:
             row.identity, row.outcome, row.reason = None, DUPLICATE.outcome, DUPLICATE.reason
-        taken.add(row.identity)
+            if first.scenario:
+                row.warnings = [_recorded_by_scenario(first)]
     session.add_all(rows)
     session.flush()
     return rows
+
+
+def _recorded_by_scenario(first: EventRow) -> str:
+    return (
+        f"a planner accepted it beforehand, in version {first.version}, as: {summary(first)}; "
+        "if this report says otherwise, undo that event and send this one with a new id"
+    )
 
 
 def _row(arrival: Arrival, plans: set[str]) -> EventRow:
@@ -228,6 +236,7 @@ def event_json(row: EventRow) -> Json:
         "warnings": row.warnings or [],
         "version": row.version,
         "retracted_by": row.retracted_by,
+        "scenario": row.scenario,
         "summary": summary(row),
         "body": row.body,
     }

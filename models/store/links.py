@@ -11,11 +11,12 @@ from datetime import date
 from sqlmodel import Session, col, select
 
 from models import limits
-from models.days import first_day
+from models.days import Horizon, first_day
 from models.errors import InputError
 from models.events.envelope import new_event
 from models.events.outcomes import Outcome
 from models.events.retraction.log import LINKS_SOURCE
+from models.fields import Json
 from models.plan import Plan
 from models.registry import kind_of
 from models.service_errors import DamagedError
@@ -146,25 +147,51 @@ def _register(session: Session, plan: Plan, *, reloaded: bool) -> list[LinkRow]:
 
 
 def _send_moved(session: Session, rows: list[LinkRow], upstream: Plan, version: Version) -> None:
-    timeline = kind_of(upstream).timeline(upstream, version.horizon)
-    ends = {a.id: first_day(a.finished_on) + 1 for a in upstream.activities if a.finished_on}
-    ends |= {name: at.span.end for name, at in timeline.placements.items()}
-    ends |= {span.activity: span.end for span in timeline.off_vessel}
+    ends = _ends(upstream, version.horizon)
     idle = {name for name in {row.plan for row in rows} if not _has_moves_pending(session, name)}
     events = []
     for row in rows:
         row.gone = row.target not in ends
         if row.gone:
             continue
-        release = date.fromordinal(min(ends[row.target] + row.lag, first_day(limits.LAST_DAY)))
+        release = _release(row, ends)
         if release != row.release or (release != row.held and row.plan in idle):
             row.release = release
-            data = {
-                "activity": row.activity,
-                "linked_release": release.isoformat(),
-                "version": version.number,
-                "plan": upstream.name,
-                "because": version.cause.summary,
-            }
-            events.append(new_event("link.moved", row.plan, data, source=LINKS_SOURCE))
+            events.append(_moved(row, release, version.number, version.cause.summary))
     inbox.record(session, [inbox.arrival_of(event) for event in events])
+
+
+def moves_after(
+    session: Session, upstream: Plan, horizon: Horizon, number: int, because: str
+) -> list[Json]:
+    """The events that would bring other plans into step with a version that is only tried."""
+    followers = select(LinkRow).where(LinkRow.upstream == upstream.name)
+    rows = session.exec(followers.order_by(LinkRow.plan, LinkRow.activity)).all()
+    ends = _ends(upstream, horizon) if rows else {}
+    return [
+        _moved(row, release, number, because)
+        for row in rows
+        if row.target in ends and (release := _release(row, ends)) != row.held
+    ]
+
+
+def _ends(plan: Plan, horizon: Horizon) -> dict[str, int]:
+    timeline = kind_of(plan).timeline(plan, horizon)
+    ends = {a.id: first_day(a.finished_on) + 1 for a in plan.activities if a.finished_on}
+    ends |= {name: at.span.end for name, at in timeline.placements.items()}
+    return ends | {span.activity: span.end for span in timeline.off_vessel}
+
+
+def _release(row: LinkRow, ends: dict[str, int]) -> date:
+    return date.fromordinal(min(ends[row.target] + row.lag, first_day(limits.LAST_DAY)))
+
+
+def _moved(row: LinkRow, release: date, number: int, because: str) -> Json:
+    data = {
+        "activity": row.activity,
+        "linked_release": release.isoformat(),
+        "version": number,
+        "plan": row.upstream,
+        "because": because,
+    }
+    return new_event("link.moved", row.plan, data, source=LINKS_SOURCE)

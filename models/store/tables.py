@@ -23,6 +23,9 @@ class PlanRow(SQLModel, table=True):
     memory: Json = Field(sa_type=JSON)
     owed: str | None = None  # the search that a degraded version is waiting for, as JSON
     weekly_slot: datetime  # the last weekly slot that is dealt with
+    held_search: str | None = None  # under `rules.approval`, the search that events left, as JSON
+    reviewed: str | None = None  # the version and day on which that search was last made
+    declined: list[Json] | None = Field(default=None, sa_type=JSON)  # reshuffles
 
 
 class VersionRow(SQLModel, table=True):
@@ -63,6 +66,7 @@ class EventRow(SQLModel, table=True):
         Index("event_by_outcome", "outcome", "plan", "sequence"),
         Index("event_by_plan", "plan", "sequence"),
         Index("event_by_version", "plan", "version"),
+        Index("event_by_scenario", "plan", "scenario"),
         Index("event_by_entry", "entry"),
         Index("event_by_identity", "identity", unique=True),
     )
@@ -86,6 +90,20 @@ class EventRow(SQLModel, table=True):
     retracted_in: int | None = None
     author: str | None = None
     note: str | None = None
+    scenario: str | None = None  # whose acceptance recorded it
+
+
+class ScenarioRow(SQLModel, table=True):
+    """A version that is worked out and not published."""
+
+    __tablename__ = "scenario"
+
+    plan: str = Field(primary_key=True, foreign_key="plan.name")
+    name: str = Field(primary_key=True)
+    origin: str
+    created_at: datetime
+    details: Json = Field(sa_type=JSON)
+    document: bytes = Field(sa_type=LargeBinary)  # as in `DocumentRow`
 
 
 class OutboxRow(SQLModel, table=True):

@@ -10,8 +10,8 @@ from sqlmodel import Session, SQLModel, select
 
 from models.fields import Json
 from models.service_errors import DamagedError
-from models.store import inbox, versions
-from models.store.tables import EventRow, PlanRow
+from models.store import inbox, scenarios, versions
+from models.store.tables import EventRow, PlanRow, ScenarioRow
 
 _ROWS_AT_ONCE = 200
 _UNREADABLE = (exc.DatabaseError, ValueError, TypeError)  # the last two from a date that is none
@@ -45,6 +45,10 @@ def verify(session: Session, *, thorough: bool) -> Findings:
         counts["event"] += 1
         if not inbox.is_intact(row := EventRow(**values)):
             found.append(f"event {row.id} of {row.plan}, sequence {row.sequence}, is damaged")
+    if thorough:
+        for plan, name in session.exec(select(ScenarioRow.plan, ScenarioRow.name)).all():
+            if not scenarios.is_intact(session, plan, name):
+                found.append(f"scenario {name} of {plan} is damaged")
     if thorough and session.connection().dialect.name == "sqlite":
         found += _file_damage(session)
     return Findings(counts, found)

@@ -54,7 +54,7 @@ class CauseEvent(_Record):
 
 
 class Cause(_Record):
-    """Why a version was made. `search` is the search that a degraded version was owed."""
+    """Why a version was made. `search` is a reshuffle with no event: an owed or accepted one."""
 
     type: Literal["load", "events", "rollback", "search"]
     summary: str
@@ -62,6 +62,7 @@ class Cause(_Record):
     event_count: int = 0
     authors: tuple[str, ...] = ()  # several, if a batch held the events of several
     note: str | None = None
+    scenario: str | None = None  # that was accepted
 
     @model_validator(mode="after")
     def _with_authors(self) -> "Cause":

@@ -6,13 +6,13 @@ from typing import Annotated
 
 import typer
 
-from daemon.cli.command import Exit, PlanName, opened
+from daemon.cli.command import Exit, Note, PlanName, opened
 from daemon.cli.commands.replan import read_valid_events
 from daemon.cli.output import Output
 from daemon.cli.read_options import reads_files
 from daemon.cli.views import reports
 from daemon.settings import Settings
-from models.events.outcomes import Outcome
+from models.authors import Signature
 from models.explain.chains import Chain
 from models.files.read_options import ReadOptions
 
@@ -61,19 +61,34 @@ def what_if(
     path: Annotated[
         Path, typer.Argument(metavar="EVENTS", help="A file of events; - is standard input.")
     ],
+    save: Annotated[
+        str | None, typer.Option(metavar="SCENARIO", help="Keep it under this name, to accept.")
+    ] = None,
+    note: Note = None,
 ) -> Exit:
-    """Try events on the newest version with the workers, and store nothing."""
-    from daemon.replanning.what_if import try_from_outside
+    """Try events on the newest version with the workers, and publish nothing."""
+    from daemon.cli.views.scenarios import command_line, show_linked
+    from daemon.replanning.saving import save_trial, with_own_ids
+    from daemon.replanning.what_if import RejectedEventError, replanner_for_command, try_events
+    from models.store.scenarios import valid_name
 
-    events = read_valid_events(path, reading, name)
+    events, by = read_valid_events(path, reading, name), Signature.of_command(note)
+    saved: str | None = None
+    if save is not None:
+        save, events = valid_name(save), with_own_ids(events)
     with opened(settings) as database, out.progress("Trying"):
-        trial = try_from_outside(settings, database, name, events)
+        with replanner_for_command(settings, database) as replanner:
+            trial = try_events(database, replanner, name, events)
+        try:
+            saved = save_trial(database, trial, save, by).name if save else None
+        except RejectedEventError as error:
+            out.warn(f"tieback: {error}")
     result, version = trial.result, trial.head.version
     reports.warn_of_outcomes(out, trial.outcomes, "would be")
     if result.degraded:
         out.warn("tieback: no worker answered in time, so some work is only shifted")
     if out.as_json:
-        out.json(trial.to_json())
+        out.json(trial.to_json() | {"name": saved})
     else:
         out.say(f"{name}, version {version.number}: what if {result.cause.summary or 'nothing'}")
         reports.show_diff(out, trial.diff, _LINES_SHOWN)
@@ -83,8 +98,12 @@ def what_if(
         out.say()
         if result.savings:
             out.say(result.savings.words())
-        if trial.dependants:
-            out.say(f"Linked plans were not tried: {', '.join(trial.dependants)}.")
-        out.say("Nothing was stored; `tieback publish` sends the events.")
-    rejected = any(verdict.outcome is Outcome.REJECTED for _, verdict in trial.outcomes)
-    return Exit.FINDINGS if rejected else Exit.DONE
+        show_linked(out, trial.linked)
+        if saved:
+            out.say(f"Saved as scenario {saved}. To publish exactly this, with its events:")
+            out.say(f"  {command_line('accept', name, saved)}")
+        else:
+            out.say(
+                "Nothing was stored; `tieback publish` sends the events, and --save keeps this."
+            )
+    return Exit.FINDINGS if trial.rejected or saved != save else Exit.DONE

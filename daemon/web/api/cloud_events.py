@@ -1,9 +1,11 @@
 """Reads CloudEvents from a request, in structured, batched or binary mode."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Annotated
 from urllib.parse import unquote_to_bytes
+from uuid import uuid4
 
 from fastapi import Depends, HTTPException, Request
 
@@ -56,6 +58,17 @@ def validated_event(number: int, document: object) -> tuple[bytes, Event]:
         return body, parse_event(body)
     except InputError as error:
         raise error.within(f"event {number}") from None
+
+
+def trial_events(plan: str, documents: Sequence[object]) -> list[Event]:
+    """Events to try, each of which needs only `type` and `data`."""
+    envelope = {"specversion": "1.0", "source": f"what-if/{uuid4()}", "subject": plan}
+    return [
+        validated_event(
+            n, {**envelope, "id": f"what-if-{n}", **one} if isinstance(one, dict) else one
+        )[1]
+        for n, one in enumerate(documents, 1)
+    ]
 
 
 def _attributes(request: Request) -> Json:

@@ -9,6 +9,7 @@ from models.events.outcomes import Outcome
 from models.explain.chains import Step
 from models.explain.savings import Savings
 from models.fields import Json
+from models.store.scenarios import LinkedPlan
 from models.store.versions import Cause, Search
 
 
@@ -63,6 +64,7 @@ class StoredEvent(Received):
     received_at: datetime
     version: int | None
     retracted_by: str | None
+    scenario: str | None = Field(description="Whose acceptance recorded it.")
     summary: str | None
     body: str
 
@@ -236,4 +238,5 @@ class Trial(Diff):
     savings: Savings | None
     degraded: bool
     dependants: list[str]
+    linked: list[LinkedPlan]
     why: list[Chain]

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from typing import Annotated, Literal
-from uuid import uuid4
 
 from fastapi import APIRouter, Path, Query, Request, Response
 from fastapi.responses import JSONResponse
@@ -10,7 +9,7 @@ from fastapi.responses import JSONResponse
 from daemon.survey import read_store
 from daemon.web.access.rules import Caller, needs
 from daemon.web.api import openapi, responses
-from daemon.web.api.cloud_events import PostedEvents, validated_event
+from daemon.web.api.cloud_events import PostedEvents, trial_events, validated_event
 from daemon.web.api.paging import LARGEST, Before, Limit, with_next_link
 from daemon.web.backend import PlanName, Service
 from daemon.web.bodies import SmallBody, json_of
@@ -146,14 +145,7 @@ def what_if(service: Service, name: PlanName, posted: PostedEvents) -> Response:
     match documents:
         case [{"events": list(wrapped)}]:
             documents = wrapped
-    envelope = {"specversion": "1.0", "source": f"what-if/{uuid4()}", "subject": name}
-    events = [
-        validated_event(
-            n, {**envelope, "id": f"what-if-{n}", **one} if isinstance(one, dict) else one
-        )[1]
-        for n, one in enumerate(documents, 1)
-    ]
-    return JSONResponse(service.what_if(name, events).to_json())
+    return JSONResponse(service.what_if(name, trial_events(name, documents)).to_json())
 
 
 @router.post(

@@ -64,6 +64,10 @@ class EventLog:
         """In words, the work of other plans that waits on these activities."""
         return ()
 
+    def accepted_since(self, day: date) -> Sequence[LoggedEvent]:
+        """The reports that came with accepted scenarios from this day on, and still stand."""
+        return ()
+
     def target_of(
         self, event: Event, data: EventRetracted, unstored: Sequence[LoggedEvent]
     ) -> LoggedEvent:

@@ -1,0 +1,107 @@
+"""Up to three answers to the same events: only shift, few changes, and best.
+
+The middle one is found as in the dichotomic search of Aneja and Nair (1979): each change is
+charged what the best schedule gains by its average change, so only the most useful ones pay.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from daemon.replanning.replanner import Policy, Replanner
+from daemon.replanning.reshuffles import reshuffle
+from daemon.replanning.what_if import Trial, try_alone, with_links
+from models.events.envelope import Event
+from models.explain.impact import impact_of
+from models.plan import Plan
+from models.registry import kind_of
+from models.replanning.prepare import Scope
+from models.store.commit import NewVersion
+from models.store.database import Database
+from models.store.scenarios import Option
+
+_BUDGETS_FOR_BEST = 3  # so many times an event's, since it searches every family
+_CHARGES = (1, 0.3, 3)  # times the best schedule's gain for each change, until one gives an option
+_MOST_CHANGES = 0.7  # of the best schedule's, for an option that really differs from it
+_LEAST_GAIN = 0.1  # of the best schedule's, for one that really differs from only shifting
+
+
+class _Found(NamedTuple):
+    version: NewVersion
+    gain: tuple[int, float]  # in breach and in total, against only shifting
+    changes: int  # activities that change vessel or order
+
+
+def try_options(
+    database: Database, replanner: Replanner, name: str, events: Sequence[Event]
+) -> dict[Option, Trial]:
+    """A reshuffle that was declined is offered too, since a planner has asked."""
+    shifted = try_alone(database, replanner, name, events, Policy.SHIFT)
+    search = _Search(replanner, shifted)
+    versions: dict[Option, NewVersion] = {"only-shift": shifted.result}
+    if not shifted.rejected:
+        versions |= search.reshuffles()
+    if search.degraded and len(versions) == 1:
+        versions["only-shift"] = replace(shifted.result, degraded=True)
+    return {
+        option: with_links(database, replanner, replace(shifted, result=new))
+        for option, new in versions.items()
+    }
+
+
+class _Search:
+    def __init__(self, replanner: Replanner, shifted: Trial) -> None:
+        self._replanner, self._shifted = replanner, shifted.result
+        self._head = replace(shifted.head, declined=())
+        self._plan, self._horizon = shifted.result.plan, shifted.result.horizon
+        self._draft = kind_of(self._plan).repair(self._plan, self._horizon)
+        self.degraded = False
+
+    def reshuffles(self) -> dict[Option, NewVersion]:
+        if not self._draft.groups:
+            return {}
+        free = self._with_rules(steadiness=0.0, move_cost=0.0)
+        found = [self._search(free, _BUDGETS_FOR_BEST * self._replanner.event_seconds)]
+        best = found[0]
+        if best.gain <= (0, 0):
+            return {}
+        charge = max(best.gain[1], self._draft.day_cost) / max(1, best.changes)
+        few = None
+        for factor in _CHARGES if best.changes > 1 else ():
+            found.append(self._search(self._charging(factor * charge)))
+            best = max(found, key=lambda one: (one.gain, -one.changes))
+            if few := _between(found, best):
+                break
+        middle: dict[Option, NewVersion] = {"few-changes": few.version} if few else {}
+        return middle | {"best": best.version}
+
+    def _search(self, start: Plan, seconds: float | None = None) -> _Found:
+        scope = Scope(groups=tuple(self._draft.groups))
+        new = reshuffle(self._replanner, self._head, self._shifted, start, scope, seconds).version
+        self.degraded |= new.degraded
+        # What a search proved under other charges does not hold for the plan.
+        new = replace(new, search=new.search.model_copy(update={"optimal": False, "bound": None}))
+        breach, total = kind_of(new.plan).repair(new.plan, self._horizon).total({})
+        old_breach, old_total = self._draft.total({})
+        changes = impact_of(self._plan, new.plan, self._horizon).changes
+        return _Found(new, (old_breach - breach, round(old_total - total, 6)), changes)
+
+    def _with_rules(self, **changes: float) -> Plan:
+        return self._plan.but(rules=self._plan.rules.but(**changes))
+
+    def _charging(self, charge: float) -> Plan:
+        """The plan in which an activity's change of vessel costs so much, under any objective."""
+        usual = self._with_rules(steadiness=1.0, move_cost=charge)
+        draft = kind_of(usual).repair(usual, self._horizon)
+        unit = dict(draft.problem(draft.groups[:1], move_cost=charge))["move_cost"]
+        return self._with_rules(steadiness=charge / unit, move_cost=charge)
+
+
+def _between(found: Sequence[_Found], best: _Found) -> _Found | None:
+    """Of those that really differ from both ends, the one that gains most."""
+    least = (0, _LEAST_GAIN * max(0, best.gain[1]))
+    middle = [
+        one for one in found if one.gain > least and one.changes <= _MOST_CHANGES * best.changes
+    ]
+    others = (one for one in middle if one is not best)
+    return max(others, key=lambda one: (one.gain, -one.changes), default=None)

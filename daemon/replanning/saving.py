@@ -1,0 +1,111 @@
+"""Keeps what-ifs and options as scenarios, and works a stale one out again."""
+
+import re
+import secrets
+from collections.abc import Sequence
+
+from sqlmodel import Session
+
+from daemon.replanning.options import try_options
+from daemon.replanning.replanner import Replanner
+from daemon.replanning.what_if import RejectedEventError, Trial, try_events
+from models.authors import Signature
+from models.errors import InputError, quote
+from models.events.envelope import Event
+from models.store import scenarios
+from models.store.database import Database
+from models.store.scenarios import Origin, Scenario, Unsaved
+
+_STAND_IN_ID = re.compile(r"what-if-[0-9]+")
+_NO_EVENTS = {
+    "only-shift": "every vessel keeps its work and its order",
+    "few-changes": "a reshuffle with few changes",
+    "best": "the best reshuffle that was found",
+}
+
+
+def with_own_ids(events: Sequence[Event]) -> list[Event]:
+    """A what-if numbers events that have no id. Facts carry those ids, so none may come twice."""
+    mark = secrets.token_hex(3)
+    return [
+        event.model_copy(update={"id": f"what-if-{mark}-{number}"})
+        if _STAND_IN_ID.fullmatch(event.id)
+        else event
+        for number, event in enumerate(events, 1)
+    ]
+
+
+def save_trial(
+    database: Database, trial: Trial, name: str, by: Signature, origin: Origin = "what-if"
+) -> Scenario:
+    """It takes the place of a what-if with the same name."""
+    unsaved = _unsaved(trial, by, name=scenarios.valid_name(name), origin=origin)
+    if not trial.result.cause.events:
+        reason = trial.outcomes[0][1].reason
+        raise RejectedEventError(f"nothing was saved, since no event would be applied: {reason}")
+    with database.write() as session:
+        require_free(session, unsaved.scenario.plan, unsaved.scenario.name)
+        return scenarios.save(session, unsaved)
+
+
+def require_free(session: Session, plan: str, name: str) -> None:
+    if (waiting := scenarios.waiting(session, plan)) and waiting.name == name:
+        raise InputError(f"{quote(name)} waits for approval; give this scenario another name")
+
+
+def save_options(
+    database: Database,
+    replanner: Replanner,
+    plan: str,
+    events: Sequence[Event],
+    by: Signature,
+    family: str | None = None,
+) -> list[Scenario]:
+    """They take the place of the last options whose names begin with the same `family`."""
+    prefix = f"{scenarios.valid_name(family)}-" if family else ""
+    scenarios.valid_name(f"{prefix}few-changes")
+    unsaved = []
+    for option, trial in try_options(database, replanner, plan, events).items():
+        words = {} if trial.result.cause.events else {"summary": _NO_EVENTS[option]}
+        keys = {"origin": "option", "option": option, "family": family or None, **words}
+        unsaved.append(_unsaved(trial, by, name=prefix + option, **keys))
+    with database.write() as session:
+        known = scenarios.list_scenarios(session, plan)
+        old = {one.name for one in known if one.option and one.family == (family or None)}
+        scenarios.remove(session, plan, old)
+        taken = {one.name for one in known} - old
+        return [scenarios.save(session, _named_apart(one, taken)) for one in unsaved]
+
+
+def _named_apart(unsaved: Unsaved, taken: set[str]) -> Unsaved:
+    name, number = unsaved.scenario.name, 1
+    while name in taken:
+        number += 1
+        name = f"{unsaved.scenario.name}-{number}"
+    return Unsaved(unsaved.scenario.model_copy(update={"name": name}), unsaved.document)
+
+
+def refresh(
+    database: Database, replanner: Replanner, plan: str, name: str, by: Signature
+) -> list[Scenario]:
+    """Work a scenario out again on the newest version. An option comes with its fellows."""
+    with database.read() as session:
+        old = scenarios.get_scenario(session, plan, name)
+    if old.origin == "approval":
+        raise InputError(
+            f"the daemon itself works {quote(name)} out again, after each version and each day"
+        )
+    events, by = [one.event for one in old.events], Signature(by.author, by.note or old.note)
+    if old.option:
+        return save_options(database, replanner, plan, events, by, old.family)
+    trial = try_events(database, replanner, plan, events)
+    return [save_trial(database, trial, name, by, old.origin)]
+
+
+def _unsaved(trial: Trial, by: Signature, **keys: object) -> Unsaved:
+    for event, verdict in trial.rejected:
+        raise RejectedEventError(
+            f"nothing was saved, since event {event.id} would be rejected: {verdict.reason}"
+        )
+    signed = {"author": by.author, "note": by.note, "linked": tuple(trial.linked)}
+    return Unsaved.of(trial.head, trial.result, trial.outcomes, **signed | keys)

@@ -1,0 +1,81 @@
+"""Under `rules.approval`: the search that is held back, and the reshuffle that it proposes."""
+
+import re
+from datetime import date
+from urllib.parse import quote
+
+from sqlmodel import Session, col, select
+
+from models.fields import Json
+from models.replanning.prepare import Scope
+from models.store import scenarios
+from models.store.commit import ConflictError, Head, stored_scope
+from models.store.scenarios import Scenario, Unsaved
+from models.store.tables import PlanRow
+from models.store.versions import plan_row
+
+NAME_PREFIX = "reshuffle-"
+
+
+def hold(row: PlanRow, scope: Scope) -> None:
+    """Add to what the next review searches."""
+    earlier = stored_scope(row.held_search)
+    row.held_search = (earlier.joined(scope) if earlier else scope).model_dump_json()
+    row.reviewed = None
+
+
+def plans_due_review(session: Session, today: date) -> list[str]:
+    """Those with a held search that was not made on their newest version today."""
+    held = select(PlanRow.name, PlanRow.newest, PlanRow.reviewed).where(
+        col(PlanRow.held_search).is_not(None)
+    )
+    return [name for name, newest, mark in session.exec(held) if mark != _mark(newest, today)]
+
+
+def _mark(version: int, day: date) -> str:
+    return f"{version} {day}"
+
+
+def is_covered(row: PlanRow, scenario: Scenario) -> bool:
+    """Whether this scenario came of all that is held back."""
+    return row.reviewed == _mark(row.newest, scenario.as_of) and row.newest == scenario.version
+
+
+def free_name(session: Session, head: Head) -> str:
+    """Each working has a name of its own, so that nobody accepts what they have not seen."""
+    first = f"{NAME_PREFIX}{head.version.number}"
+    names = [one.name for one in scenarios.list_scenarios(session, head.plan.name)]
+    found = (re.fullmatch(rf"{first}(?:-([0-9]{{1,9}}))?", name) for name in names)
+    last = max((int(match[1] or 1) for match in found if match), default=0)
+    return f"{first}-{last + 1}" if last else first
+
+
+def conclude_review(session: Session, head: Head, day: date, found: Unsaved | None) -> PlanRow:
+    """Let a reshuffle wait in the place of the last, or end the wait if none is worth it.
+
+    It leaves the revision alone, so that no event's replan can lose to a review.
+    """
+    row, mark = plan_row(session, head.plan.name), _mark(head.version.number, day)
+    if row.revision != head.revision or row.reviewed == mark:
+        raise ConflictError(row.name)
+    scenarios.remove_all(session, row.name, "approval")
+    row.reviewed = mark
+    if found:
+        scenarios.save(session, found)
+    else:
+        row.held_search = None
+    return row
+
+
+def announcement(scenario: Scenario, earlier: Scenario | None) -> Json:
+    plan, name = (quote(text, safe="") for text in (scenario.plan, scenario.name))
+    return scenario.to_json(scenario.version, scenario.as_of) | {
+        "again": earlier is not None and not _is_news(scenario, earlier),
+        "path": f"/plans/{plan}/scenarios/{name}",
+    }
+
+
+def _is_news(scenario: Scenario, earlier: Scenario) -> bool:
+    """Whether it concerns a vessel that the earlier one left alone."""
+    told = {one.vessel for one in earlier.impact.vessels}
+    return any(one.vessel not in told for one in scenario.impact.vessels)
