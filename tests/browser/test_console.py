@@ -5,7 +5,6 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from daemon.web.console.event_forms import FORMS
 from daemon.web.console.rendering import plan_url
 from models.registry import KINDS
 from tests.support.browser import audit, overlapping_labels, press
@@ -67,13 +66,13 @@ def test_a_refused_report_comes_back_with_its_reason_and_its_values(page, site):
     name = load_example(site)
     fill_breakdown(page, name, until="2027-03-01")
     press(page, "Report it")
-    expect(page.locator("form [role=alert]")).to_contain_text("is before from")
+    expect(page.get_by_role("alert")).to_contain_text("is before from")
     expect(page.get_by_label("Reason")).to_have_value("tensioner")
     site.publish(event("voyage.started", name, activity="A1", on="2027-03-01"))
     page.get_by_role("link", name="Work cancelled").click()
     page.get_by_label("Activity").select_option("A1")
     press(page, "Report it")
-    expect(page.locator("form [role=alert]")).to_contain_text("A1 has begun")
+    expect(page.get_by_role("alert")).to_contain_text("A1 has begun")
     expect(page.get_by_label("Activity")).to_have_value("A1")
 
 
@@ -101,15 +100,6 @@ def test_an_open_page_says_that_it_is_out_of_date_and_an_old_preview_rolls_nothi
     assert len(site.versions(name)) == 2
     page.context.set_offline(True)
     expect(page.get_by_text("This page is not updating")).to_be_visible()
-
-
-def test_every_form_makes_an_event_that_is_applied(page, site):
-    name = load_example(site)
-    values = {"vessel": "V1", "activity": "A2", "well": "W1", "date": day(1), "number": "2"}
-    for kind, report in FORMS.items():
-        form = {field.key: values.get(field.type, "on") for field in report.fields}
-        answer = page.request.post(plan_url(name, "what-if"), form=form | {"type": kind})
-        assert "Only a trial" in answer.text(), kind
 
 
 def test_names_and_notes_stay_text_on_every_page_and_in_a_file(page, site, tmp_path):

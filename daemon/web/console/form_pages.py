@@ -1,34 +1,39 @@
-"""The console's forms: report, try, and roll back."""
+"""The console's forms for events: fill one in, try it, and report it."""
 
 import re
 import secrets
-from collections.abc import Mapping
+from collections.abc import Sequence
+from datetime import UTC, datetime
 from typing import Annotated
 
 from fastapi import APIRouter, Path, Request, Response
 
+from daemon.chart.scale import Zoom
+from daemon.replanning.what_if import Trial
 from daemon.web.access.rules import Caller, needs
 from daemon.web.api.cloud_events import validated_event
 from daemon.web.api.paging import LARGEST
 from daemon.web.backend import Backend, PlanName, Service
 from daemon.web.bodies import Form
-from daemon.web.console import event_forms
+from daemon.web.console.forms import catalog, filling
+from daemon.web.console.forms.choices import choices_for
+from daemon.web.console.forms.filling import SOURCE, WAS, Values
 from daemon.web.console.rendering import plan_url
 from daemon.web.console.responses import page, see_other
 from daemon.web.console.version_view import VersionView
-from models.days import last_day, short_day, to_date
 from models.errors import InputError
 from models.events.data import data_of
-from models.events.envelope import TYPE_PREFIX, Event
+from models.events.envelope import Event
 from models.events.outcomes import Outcome
 from models.explain.evidence import Evidence
 from models.files.export import Export
-from models.registry import kind_of
-from models.store import actions, inbox
+from models.plan import Plan
+from models.replanning.prepare import Context, prepare
+from models.store import actions, commit, inbox, links
 from models.store.commit import ConflictError
 from models.store.evidence import applied_events
 from models.store.versions import NotFoundError, get_plan, get_version
-from models.users import Role
+from models.users import Role, User
 
 router = APIRouter(prefix="/plans/{name}")
 
@@ -37,58 +42,72 @@ router = APIRouter(prefix="/plans/{name}")
 @needs(Role.VIEWER)
 def report_page(request: Request, service: Service, name: PlanName) -> Response:
     """The query fills in the form."""
-    return _form(request, service, name, request.query_params)
+    query, plan = dict(request.query_params), _newest(service, name)
+    if "ticket" in query:  # it has been filled before, and what was emptied stays empty
+        return _form(request, service, plan, query)
+    form, today = catalog.form_of(query.get("type", "vessel.down")), service.settings.current_day()
+    days = {f.key: str(today) for f in form.fields if f.required and f.key in ("from", "on")}
+    try:
+        shown = filling.values_of_object(form, plan, query)
+    except InputError as error:
+        return form_again(request, service, name, {"type": query["type"]}, str(error))
+    return _form(request, service, plan, days | shown | query)
+
+
+def form_again(
+    request: Request, service: Backend, name: str, form: Values, error: str | None
+) -> Response:
+    """The form as it was posted, with what is wrong."""
+    return _form(request, service, _newest(service, name), form, error)
 
 
 def _form(
-    request: Request,
-    service: Backend,
-    name: str,
-    values: Mapping[str, object],
-    error: str | None = None,
+    request: Request, service: Backend, plan: Plan, given: Values, error: str | None = None
 ) -> Response:
-    kind = str(values.get("type", "vessel.down"))
+    key = given.get("type", "vessel.down")
+    form, horizon = catalog.form_of(key), service.horizon()
+    fields = form.fields_for(plan.kind)
+    types = {field.type for field in fields} | {form.edits or form.copies or ""}
+    with service.database.read() as session:
+        choices = choices_for(types, session, plan, horizon)
+    words, blamed = filling.in_form_words(error or "", fields)
+    changed = {f.key for f in fields if given.get(f.key, "") != given.get(WAS + f.key, "")}
     return page(
         request,
         "report.html",
         400 if error else 200,
-        name=name,
-        type=kind,
-        reports=event_forms.FORMS,
-        report=event_forms.form_of(kind),
-        choices=_choices(service, name),
-        given={
-            "from": service.settings.current_day(),
-            "on": service.settings.current_day(),
-            **values,
-        },
+        name=plan.name,
+        type=key,
+        event_type=catalog.event_type(key),
+        groups=catalog.GROUPS,
+        report=form,
+        fields=[f for f in fields if f.required or choices.get(f.type, True)],
+        choices=choices,
+        given=given,
+        shown_first=[(key, text) for key, text in given.items() if key.startswith(WAS)],
+        carried={what: given.get(what) or None for what in ("activity", "well")},
+        touched=blamed | (changed if "ticket" in given or error else set()),
+        blamed=blamed,
         ticket=secrets.token_hex(8),
-        error=error and error.replace("data.", "").removeprefix("data: "),
+        error=words,
     )
 
 
-def _choices(service: Backend, name: str) -> dict[str, dict[str, str]]:
-    """For each type of field, the ids that it may take, and what each of them is."""
+def _newest(service: Backend, name: str) -> Plan:
     with service.database.read() as session:
-        plan = get_plan(session, get_version(session, name))
-    horizon = service.horizon()
-    places = kind_of(plan).timeline(plan, horizon).placements
-    wells = {activity.id: activity.well for activity in plan.activities}
-    activities = {}
-    for id, at in sorted(places.items(), key=lambda item: item[1].span.end <= horizon.start):
-        days = (
-            short_day(d, horizon.as_of) for d in (to_date(at.span.start), last_day(at.span.end))
-        )
-        activities[id] = ", ".join(filter(None, (at.vessel, wells[id], " to ".join(days))))
-    return {
-        "vessel": {vessel.id: vessel.family or "" for vessel in plan.vessels},
-        "well": {well.id: f"due {well.due}" if well.due else "" for well in plan.wells},
-        "activity": activities,
-    }
+        return get_plan(session, get_version(session, name))
 
 
-def _event(name: str, form: Mapping[str, str]) -> tuple[bytes, Event]:
-    body, event = validated_event(1, event_forms.event_of(name, form))
+def events_of(service: Backend, name: str, form: Values) -> list[Event]:
+    """What a posted form says. Raises InputError."""
+    plan = _newest(service, name)
+    _, event = _event(plan, form)
+    filling.require_new(plan, form)
+    return [event]
+
+
+def _event(plan: Plan, form: Values) -> tuple[bytes, Event]:
+    body, event = validated_event(1, filling.event_of(plan, form))
     data_of(event)
     return body, event
 
@@ -98,15 +117,38 @@ def _event(name: str, form: Mapping[str, str]) -> tuple[bytes, Event]:
 def report(
     request: Request, service: Service, user: Caller, name: PlanName, form: Form
 ) -> Response:
+    """A doubtful report first shows its warning and its effect, unless it has the field `sure`."""
+    plan = _newest(service, name)
     try:
-        body, event = _event(name, form)
+        body, event = _event(plan, form)
+        with service.database.read() as session:
+            row = inbox.first_arrival(session, event.source, event.id)
+        if row is None:
+            filling.require_new(plan, form)
+            if "sure" not in form and _is_doubtful(service, user, event):
+                return _trial_page(request, service, user, form, event)
     except InputError as error:
-        return _form(request, service, name, form, str(error))
+        return _form(request, service, plan, form, str(error))
+    return see_other(plan_url(name, "reports", (row or service.record([body], user)[0]).sequence))
+
+
+def _is_doubtful(service: Backend, user: User, event: Event) -> bool:
+    """Raises InputError if it is sure to be rejected. No worker is asked, so this is quick."""
+    if not user.may_send(event.type):
+        return False
+    name = event.subject
     with service.database.read() as session:
-        get_version(session, name)
-        row = inbox.first_arrival(session, event.source, event.id)
-    row = row or service.record([body], user)[0]
-    return see_other(plan_url(name, "reports", row.sequence))
+        head, dependants = commit.read_head(session, name), links.dependants(session, name)
+        others_first = bool(inbox.pending(session, name, 1))
+    context = Context(memory=head.memory, dependants=frozenset(dependants), shift_only=True)
+    try:
+        work = prepare(head.plan, [event.arrived(datetime.now(UTC))], service.horizon(), context)
+    except InputError:  # the plan is beyond repair, which the report's outcome will say
+        return False
+    (verdict,) = work.verdicts
+    if verdict.outcome is Outcome.REJECTED and not others_first:
+        raise InputError(verdict.reason or "")
+    return bool(verdict.warnings)
 
 
 @router.get("/reports/{sequence}")
@@ -120,7 +162,7 @@ def report_outcome(
     """Waits for a report's outcome, and leads to its version or back to its form."""
     with service.database.read() as session:
         row = inbox.get_event(session, sequence)
-        if (row.plan, row.source) != (name, event_forms.SOURCE) or not inbox.summary(row):
+        if (row.plan, row.source) != (name, SOURCE) or not inbox.summary(row):
             raise NotFoundError(f"event {sequence} is no report on {name} from the console")
         version = get_version(session, name, row.version)
     if row.outcome == Outcome.PENDING:
@@ -128,26 +170,55 @@ def report_outcome(
     if row.outcome == Outcome.APPLIED:
         news = "changed" if version.created_at >= row.received_at else "unchanged"
         return see_other(plan_url(name, "versions", row.version, reported=news, event=sequence))
-    event = inbox.event_of(row)
-    values = (event.data or {}) | {"type": event.type.removeprefix(TYPE_PREFIX)}
-    return _form(request, service, name, values, row.reason)
+    plan = _newest(service, name)
+    values = filling.values_of_event(plan, inbox.event_of(row))
+    return _form(request, service, plan, values, row.reason)
 
 
 @router.post("/what-if")
 @needs(Role.VIEWER)
-def what_if(request: Request, service: Service, name: PlanName, form: Form) -> Response:
+def what_if(
+    request: Request, service: Service, user: Caller, name: PlanName, form: Form
+) -> Response:
     try:
-        _, event = _event(name, form)
+        (event,) = events_of(service, name, form)
+        return _trial_page(request, service, user, form, event)
     except InputError as error:
-        return _form(request, service, name, form, str(error))
-    trial = service.what_if(name, [event])
+        return form_again(request, service, name, form, str(error))
+
+
+def _trial_page(
+    request: Request, service: Backend, user: User, form: Values, event: Event
+) -> Response:
+    """Raises InputError if the event would not be applied."""
+    trial = service.what_if(event.subject, [event])
     if (verdict := trial.outcomes[0][1]).outcome is not Outcome.APPLIED:
-        return _form(request, service, name, form, verdict.reason)
+        raise InputError(verdict.reason or "")
+    report = catalog.form_of(form["type"])
+    return page(
+        request,
+        "what_if.html",
+        name=event.subject,
+        trial=trial,
+        view=view_of(trial),
+        form={key: text for key, text in form.items() if key not in ("sure", "note")},
+        note=form.get("note", ""),
+        event_type=event.type,
+        summary=data_of(event).words(),
+        entered=filling.entered(report, trial.head.plan, form) if report.copies else [],
+        doubts=in_form_words(verdict.warnings),
+        remark=verdict.reason and in_form_words([verdict.reason])[0],
+    )
+
+
+def view_of(trial: Trial, zoom: Zoom = "movable") -> VersionView:
     head, result = trial.head, trial.result
     shown = Export(result.plan, result.horizon, previous=Export(head.plan, head.version.horizon))
-    view = VersionView(shown, trial.evidence, ghosts=True, today=result.horizon.as_of)
-    values = {"trial": trial, "form": form, "summary": data_of(event).words()}
-    return page(request, "what_if.html", name=name, view=view, **values)
+    return VersionView(shown, trial.evidence, zoom, ghosts=True, today=result.horizon.as_of)
+
+
+def in_form_words(messages: Sequence[str]) -> list[str]:
+    return [filling.in_form_words(message, [])[0] for message in messages]
 
 
 @router.get("/rollback/{number}")

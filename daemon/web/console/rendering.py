@@ -11,8 +11,10 @@ from jinja2.runtime import Context
 from markupsafe import Markup
 
 from daemon.chart.file import STYLE
+from models.authors import NOTE_CHARACTERS
 from models.days import count_days, short_day
 from models.events.retraction.log import LINKS_SOURCE
+from models.store.undoing import can_be_undone
 from models.store.versions import Cause
 
 _DATE = re.compile(r"(?<= )[0-9]{4}-[0-9]{2}-[0-9]{2}(?![\w-])")
@@ -20,7 +22,7 @@ _DATE = re.compile(r"(?<= )[0-9]{4}-[0-9]{2}-[0-9]{2}(?![\w-])")
 
 def plan_url(name: str, *parts: object, **query: object) -> str:
     path = "/".join(quote(str(part), safe="") for part in (name, *parts))
-    given = urlencode({key: value for key, value in query.items() if value is not None})
+    given = urlencode({key: value for key, value in query.items() if value is not None}, True)
     return f"/plans/{path}" + (f"?{given}" if given else "")
 
 
@@ -83,7 +85,12 @@ _TEMPLATES = Environment(
     auto_reload=False,
 )
 _TEMPLATES.globals.update(
-    plan_url=plan_url, static=_static, cause_lines=_cause_lines, chart_style=STYLE
+    can_be_undone=can_be_undone,
+    note_characters=NOTE_CHARACTERS,
+    plan_url=plan_url,
+    static=_static,
+    cause_lines=_cause_lines,
+    chart_style=STYLE,
 )
 _TEMPLATES.filters.update(
     number=_number, counted=_count, days=count_days, day=_day, moment=_moment, sentence=_sentence

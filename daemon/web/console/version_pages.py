@@ -12,7 +12,7 @@ from daemon.web.console.responses import page
 from daemon.web.console.version_view import VersionView
 from models.explain.evidence import Evidence
 from models.files.export import Export
-from models.store import inbox, links
+from models.store import inbox, links, undoing
 from models.store.comparison import compare
 from models.store.evidence import applied_events
 from models.store.exports import export_of
@@ -31,7 +31,7 @@ def version_page(
     name: PlanName,
     number: int | None = None,
     zoom: Zoom = "horizon",
-    reported: Literal["changed", "unchanged"] | None = None,
+    reported: Literal["changed", "unchanged", "moved"] | None = None,
     event: Annotated[int | None, Query(ge=1, le=LARGEST)] = None,
 ) -> Response:
     with service.database.read() as session:
@@ -42,9 +42,11 @@ def version_page(
         waiting = inbox.backlog(session).get(name, 0)
         warned = inbox.with_warnings(session, name, version.number)
         report = inbox.get_event(session, event) if event else None
+        causes = undoing.standing_causes(session, version)
+        undone = undoing.taken_back_by(session, version)
     view = VersionView(export, Evidence(export.events), zoom, today=service.settings.current_day())
     values = {"version": version, "newest": newest, "waiting": waiting, "reported": reported}
-    values |= {"warned": warned, "report": report}
+    values |= {"warned": warned, "report": report, "causes": causes, "undone": undone}
     return page(request, "version.html", name=name, view=view, lost=lost, behind=behind, **values)
 
 
