@@ -9,12 +9,13 @@ from redis import RedisError
 from daemon.messaging import intake
 from daemon.messaging.announcer import Announcer
 from daemon.messaging.streams import Streams
+from daemon.survey import survey
 from models.store import outbox
 from tests.support.events import delay
 from tests.support.plans import FIXTURES, fixture
 from tests.support.proxy import Proxy
 from tests.support.servers import RedisServer, binary
-from tests.support.service import wait_for
+from tests.support.service import PATIENCE, wait_for
 from workers.redis_client import connect, diagnose
 from workers.transport import Transport
 
@@ -216,3 +217,16 @@ def test_a_restored_history_is_announced_under_another_source(service, tmp_path)
     assert [(source.startswith("tieback/restored/"), id) for source, id in sent[2:]] == [
         (True, "example/2")
     ]
+
+
+def test_an_event_that_passes_into_sql_while_the_status_is_read_is_counted(service, monkeypatch):
+    add(service, 1)
+    count = Streams.unrecorded
+
+    def count_after_the_intake(streams):
+        drain(service)
+        return count(streams)
+
+    monkeypatch.setattr(Streams, "unrecorded", count_after_the_intake)
+    found = survey(Transport(service.redis), service.database, PATIENCE)
+    assert (found.redis.unrecorded, found.store.backlog) == (0, 1)
