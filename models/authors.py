@@ -2,6 +2,7 @@
 
 import os
 import pwd
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from models.errors import InputError
@@ -38,6 +39,12 @@ class Signature(NamedTuple):
     @classmethod
     def of_command(cls, note: str | None = None) -> "Signature":
         return cls.of(system_user(), note)
+
+
+def signed(words: str, authors: Sequence[str], note: str | None) -> str:
+    """A line of history, with who is behind it and their note."""
+    by = f"; by {', '.join(authors)}" if authors else ""
+    return words + by + ("; note: " + " ".join(note.split()) if note else "")
 
 
 def system_user() -> str:

@@ -19,6 +19,10 @@ _MARGIN, _HEAD_HEIGHT, _LEGEND_ROW = 16, 56, 26
 
 
 def write_svg(export: Export, path: Path) -> None:
+    write_bytes(path, svg_bytes(export))
+
+
+def svg_bytes(export: Export) -> bytes:
     plan, old = export.plan, export.previous
     timeline = kind_of(plan).timeline(plan, export.horizon)
     before = kind_of(old.plan).timeline(old.plan, old.horizon) if old else None
@@ -38,7 +42,7 @@ def write_svg(export: Export, path: Path) -> None:
         "".join(f"{what}: {len(found)}. " for what, found in counts.items() if found) + summary
     )
     summary = f"{export.cause}. {summary}" if export.cause else summary
-    write_bytes(path, _document(chart, title, summary).encode())
+    return _document(chart, title, summary).encode()
 
 
 def _document(chart: Chart, title: str, summary: str) -> str:

@@ -11,9 +11,9 @@ from daemon.web import errors, probes
 from daemon.web.access import login
 from daemon.web.access.authenticator import Authenticator
 from daemon.web.access.rules import enforce_rule
-from daemon.web.api import openapi, routes, scenario_routes
+from daemon.web.api import openapi, plan_files, routes, scenario_routes, version_stream
 from daemon.web.backend import Backend
-from daemon.web.console import file_pages, form_pages, list_pages, version_pages
+from daemon.web.console import api_reference, file_pages, form_pages, list_pages, version_pages
 from daemon.web.middleware import AccessControl
 
 _CONSOLE = [
@@ -22,6 +22,7 @@ _CONSOLE = [
     form_pages.router,
     file_pages.router,
     login.router,
+    api_reference.router,
 ]
 
 
@@ -38,7 +39,10 @@ def make_app(backend: Backend) -> FastAPI:
     )
     app.state.backend = backend
     app.state.authenticator = Authenticator(backend.settings, backend.database)
+    app.state.version_watch = version_stream.VersionWatch(backend.database, app.state.authenticator)
+    app.include_router(version_stream.router)  # first, or `stream` would be read as a number
     app.include_router(routes.router)
+    app.include_router(plan_files.router)
     app.include_router(scenario_routes.router)
     app.include_router(probes.router)
     for router in _CONSOLE:
@@ -47,5 +51,5 @@ def make_app(backend: Backend) -> FastAPI:
     errors.install(app)
     app.add_middleware(AccessControl, authenticator=app.state.authenticator)
     generate = app.openapi
-    app.openapi = cache(lambda: openapi.completed(generate()))  # type: ignore[method-assign]
+    app.openapi = cache(lambda: openapi.completed(generate(), app.routes))  # type: ignore[method-assign]
     return app

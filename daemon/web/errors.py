@@ -11,6 +11,7 @@ from starlette.requests import ClientDisconnect
 
 from daemon.web.console.responses import page
 from models.errors import InputError, OvertakenError, UnavailableError
+from models.redaction import redact
 from models.service_errors import DamagedError
 from models.store.inbox import storable
 from models.store.versions import NotFoundError
@@ -27,7 +28,7 @@ def wants_page(request: Request) -> bool:
 def problem(
     request: Request, status: int, detail: str, headers: Mapping[str, str] | None = None
 ) -> Response:
-    title, detail = HTTPStatus(status).phrase, storable(detail)
+    title, detail = HTTPStatus(status).phrase, storable(redact(detail))
     if wants_page(request):
         response = page(request, "error.html", status, title=title, detail=detail)
     else:

@@ -11,6 +11,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from daemon.web.access import cookies
 from daemon.web.access.authenticator import Authenticator, bearer_token
 from daemon.web.access.login import CHALLENGE, login_form
+from daemon.web.api.ignored_parameters import ignored_parameters
 from daemon.web.errors import answer, problem, wants_page
 from daemon.web.listener import is_loopback
 from models.errors import UnavailableError
@@ -45,10 +46,18 @@ class AccessControl:
                 headers.update(_HEADERS)
                 if message["status"] == HTTPStatus.TEMPORARY_REDIRECT:
                     headers["location"] = _with_other_ending(Request(scope))
+                for warning in ignored_parameters(Request(scope)):
+                    headers.append("Warning", warning)
             await send(message)
 
-        method = "GET" if scope["method"] == "HEAD" else scope["method"]  # Uvicorn drops the body
-        scope = {**scope, "method": method, "path": _routable(scope["raw_path"])}
+        is_head = scope["method"] == "HEAD"
+        method = "GET" if is_head else scope["method"]  # Uvicorn drops the body
+        scope = {
+            **scope,
+            "method": method,
+            "is_head": is_head,
+            "path": _routable(scope["raw_path"]),
+        }
         request = Request(scope)
         try:
             refusal = await self._refusal(request)

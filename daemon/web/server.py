@@ -17,8 +17,9 @@ class Server:
 
     def __init__(self, backend: Backend, listener: socket.socket) -> None:
         compile_first_pages()
+        self._app = make_app(backend)
         config = uvicorn.Config(
-            make_app(backend),
+            self._app,
             log_config=None,
             access_log=False,
             lifespan="off",
@@ -38,5 +39,6 @@ class Server:
 
     def stop(self) -> None:
         """A request that is still running after a moment is left to end with the process."""
+        self._app.state.version_watch.closing.set()
         self._server.should_exit = True
         self._thread.join(_STOP_SECONDS)

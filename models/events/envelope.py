@@ -76,8 +76,9 @@ class Event(BaseModel):
 
     @property
     def note(self) -> str | None:
-        """The first release took any extension attribute, so no note is a reason to refuse."""
-        note = (self.model_extra or {}).get("note")
+        """The attribute, or else the data's `notes`. Neither is ever a reason to refuse it."""
+        notes = self.data.get("notes") if isinstance(self.data, dict) else None
+        note = (self.model_extra or {}).get("note") or notes
         return note.strip()[:NOTE_CHARACTERS] or None if isinstance(note, str) else None
 
     @property

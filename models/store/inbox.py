@@ -58,6 +58,8 @@ def record(session: Session, arrivals: Sequence[Arrival]) -> list[EventRow]:
             row.identity, row.outcome, row.reason = None, DUPLICATE.outcome, DUPLICATE.reason
             if first.scenario:
                 row.warnings = [_recorded_by_scenario(first)]
+            elif first.author != row.author and _content(first) != _content(row):
+                row.warnings = [_taken_by_another(first)]
     session.add_all(rows)
     session.flush()
     return rows
@@ -67,6 +69,20 @@ def _recorded_by_scenario(first: EventRow) -> str:
     return (
         f"a planner accepted it beforehand, in version {first.version}, as: {summary(first)}; "
         "if this report says otherwise, undo that event and send this one with a new id"
+    )
+
+
+def _content(row: EventRow) -> object:
+    with suppress(ValueError):
+        event = event_of(row)
+        return event.type, event.subject, event.data or None
+    return None
+
+
+def _taken_by_another(first: EventRow) -> str:
+    return (
+        f"{first.author} had sent something else under this source and id, for {first.plan}: "
+        f"{summary(first) or first.type}; this one has no effect, so send it again with a new id"
     )
 
 
@@ -191,10 +207,11 @@ def list_events(
     author: str | None = None,
     limit: int | None = None,
     before: int | None = None,
+    after: int | None = None,
 ) -> list[EventRow]:
-    """The newest `limit` events with a sequence below `before`, oldest first."""
+    """The newest `limit` of those that match, or with `after` the oldest. Oldest first."""
     sequence = col(EventRow.sequence)
-    rows = select(EventRow).order_by(sequence.desc()).limit(limit)
+    rows = select(EventRow).limit(limit)
     if name is not None:
         rows = rows.where(EventRow.plan == storable(name))
     if outcome is not None:
@@ -203,7 +220,9 @@ def list_events(
         rows = rows.where(EventRow.author == storable(author))
     if before is not None:
         rows = rows.where(sequence < before)
-    return list(session.exec(rows))[::-1]
+    if after is not None:
+        return list(session.exec(rows.where(sequence > after).order_by(sequence)))
+    return list(session.exec(rows.order_by(sequence.desc())))[::-1]
 
 
 def with_warnings(session: Session, name: str, version: int) -> list[EventRow]:

@@ -5,12 +5,13 @@ from typing import Annotated
 import typer
 
 from daemon.cli.command import PlanName, VersionNumber, day_flag, opened
-from daemon.cli.commands.versions import ROWS_SHOWN, Limit, row_limit
+from daemon.cli.commands.versions import ROWS_SHOWN, Author, Limit, row_limit
 from daemon.cli.output import Output
 from daemon.cli.views import reports
 from daemon.cli.views.gantt import show_gantt
 from daemon.settings import Settings
 from models import limits
+from models.authors import signed
 from models.events.outcomes import Outcome
 from models.explain.objective import objective_words
 from models.registry import kind_of
@@ -46,7 +47,7 @@ def show(
         out.json(report.to_json() | version.to_json() | extras)
         return
     out.say(f"{name}, version {version.number}, as of {version.as_of}", "bold")
-    out.say(f"Cause: {version.cause.summary}")
+    out.say(f"Cause: {signed(version.cause.summary, version.cause.authors, version.note)}")
     out.say(search_words(version))
     show_gantt(out, plan, kind_of(plan).timeline(plan, version.horizon), start, days)
     reports.show_report(out, report)
@@ -79,6 +80,7 @@ def events(
     ] = None,
     outcome: Annotated[Outcome | None, typer.Option(help="Only these.")] = None,
     limit: Limit = None,
+    author: Author = None,
 ) -> None:
     """List events with their outcomes, oldest first."""
     from daemon.cli.views.history import show_events
@@ -86,7 +88,9 @@ def events(
     from models.store.versions import plan_row
 
     with opened(settings) as database, database.read() as session:
-        rows = inbox.list_events(session, name, outcome=outcome, limit=row_limit(out, limit))
+        rows = inbox.list_events(
+            session, name, outcome=outcome, author=author, limit=row_limit(out, limit)
+        )
         if name is not None and not rows:
             plan_row(session, name)
     if out.as_json:

@@ -21,6 +21,7 @@ from models.errors import InputError
 from models.events.data import data_of
 from models.events.envelope import Event
 from models.events.outcomes import Outcome, Verdict
+from models.events.short_events import with_envelopes
 from models.explain.diff import diff
 from models.explain.evidence import AppliedEvent
 from models.explain.objective import objective_words
@@ -217,12 +218,12 @@ def _failure(status: Status, breach: int) -> str | None:
 
 
 def read_valid_events(path: Path, reading: ReadOptions, plan: str) -> list[Event]:
-    """The events in a file. Rows of a spreadsheet that name no plan are for this one."""
+    """The events in a file. Each needs only `type` and `data`, and is by default for this plan."""
     documents, now = read_events(path, replace(reading, name=plan)), datetime.now(UTC)
     with about(path):
         return [
             validate(Event, document, f"event {number}").arrived(now)
-            for number, document in enumerate(documents, 1)
+            for number, document in enumerate(with_envelopes(documents, plan), 1)
         ]
 
 

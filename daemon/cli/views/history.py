@@ -5,6 +5,7 @@ from zoneinfo import ZoneInfo
 
 from daemon.cli.output import Output
 from daemon.cli.views import reports
+from models.authors import signed
 from models.store import inbox
 from models.store.comparison import compare
 from models.store.database import Database
@@ -19,8 +20,7 @@ def show_events(out: Output, rows: Sequence[EventRow], zone: ZoneInfo) -> None:
             [
                 f"{row.received_at.astimezone(zone):%Y-%m-%d %H:%M:%S}",
                 *(row.plan, row.source, row.id, row.outcome, row.version),
-                ": ".join(filter(None, (inbox.summary(row) or row.type, row.reason)))
-                + (f" (taken back by event {row.retracted_by})" if row.retracted_by else ""),
+                _event_words(row),
             ]
             for row in rows
         ],
@@ -28,6 +28,13 @@ def show_events(out: Output, rows: Sequence[EventRow], zone: ZoneInfo) -> None:
     for row in rows:
         for words in row.warnings or ():
             out.say(f"Warning on event {row.id}: {words}", "bold")
+
+
+def _event_words(row: EventRow) -> str:
+    words = ": ".join(filter(None, (inbox.summary(row) or row.type, row.reason)))
+    words += f" (taken back by event {row.retracted_by})" if row.retracted_by else ""
+    # An event from the stream is its source's, which has a column of its own.
+    return signed(words, [row.author] if row.author and row.author != row.source else [], row.note)
 
 
 def search_words(version: Version) -> str:
@@ -56,7 +63,10 @@ def show_comparison(
         return
     old, new = comparison.old, comparison.new
     out.say(f"{name}: version {old.number} to version {new.number}", "bold")
-    causes = [f"version {v.number}: {v.cause.summary}" for v in comparison.between]
+    causes = [
+        signed(f"version {v.number}: {v.cause.summary}", v.cause.authors, v.note)
+        for v in comparison.between
+    ]
     out.bullets("Why", causes, most)
     reports.show_diff(out, comparison.diff, most)
     scores = {f"version {old.number}": old.score}

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Annotated
 from urllib.parse import unquote_to_bytes
-from uuid import uuid4
 
 from fastapi import Depends, HTTPException, Request
 
@@ -13,6 +12,7 @@ from daemon.web.bodies import json_of, media_type, read_body, too_large
 from models import limits
 from models.errors import InputError, quote
 from models.events.envelope import Event, parse_event
+from models.events.short_events import with_envelopes
 from models.fields import Json
 from models.store.inbox import arrival_of
 
@@ -62,13 +62,7 @@ def validated_event(number: int, document: object) -> tuple[bytes, Event]:
 
 def trial_events(plan: str, documents: Sequence[object]) -> list[Event]:
     """Events to try, each of which needs only `type` and `data`."""
-    envelope = {"specversion": "1.0", "source": f"what-if/{uuid4()}", "subject": plan}
-    return [
-        validated_event(
-            n, {**envelope, "id": f"what-if-{n}", **one} if isinstance(one, dict) else one
-        )[1]
-        for n, one in enumerate(documents, 1)
-    ]
+    return [validated_event(n, one)[1] for n, one in enumerate(with_envelopes(documents, plan), 1)]
 
 
 def _attributes(request: Request) -> Json:

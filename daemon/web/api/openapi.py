@@ -1,25 +1,26 @@
-"""JSON Schemas of plans and events, and the parts of OpenAPI that FastAPI cannot see.
+"""The parts of OpenAPI that FastAPI cannot see.
 
 Bodies are read by Tieback's own readers, so that a mistake gets the same words as in a file.
 """
 
-from functools import cache
-from typing import Annotated, Any, Literal
+from collections.abc import Sequence
+from typing import Annotated
 
+from fastapi.routing import iter_route_contexts
 from pydantic import BaseModel, ConfigDict, Field
-from pydantic.json_schema import models_json_schema
+from starlette.routing import BaseRoute
 
+from daemon.web.access.rules import RULES
 from daemon.web.api.cloud_events import BATCHED, STRUCTURED
 from daemon.web.api.responses import Problem
+from daemon.web.api.schemas import definitions_of, event_definitions
+from daemon.web.downloads import MEDIA_TYPES
 from daemon.web.errors import MEDIA_TYPE
-from models.events.data import DATA_TYPES
-from models.events.envelope import Event
 from models.fields import Json, Text
-from models.registry import KINDS
 
 _COMPONENTS = "#/components/schemas/"
-_DIALECT = "https://json-schema.org/draft/2020-12/schema"
-_BINARY_HEADERS = ("specversion", "id", "source", "type", "subject", "time")
+_FILE = {"type": "string", "format": "binary"}
+_BINARY_HEADERS = ("specversion", "id", "source", "type", "subject", "time", "note")
 
 
 class Rollback(BaseModel):
@@ -66,46 +67,26 @@ EVENTS_BODY = _body(
         for schema in [{"type": "string"}]
     ]
 }
+PLAN_BODY = _body({"application/json": _component("Plan"), "application/octet-stream": _FILE})
+EXPORT_ANSWER: Json = {
+    "description": "The file.",
+    "content": {kind: {"schema": _FILE} for kind in MEDIA_TYPES.values()}
+    | {"application/json": {"schema": _component("Plan")}},
+}
+STREAM_ANSWER: Json = {
+    "description": "Server-sent events without end. The `data` of each is a Version.",
+    "content": {"text/event-stream": {"schema": {"type": "string"}}},
+}
 
 
-def _definitions(models: list[type[BaseModel]], prefix: str) -> Json:
-    pairs: Any = [(model, "validation") for model in models]
-    definitions: Json = models_json_schema(pairs, ref_template=prefix + "{model}")[1]["$defs"]
-    return definitions
-
-
-def _event_definitions(prefix: str) -> Json:
-    """`TrialEvent` ties each type to its data, and `Event` adds the rest of the envelope."""
-    definitions = _definitions([Event, *DATA_TYPES.values()], prefix)
-    choices = []
-    for name, data in DATA_TYPES.items():
-        own: Json = {"$ref": prefix + data.__name__}
-        needed = "required" in definitions[data.__name__]
-        keys = {
-            "type": {"const": name},
-            "data": own if needed else {"anyOf": [own, {"type": "null"}]},
-        }
-        choices.append({"properties": keys, "required": ["type", "data"] if needed else ["type"]})
-    trial = {"type": "object", "oneOf": choices}
-    return definitions | {"TrialEvent": trial, "Event": definitions["Event"] | trial}
-
-
-@cache
-def json_schema(subject: Literal["plan", "event"]) -> Json:
-    prefix = "#/$defs/"
-    if subject == "event":
-        root: Json = {"$ref": prefix + "Event", "$defs": _event_definitions(prefix)}
-    else:
-        plans: list[type[BaseModel]] = [kind.plan_type for kind in KINDS.values()]
-        choices = [{"$ref": prefix + plan.__name__} for plan in plans]
-        # A plan that names no kind is of the first.
-        choices[1:] = [{**choice, "required": ["kind"]} for choice in choices[1:]]  # type: ignore[dict-item]
-        root = {"oneOf": choices, "$defs": _definitions(plans, prefix)}
-    return {"$schema": _DIALECT, "title": f"A Tieback {subject}", **root}
-
-
-def completed(document: Json) -> Json:
+def completed(document: Json, routes: Sequence[BaseRoute]) -> Json:
+    """With the schemas of bodies, and with the least role of each operation as `x-role`."""
     components = document["components"]
-    components["schemas"] |= _event_definitions(_COMPONENTS) | _definitions([Problem], _COMPONENTS)
+    own = event_definitions(_COMPONENTS) | definitions_of([Problem], _COMPONENTS)
+    components["schemas"] |= own
     components["securitySchemes"] = {"token": {"type": "http", "scheme": "bearer"}}
-    return document | {"security": [{}, {"token": []}]}
+    for route in iter_route_contexts(routes):
+        for method, operation in document["paths"].get(route.path_format, {}).items():
+            if route.endpoint and method.upper() in (route.methods or ()):
+                operation["x-role"] = RULES.get(route.endpoint)
+    return document | {"security": [{"token": []}, {}]}

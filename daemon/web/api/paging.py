@@ -13,6 +13,22 @@ LARGEST = 2**53 - 1
 
 Limit = Annotated[int, Query(ge=1, le=1000, description="The most items on a page.")]
 Before = Annotated[int | None, Query(ge=1, le=LARGEST, description="Only items numbered below.")]
+After = Annotated[
+    int | None,
+    Query(ge=0, le=LARGEST, description="Only items numbered above; pages then go forward."),
+]
+Author = Annotated[str | None, Query(description="Only those of this author.")]
+
+
+def numbered_page(
+    request: Request, items: Sequence[Json], limit: int, key: str, after: int | None
+) -> Response:
+    """`items` are oldest first, and are one more than `limit` if there is another page."""
+    if len(items) <= limit:
+        return with_next_link(request, items, None)
+    if after is None:
+        return with_next_link(request, items[-limit:], {"before": items[-limit][key]})
+    return with_next_link(request, items[:limit], {"after": items[limit - 1][key]})
 
 
 def with_next_link(request: Request, items: Sequence[Json], more: Json | None) -> Response:

@@ -1,6 +1,5 @@
 """The routes under /api/v1."""
 
-from collections.abc import Sequence
 from typing import Annotated, Literal
 
 from fastapi import APIRouter, Path, Query, Request, Response
@@ -8,9 +7,17 @@ from fastapi.responses import JSONResponse
 
 from daemon.survey import read_store
 from daemon.web.access.rules import Caller, needs
-from daemon.web.api import openapi, responses
+from daemon.web.api import openapi, responses, schemas
 from daemon.web.api.cloud_events import PostedEvents, trial_events, validated_event
-from daemon.web.api.paging import LARGEST, Before, Limit, with_next_link
+from daemon.web.api.paging import (
+    LARGEST,
+    After,
+    Author,
+    Before,
+    Limit,
+    numbered_page,
+    with_next_link,
+)
 from daemon.web.backend import PlanName, Service
 from daemon.web.bodies import SmallBody, json_of
 from models.events.outcomes import Outcome
@@ -18,6 +25,7 @@ from models.fields import Json
 from models.registry import kind_of
 from models.store import actions, evidence, inbox, versions
 from models.store.comparison import compare
+from models.store.version_search import find_versions
 from models.users import Role
 from models.validation import validate
 
@@ -39,7 +47,7 @@ def publish(service: Service, user: Caller, posted: PostedEvents) -> Response:
     bodies = [validated_event(n, document)[0] for n, document in enumerate(posted.documents(), 1)]
     keys = ("sequence", "id", "source", "author", "plan", "outcome", "reason")
     receipts: list[Json] = [
-        {key: getattr(row, key) for key in keys} | {"warnings": []}
+        {key: getattr(row, key) for key in keys} | {"warnings": row.warnings or []}
         for row in service.record(bodies, user)
     ]
     return JSONResponse({"events": receipts}, 202)
@@ -71,12 +79,20 @@ def list_plans(
 @router.get("/plans/{name}/versions", response_model=list[responses.Version])
 @needs(Role.VIEWER)
 def list_versions(
-    request: Request, service: Service, name: PlanName, limit: Limit = 100, before: Before = None
+    request: Request,
+    service: Service,
+    name: PlanName,
+    limit: Limit = 100,
+    before: Before = None,
+    after: After = None,
+    author: Author = None,
 ) -> Response:
-    """The newest versions, oldest first. The `Link` header leads to older ones."""
+    """The newest versions, or with `after` the next ones; oldest first. `Link` leads to more."""
     with service.database.read() as session:
-        found = versions.list_versions(session, name, limit=limit + 1, before=before)
-    return _newest(request, [version.to_json() for version in found], limit, "version")
+        found = find_versions(
+            session, name, limit=limit + 1, before=before, after=after, author=author
+        )
+    return numbered_page(request, [version.to_json() for version in found], limit, "version", after)
 
 
 @router.get("/plans/{name}/versions/{number}", response_model=responses.WholeVersion)
@@ -121,18 +137,23 @@ def list_events(
     name: PlanName,
     limit: Limit = 100,
     before: Before = None,
+    after: After = None,
     outcome: Outcome | None = None,
+    author: Author = None,
 ) -> Response:
-    """The newest events with their outcomes, oldest first. `Link` leads to older ones."""
+    """The newest events, or with `after` the next ones; oldest first. `Link` leads to more."""
     with service.database.read() as session:
         versions.plan_row(session, name)
-        rows = inbox.list_events(session, name, outcome=outcome, limit=limit + 1, before=before)
-    return _newest(request, list(map(inbox.event_json, rows)), limit, "sequence")
-
-
-def _newest(request: Request, items: Sequence[Json], limit: int, key: str) -> Response:
-    more = {"before": items[-limit][key]} if len(items) > limit else None
-    return with_next_link(request, items[-limit:], more)
+        rows = inbox.list_events(
+            session,
+            name,
+            outcome=outcome,
+            author=author,
+            limit=limit + 1,
+            before=before,
+            after=after,
+        )
+    return numbered_page(request, list(map(inbox.event_json, rows)), limit, "sequence", after)
 
 
 @router.post(
@@ -141,11 +162,7 @@ def _newest(request: Request, items: Sequence[Json], limit: int, key: str) -> Re
 @needs(Role.VIEWER)
 def what_if(service: Service, name: PlanName, posted: PostedEvents) -> Response:
     """Try events on the newest version, and store nothing. Each needs only `type` and `data`."""
-    documents = posted.documents()
-    match documents:
-        case [{"events": list(wrapped)}]:
-            documents = wrapped
-    return JSONResponse(service.what_if(name, trial_events(name, documents)).to_json())
+    return JSONResponse(service.what_if(name, trial_events(name, posted.documents())).to_json())
 
 
 @router.post(
@@ -165,4 +182,4 @@ def rollback(service: Service, user: Caller, name: PlanName, body: SmallBody) ->
 @needs(Role.VIEWER)
 def get_schema(subject: Literal["plan", "event"]) -> Response:
     """The JSON Schema of a plan, or of an event."""
-    return JSONResponse(openapi.json_schema(subject))
+    return JSONResponse(schemas.json_schema(subject))

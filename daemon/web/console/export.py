@@ -10,6 +10,10 @@ from models.files.export import Export
 
 
 def write_html(export: Export, path: Path) -> None:
+    write_bytes(path, html_bytes(export))
+
+
+def html_bytes(export: Export) -> bytes:
     view = VersionView(export, Evidence(export.events), ghosts=True)
     text = render("export.html", view=view, alone=True, today=export.horizon.as_of)
-    write_bytes(path, text.encode(errors="replace"))
+    return text.encode(errors="replace")

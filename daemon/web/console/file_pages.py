@@ -1,12 +1,10 @@
 """The console's upload and download."""
 
 import re
-import threading
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Literal
-from urllib.parse import quote
 
 from fastapi import APIRouter, Depends, Request, Response
 from starlette.datastructures import UploadFile
@@ -16,6 +14,7 @@ from daemon.web.backend import Backend, PlanName, Service
 from daemon.web.bodies import media_type, read_multipart
 from daemon.web.console.responses import page
 from daemon.web.console.version_view import VersionView
+from daemon.web.downloads import Format, attachment, exported, file_turn
 from models import limits
 from models.authors import Signature
 from models.days import Horizon
@@ -24,7 +23,6 @@ from models.explain.evidence import Evidence
 from models.files.disk import about
 from models.files.export import Export
 from models.files.inputs import plan_in
-from models.files.json_files import document_text
 from models.files.read_flags import FLAGS, Flags, flags_text, kept_flags, merged
 from models.files.read_options import ReadOptions
 from models.plan import Plan
@@ -35,15 +33,6 @@ from models.store.versions import Version
 from models.users import Role
 
 router = APIRouter()
-
-_MEDIA_TYPES = {
-    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
-    "csv": "text/csv",
-    "json": "application/json",
-    "xml": "application/xml",
-}
-# A large workbook takes much memory, so they take turns.
-_turn = threading.Lock()
 
 
 @dataclass(frozen=True)
@@ -96,7 +85,7 @@ def upload(
         if sent.reading:
             with about(Path("the kept choices")):
                 flags = merged(kept_flags(sent.reading), flags)
-        with _turn:
+        with file_turn:
             plan = _read(service, sent, flags, notes)
             if "preview" in sent.fields:
                 return _form(request, 200, flags, notes=notes, view=_preview(service, plan))
@@ -149,7 +138,7 @@ def template(service: Service, kind: Literal["voyages", "campaign"] = "voyages")
     from models.files.sheets.write.xlsx import sheets_bytes
 
     pages = template_sheets(kind, service.settings.current_day())
-    return _attachment(sheets_bytes(pages), f"{kind}-template", "xlsx")
+    return attachment(sheets_bytes(pages), f"{kind}-template", "xlsx")
 
 
 @router.get("/plans/{name}/versions/{number}/download")
@@ -158,29 +147,8 @@ def download(
     service: Service,
     name: PlanName,
     number: int,
-    format: Literal["xlsx", "csv", "json", "xml"] = "xlsx",
+    format: Format = "xlsx",
 ) -> Response:
-    from models.files.planning.write_mspdi import mspdi_bytes
-    from models.files.sheets.io.csv_files import csv_bytes
-    from models.files.sheets.write.layout import export_sheets, stacked
-    from models.files.sheets.write.xlsx import workbook_bytes
-
     with service.database.read() as session:
         export = export_of(session, name, number)
-    with _turn:
-        if format == "xlsx":
-            data = workbook_bytes(export)
-        elif format == "csv":
-            data = csv_bytes(stacked(export_sheets(export)))
-        elif format == "xml":
-            data = mspdi_bytes(export)
-        else:
-            data = document_text(export.document()).encode()
-    return _attachment(data, f"{name}-v{number}", format)
-
-
-def _attachment(data: bytes, stem: str, format: str) -> Response:
-    """A plan's name may hold anything, and a header or a file's name may not."""
-    name = re.sub(r"[^\w-]+", "-", stem).strip("-") + f".{format}"
-    disposition = f"attachment; filename*=UTF-8''{quote(name)}"
-    return Response(data, 200, {"Content-Disposition": disposition}, _MEDIA_TYPES[format])
+    return exported(export, format)
