@@ -14,6 +14,7 @@ from daemon.survey import SelfReport, StoreState, survey
 from models.events.outcomes import Outcome
 from models.fields import Json
 from models.store.database import Database
+from models.store.deliveries import Standing
 from models.store.faults import FaultKind
 from models.store.tables import EventRow
 from workers.transport import Transport
@@ -83,6 +84,7 @@ class _Gauges(Collector):
         found, own = survey(self._transport, self._database), self._report()
         if found.store:
             yield from _of_plans(found.store)
+            yield from _of_deliveries(found.store)
         if redis := found.redis:
             yield GaugeMetricFamily("tieback_workers", "Workers alive", len(redis.workers))
             backlog = redis.unrecorded
@@ -110,6 +112,21 @@ def _of_plans(store: StoreState) -> Iterator[Metric]:
     for key, (words, value_of) in gauges.items():
         values = {(plan["name"],): value_of(plan) for plan in store.plans}
         yield _gauge(f"tieback_plan_{key}", words, ["plan"], values)
+
+
+def _of_deliveries(store: StoreState) -> Iterator[Metric]:
+    now = datetime.now(UTC)
+    gauges: dict[str, tuple[str, Callable[[Standing], float]]] = {
+        "up": ("Whether the last attempt worked", lambda one: not one.failure),
+        "backlog": ("Announcements waiting", lambda one: one.waiting),
+        "oldest_seconds": (
+            "The longest wait now",
+            lambda one: (now - (one.oldest or now)).total_seconds(),
+        ),
+    }
+    for key, (words, value_of) in gauges.items():
+        values = {(one.name,): value_of(one) for one in store.addresses if not one.removed_at}
+        yield _gauge(f"tieback_delivery_{key}", words, ["address"], values)
 
 
 def _of_faults(store: StoreState | None, own: SelfReport) -> Metric:

@@ -5,7 +5,7 @@ import os
 import socket
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Mapping
 from contextlib import ExitStack, closing, suppress
 from dataclasses import replace
 from datetime import UTC, datetime
@@ -15,6 +15,9 @@ import structlog
 from redis import RedisError
 
 from daemon.connections import open_database, share_today
+from daemon.delivery.channel import Channel
+from daemon.delivery.channels import open_channels
+from daemon.delivery.courier import Courier
 from daemon.messaging import intake
 from daemon.messaging.announcer import Announcer
 from daemon.messaging.streams import Streams
@@ -33,7 +36,9 @@ from daemon.web.listener import listen, require_protection, url_of
 from daemon.web.server import Server
 from models.errors import UnavailableError
 from models.fields import Json
+from models.store import deliveries
 from models.store.database import Database
+from models.store.deliveries import Label
 from workers.processes import StopSignals
 from workers.redis_client import connect
 from workers.transport import BEAT_SECONDS, Transport
@@ -41,7 +46,8 @@ from workers.transport import BEAT_SECONDS, Transport
 # How soon a daemon sees what another process has written. Its own work wakes it at once.
 _POLL_SECONDS = 0.25
 _CHORE_SECONDS = 2.0  # between trims, and between probes
-_TASKS_THAT_CAN_WAIT = ("trim", "weekly")  # the daemon is ready although one of these fails
+_ADDRESS_SECONDS = 60.0  # between looks for addresses that are removed
+_TASKS_THAT_CAN_WAIT = ("trim", "weekly", "deliver")  # the daemon is ready although one fails
 _COMMIT_SECONDS = 1.2  # that a stopping daemon allows past the budget of the search in flight
 
 log = structlog.get_logger()
@@ -50,7 +56,12 @@ log = structlog.get_logger()
 class Daemon:
     """One daemon process: its background threads, the weekly timer and the HTTP server."""
 
-    def __init__(self, settings: Settings, database: Database) -> None:
+    def __init__(
+        self,
+        settings: Settings,
+        database: Database,
+        channels: Mapping[Label, Channel] | None = None,
+    ) -> None:
         self.settings, self.database = settings, database
         self.transport = Transport(connect(settings.redis), settings.prefix)
         self.metrics = Metrics(database, self.transport, self.report)
@@ -63,6 +74,9 @@ class Daemon:
         )
         self._streams = Streams(self.transport)
         self._announcer = Announcer(self.transport, database)
+        self._couriers = {
+            Courier(database, *one): threading.Event() for one in (channels or {}).items()
+        }
         guard = CrashGuard(settings, database, self.replanner, self.metrics)
         longest = max(settings.event_seconds, 3 * settings.replan_seconds) + settings.grace_seconds
         self._dispatcher = Dispatcher(self.transport, guard, self.wake, longest)
@@ -76,12 +90,14 @@ class Daemon:
         """Say that there may be new work or a new version in the database."""
         self._work_waits.set()
         self._news_waits.set()
+        for news_waits in self._couriers.values():
+            news_waits.set()
 
     def report(self) -> SelfReport:
         failing = self._retrier.failures()
         return SelfReport(
-            failures=[one for task, one in failing.items() if task not in _TASKS_THAT_CAN_WAIT],
-            warnings=[one for task, one in failing.items() if task in _TASKS_THAT_CAN_WAIT],
+            failures=[one for task, one in failing.items() if not _can_wait(task)],
+            warnings=[one for task, one in failing.items() if _can_wait(task)],
             faults=self._dispatcher.faults + self._reviews.faults,
         )
 
@@ -99,6 +115,10 @@ class Daemon:
         )
         self._spawn("queue probe", self.transport.probe_queues, self._stop, _CHORE_SECONDS)
         self._spawn("announce", self._announce, self._stopped)
+        self._spawn("deliver addresses", self._keep_addresses, self._stop, _ADDRESS_SECONDS)
+        for courier in self._couriers:
+            step = partial(self._deliver, courier)
+            self._spawn(f"deliver to {courier.label.name}", step, self._stopped)
         self._spawn("heartbeat", self._heartbeat, self._stopped, BEAT_SECONDS)
         self._timer = weekly.start_timer(self.settings, self._weekly_tick)
         log.info(
@@ -133,7 +153,10 @@ class Daemon:
         # A service that has gone silent must not hold up the exit.
         cleanup = threading.Thread(target=self._deregister, daemon=True)
         cleanup.start()
-        cleanup.join(0 if now() else 0.3)
+        deadline = time.monotonic() + (0 if now() else 0.3)
+        for courier in self._couriers:  # a message that is cut off is sent again
+            courier.idle.wait(deadline - time.monotonic())
+        cleanup.join(max(0, deadline - time.monotonic()))
         log.info("daemon stopped")
 
     def _deregister(self) -> None:
@@ -163,6 +186,15 @@ class Daemon:
         if not self._announcer.send():
             self._news_waits.wait(_POLL_SECONDS)
 
+    def _deliver(self, courier: Courier) -> None:
+        news_waits = self._couriers[courier]
+        news_waits.clear()
+        if not courier.step():
+            news_waits.wait(_POLL_SECONDS)
+
+    def _keep_addresses(self) -> None:
+        _register(self.database, [courier.label for courier in self._couriers])
+
     def _trim(self) -> None:
         self._streams.trim()
         intake.record_losses(self._streams, self.database)
@@ -185,14 +217,24 @@ class Daemon:
         self._retrier.attempt("weekly", request)
 
 
+def _can_wait(task: str) -> bool:
+    return task.startswith(_TASKS_THAT_CAN_WAIT)
+
+
+def _register(database: Database, addresses: Collection[Label]) -> None:
+    with database.write() as session:
+        deliveries.register(session, addresses)
+
+
 def run(settings: Settings) -> None:
     """Serve until asked to stop."""
     stop = StopSignals()
     listener = listen(settings)
-    database = _wait_for_database(settings, stop)
+    channels = open_channels(settings, url_of(listener))
+    database = _wait_for_database(settings, channels, stop)
     if database is None:
         return
-    daemon = Daemon(settings, database)
+    daemon = Daemon(settings, database, channels)
     daemon.start(listener)
     gc.freeze()  # or each full collection would pause a page or a replan to walk the libraries
     while not stop.requested:
@@ -200,7 +242,9 @@ def run(settings: Settings) -> None:
     daemon.stop(now=lambda: stop.forced)
 
 
-def _wait_for_database(settings: Settings, stop: StopSignals) -> Database | None:
+def _wait_for_database(
+    settings: Settings, addresses: Collection[Label], stop: StopSignals
+) -> Database | None:
     said = False
     while not stop.requested:
         try:
@@ -209,6 +253,8 @@ def _wait_for_database(settings: Settings, stop: StopSignals) -> Database | None
                 database.require_fit()
                 require_protection(settings, database)
                 share_today(database, settings.today)
+                # Before the announcer runs, so that a new address gets what is unannounced.
+                _register(database, addresses)
                 on_failure.pop_all()
                 return database
         except UnavailableError as error:

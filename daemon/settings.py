@@ -2,7 +2,9 @@
 
 import hashlib
 import ipaddress
+import json
 import os
+import re
 import tempfile
 import tomllib
 from collections.abc import Mapping
@@ -14,6 +16,7 @@ from zoneinfo import ZoneInfo
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field
 
+from daemon.delivery.addresses import Notified, Secret, Webhooks
 from daemon.replanning.weekly_slots import parse_slot
 from models import limits
 from models.days import DEFAULT_HORIZON_DAYS
@@ -65,6 +68,12 @@ def _proxy_address(text: str) -> str:
     return text
 
 
+def _public_url(text: str) -> str:
+    if not re.fullmatch(r"https?://[^\s/?#@()]+(/[^\s?#()]*)?", text):
+        raise ValueError("must be the console's address with no login, like https://HOST")
+    return text.rstrip("/")
+
+
 def _absolute(path: Path) -> Path:
     try:
         return path.expanduser().absolute()
@@ -103,6 +112,11 @@ class Settings(BaseModel):
     proxy_header: str | None = Field(None, pattern=r"^[A-Za-z0-9_-]+$")
     proxy_address: Annotated[str, AfterValidator(_proxy_address)] | None = None
     proxy_role: Role | None = None
+
+    public_url: Annotated[str, AfterValidator(_public_url)] | None = Field(None, repr=False)
+    webhook_url: Webhooks = Field((), repr=False)
+    webhook_secret: Secret | None = Field(None, repr=False)
+    notify: Notified = Field((), repr=False)
 
     log_level: Literal["debug", "info", "warning", "error"] = "info"
 
@@ -150,7 +164,10 @@ class Settings(BaseModel):
         # A port that nobody chose may give way to a free one, so the child must not see a choice.
         unchosen = {"port"} - self.model_fields_set
         values = self.model_dump(mode="json", exclude_none=True, exclude=unchosen)
-        own = {PREFIX + key.upper(): str(value) for key, value in values.items()}
+        own = {
+            PREFIX + key.upper(): json.dumps(value) if isinstance(value, list) else str(value)
+            for key, value in values.items()
+        }
         return inherited | own | {PREFIX + "CONFIG": os.devnull}
 
 

@@ -86,6 +86,7 @@ def status_of(settings: Settings, found: Survey, own: SelfReport | None = None) 
             for member in members
         ],
         "plans": found.store.plans if found.store else [],
+        "deliveries": [one.to_json() for one in found.store.addresses] if found.store else [],
     }
 
 

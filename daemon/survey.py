@@ -1,29 +1,25 @@
 """Asks Redis and the database how the service stands, side by side and within a time limit."""
 
-import threading
 import time
-from collections.abc import Callable
-from concurrent.futures import Future, wait
+from concurrent.futures import wait
 from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import datetime
-from typing import TypeVar
 
 from redis import RedisError, exceptions
 
+from daemon.background import in_background
 from daemon.messaging.streams import Streams
 from daemon.retry import Failure
 from models.fields import Json
 from models.service_errors import AWAY, ServiceError, describe
-from models.store import inbox, versions
+from models.store import deliveries, inbox, versions
 from models.store.database import Database
 from models.store.faults import Fault, current_faults
 from workers.transport import Transport
 
 # Longer than the probe waits for the write lock, and well within Prometheus's 10 s.
 SURVEY_SECONDS = 4.5
-
-T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -55,12 +51,13 @@ class RedisState:
 
 @dataclass(frozen=True)
 class StoreState:
-    """Each plan's newest version and waiting work, and the faults."""
+    """Each plan's newest version and waiting work, the faults, and the deliveries."""
 
     plans: list[Json]
     faults: list[Fault]
     backlog: int
     oldest_pending: datetime | None
+    addresses: list[deliveries.Standing]
 
 
 @dataclass(frozen=True)
@@ -77,12 +74,12 @@ def survey(
     transport: Transport, database: Database | None, seconds: float = SURVEY_SECONDS
 ) -> Survey:
     deadline = time.monotonic() + seconds
-    asked = _in_background(lambda: _read_redis(transport))
+    asked = in_background(lambda: _read_redis(transport))
     redis = redis_error = store = store_error = None
     if database:
         # Redis goes first, or an event on its way from the stream into SQL is seen in neither.
         wait([asked], seconds / 4)
-        read, probed = _in_background(lambda: read_store(database)), _in_background(database.probe)
+        read, probed = in_background(lambda: read_store(database)), in_background(database.probe)
         try:
             store = read.result(deadline - time.monotonic())
             probed.result(deadline - time.monotonic())
@@ -98,20 +95,6 @@ def survey(
     except TimeoutError:
         redis_error = exceptions.TimeoutError(f"within {seconds:g} s")
     return Survey(redis, redis_error, store, store_error)
-
-
-def _in_background(job: Callable[[], T]) -> Future[T]:
-    """On a thread that no exit waits for, unlike an executor's."""
-    future: Future[T] = Future()
-
-    def run() -> None:
-        try:
-            future.set_result(job())
-        except Exception as error:
-            future.set_exception(error)
-
-    threading.Thread(target=run, daemon=True).start()
-    return future
 
 
 def _read_redis(transport: Transport) -> RedisState:
@@ -145,4 +128,5 @@ def read_store(database: Database) -> StoreState:
             }
             for version in versions.newest_versions(session)
         ]
-        return StoreState(plans, faults, sum(backlog.values()), inbox.oldest_pending(session))
+        oldest, addresses = inbox.oldest_pending(session), deliveries.standings(session)
+        return StoreState(plans, faults, sum(backlog.values()), oldest, addresses)

@@ -220,3 +220,16 @@ tests:
               summary: Entries of the event stream were lost before they were read.
               description: >-
                 Have publishers send their recent events again, with no MAXLEN or MINID.
+  - interval: 1m
+    input_series:
+      - series: 'tieback_faults{kind="delivery_failing"}'
+        values: 0x4 1x30
+    alert_rule_test:
+      - { alertname: TiebackDeliveryFailing, eval_time: 14m }
+      - alertname: TiebackDeliveryFailing
+        eval_time: 15m
+        exp_alerts:
+          - exp_labels: { severity: ticket }
+            exp_annotations:
+              summary: A webhook or an address for people does not take its announcements.
+              description: "`tieback status` names it, with the cure. They wait, and none is lost."

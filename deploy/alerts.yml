@@ -99,3 +99,10 @@ groups:
         annotations:
           summary: Entries of the event stream were lost before they were read.
           description: Have publishers send their recent events again, with no MAXLEN or MINID.
+      - alert: TiebackDeliveryFailing
+        expr: max(tieback_faults{kind="delivery_failing"}) > 0
+        for: 10m
+        labels: { severity: ticket }
+        annotations:
+          summary: A webhook or an address for people does not take its announcements.
+          description: "`tieback status` names it, with the cure. They wait, and none is lost."

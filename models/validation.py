@@ -57,10 +57,17 @@ def _describe(model: type[BaseModel], document: object, detail: ErrorDetails, at
     else:
         wording = _WORDING.get(kind)
         problem = wording.format(**detail.get("ctx", {})) if wording else detail["msg"]
-        if kind not in ("too_long", "too_short") and not isinstance(detail["input"], dict):
+        shown = kind not in ("too_long", "too_short") and not isinstance(detail["input"], dict)
+        if shown and not _is_secret(model, location):
             problem += f", not {quote(detail['input'])}"
     path = _path(document, location, at)
     return f"{path}: {problem}" if path else problem
+
+
+def _is_secret(model: type[BaseModel], location: Location) -> bool:
+    """A field that is kept out of its model's repr is kept out of errors too."""
+    field = model.model_fields.get(str(location[0])) if location else None
+    return field is not None and not field.repr
 
 
 def _path(document: object, location: Location, path: str) -> str:

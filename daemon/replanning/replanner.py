@@ -204,12 +204,13 @@ class Replanner:
         held = None
         if proposal.replan.awaits_approval:
             owed, held = None, _held_back(head, owed, proposal.replan.scope)
+        changes = commit.changes_since(new, head) if changed else None
         with self._database.write() as session:
             row = commit.advance(session, head.plan.name, head.revision)
             commit.keep_declined(row, proposal.declined)
             if held:
                 approval.hold(row, held)
-            version = commit.add_version(session, row, new) if changed else None
+            version = commit.add_version(session, row, new, changes) if changed else None
             row.memory = proposal.replan.memory.model_dump(mode="json")
             row.owed = owed.model_dump_json() if owed else None
             settled = commit.record_outcomes(session, row, rows, verdicts)

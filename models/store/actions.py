@@ -15,6 +15,7 @@ from models.store.commit import (
     NewVersion,
     add_version,
     advance,
+    changes_since_newest,
     declined_of,
     keep_declined,
 )
@@ -40,6 +41,8 @@ def load(
     cause = Cause(type="load", summary=f"loaded from {storable(source)}")
     cause = cause.signed(by or Signature.of_command())
     new = NewVersion(plan, horizon, cause, repaired, kind.check(plan, horizon).score)
+    with database.read() as session:
+        changes = changes_since_newest(session, new)
     with database.write() as session:
         if not force:
             require_current(session, plan)
@@ -47,7 +50,7 @@ def load(
         row.owed = None
         if plan.exported_version is None:  # an edited export goes on with the plan as it was
             keep_declined(row, ())
-        return add_version(session, row, new)
+        return add_version(session, row, new, changes)
 
 
 class Rollback(NamedTuple):
@@ -93,6 +96,8 @@ def rollback(
         if seen not in (None, preview.newest):
             raise ConflictError(name)
         declined = declining(preview.declined, preview.new.plan, preview.before, horizon)
+        with database.read() as session:
+            changes = changes_since_newest(session, preview.new)
         with suppress(ConflictError), database.write() as session:
             row = advance(session, name, preview.revision)
             # Neither a late search nor the next event's may undo the rollback.
@@ -100,4 +105,4 @@ def rollback(
             keep_declined(row, declined)
             if preview.whole < preview.newest:
                 requeue_events_after(session, name, preview.whole)
-            return add_version(session, row, preview.new)
+            return add_version(session, row, preview.new, changes)

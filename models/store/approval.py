@@ -8,7 +8,7 @@ from sqlmodel import Session, col, select
 
 from models.fields import Json
 from models.replanning.prepare import Scope
-from models.store import scenarios
+from models.store import outbox, scenarios
 from models.store.commit import ConflictError, Head, stored_scope
 from models.store.scenarios import Scenario, Unsaved
 from models.store.tables import PlanRow
@@ -58,10 +58,13 @@ def conclude_review(session: Session, head: Head, day: date, found: Unsaved | No
     row, mark = plan_row(session, head.plan.name), _mark(head.version.number, day)
     if row.revision != head.revision or row.reviewed == mark:
         raise ConflictError(row.name)
+    earlier = scenarios.waiting(session, row.name)
     scenarios.remove_all(session, row.name, "approval")
     row.reviewed = mark
     if found:
         scenarios.save(session, found)
+        id = f"{row.name}/scenario/{found.scenario.id}"
+        outbox.propose(session, row.name, id, announcement(found.scenario, earlier))
     else:
         row.held_search = None
     return row

@@ -4,17 +4,22 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
+from typing import NamedTuple
 
 from sqlmodel import Session, col, delete
 
 from models.days import Horizon
 from models.events.memory import EventMemory
 from models.events.outcomes import Outcome, Verdict
+from models.explain.concerned import concerned
 from models.explain.savings import Savings
+from models.fields import Json
 from models.plan import Plan
+from models.registry import kind_of
 from models.replanning.declined import Reshuffle
 from models.replanning.prepare import Scope
 from models.report import Score
+from models.service_errors import DamagedError
 from models.store import inbox, links, outbox
 from models.store.tables import DocumentRow, EventRow, PlanRow, ScenarioRow, VersionRow
 from models.store.versions import (
@@ -27,6 +32,7 @@ from models.store.versions import (
     pack,
     plan_row,
 )
+from models.timeline import Timeline
 
 
 class ConflictError(Exception):
@@ -107,7 +113,40 @@ def advance(session: Session, name: str, revision: int | None) -> PlanRow:
     return row
 
 
-def add_version(session: Session, row: PlanRow, new: NewVersion) -> Version:
+class Changes(NamedTuple):
+    """What a version's announcement says of vessels and wells, against the version `parent`."""
+
+    parent: int
+    keys: Json
+
+
+def changes_since(new: NewVersion, head: Head) -> Changes:
+    return _changes(new, head.version.number, _timeline(head.plan, head.version.horizon))
+
+
+def changes_since_newest(session: Session, new: NewVersion) -> Changes:
+    row, before = session.get(PlanRow, new.plan.name), None
+    if row and row.newest:
+        with suppress(DamagedError):
+            version = get_version(session, row.name)
+            before = _timeline(get_plan(session, version), version.horizon)
+    return _changes(new, row.newest if row else 0, before)
+
+
+def _changes(new: NewVersion, parent: int, before: Timeline | None) -> Changes:
+    return Changes(parent, concerned(before, new.plan, _timeline(new.plan, new.horizon)))
+
+
+def _timeline(plan: Plan, horizon: Horizon) -> Timeline:
+    return kind_of(plan).timeline(plan, horizon)
+
+
+def add_version(
+    session: Session, row: PlanRow, new: NewVersion, changes: Changes | None = None
+) -> Version:
+    """Work `changes` out before the write lock is taken. Else that is done here, within it."""
+    if changes is None or changes.parent != row.newest:
+        changes = changes_since_newest(session, new)
     row.newest += 1
     stored = VersionRow(
         plan=row.name,
@@ -127,7 +166,7 @@ def add_version(session: Session, row: PlanRow, new: NewVersion) -> Version:
     version = Version.of(stored)
     session.add(stored)
     session.add(DocumentRow(plan=row.name, number=row.newest, body=new.document))
-    outbox.add(session, version)
+    outbox.add(session, version, changes.keys)
     links.update(session, new.plan, version)
     if row.held_search and not new.plan.rules.approval:
         _stop_asking(session, row)

@@ -63,6 +63,7 @@ def accept(
     for other in refused:  # or the next event's search would bring in the option that lost
         declined = declining(declined, saved, other, horizon)
     new = scenarios.version_of(scenario, saved, _cause(scenario, events, work).signed(by))
+    changes = commit.changes_since(new, head)
     with database.write() as session:
         _chosen(session, plan, name, scenario.id)
         try:
@@ -73,7 +74,7 @@ def accept(
         commit.keep_declined(row, declined)
         if scenario.origin == "approval":
             row.held_search = None
-        version = commit.add_version(session, row, new)
+        version = commit.add_version(session, row, new, changes)
         _record(session, row, events, work, name)
         return version
 
@@ -82,9 +83,10 @@ def publish(
     database: Database, head: Head, events: Sequence[Event], work: Replan, new: NewVersion
 ) -> Version:
     """Store a version that was worked out on `head`, with its events. Raises OvertakenError."""
+    changes = commit.changes_since(new, head)
     with database.write() as session:
         row = _take_turn(session, head, events)
-        version = commit.add_version(session, row, new)
+        version = commit.add_version(session, row, new, changes)
         _record(session, row, events, work)
         return version
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from sqlmodel import Session, col, select
 
 from models.service_errors import DamagedError
-from models.store import links, versions
+from models.store import deliveries, links, versions
 from models.store.inbox import storable
 from models.store.tables import IncidentRow
 
@@ -25,10 +25,11 @@ class FaultKind(StrEnum):
     REPLAN_FAILING = "replan_failing"
     EVENT_SET_ASIDE = "event_set_aside"
     ENTRIES_LOST = "entries_lost"
+    DELIVERY_FAILING = "delivery_failing"
 
 
 class Fault(NamedTuple):
-    """One fault, of a plan or of the stream. Its message names the cause and the cure."""
+    """One fault, of a plan or of the service. Its message names the cause and the cure."""
 
     kind: FaultKind
     plan: str | None
@@ -43,7 +44,7 @@ def record_incident(session: Session, fault: Fault) -> None:
 
 def current_faults(session: Session) -> list[Fault]:
     of_plans = (f for name in versions.plan_names(session) for f in _of_newest(session, name))
-    return [*of_plans, *_recent_incidents(session)]
+    return [*of_plans, *_recent_incidents(session), *_of_deliveries(session)]
 
 
 def _of_newest(session: Session, name: str) -> Iterator[Fault]:
@@ -68,5 +69,16 @@ def _recent_incidents(session: Session) -> Iterator[Fault]:
     rows = select(IncidentRow).where(IncidentRow.happened_at > since)
     newest = session.exec(rows.order_by(col(IncidentRow.sequence).desc()).limit(_MOST_INCIDENTS))
     for row in reversed(newest.all()):
-        moment = f"{row.happened_at.astimezone(UTC):%Y-%m-%d %H:%M} UTC"
-        yield Fault(FaultKind(row.kind), row.plan, f"at {moment}, {row.message}")
+        yield Fault(FaultKind(row.kind), row.plan, f"at {_minute(row.happened_at)}, {row.message}")
+
+
+def _of_deliveries(session: Session) -> Iterator[Fault]:
+    for one in deliveries.standings(session):
+        if one.failing_since and one.state == "failing":
+            since = f"since {_minute(one.failing_since)}, with {one.waiting:,} waiting"
+            message = f"delivery to {one.name} ({one.target}) fails {since}: {one.failure}"
+            yield Fault(FaultKind.DELIVERY_FAILING, None, message)
+
+
+def _minute(moment: datetime) -> str:
+    return f"{moment.astimezone(UTC):%Y-%m-%d %H:%M} UTC"

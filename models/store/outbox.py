@@ -8,7 +8,8 @@ from datetime import UTC, datetime, timedelta
 from sqlmodel import Session, col, delete, select, update
 
 from models.events.envelope import new_event
-from models.store import daemon_state
+from models.fields import Json
+from models.store import daemon_state, deliveries
 from models.store.tables import OutboxRow
 from models.store.versions import Version
 
@@ -18,15 +19,27 @@ KEPT_AFTER_SENDING = timedelta(seconds=60)
 _SOURCE = "source"
 
 
-def add(session: Session, version: Version) -> None:
-    announcement = new_event(
-        "version.published",
-        version.plan,
-        version.to_json(),
-        source=daemon_state.get(session, _SOURCE) or "tieback",
-        id=f"{version.plan}/{version.number}",
-    ) | {"time": version.created_at.isoformat()}
-    session.add(OutboxRow(body=json.dumps(announcement)))
+def add(session: Session, version: Version, changes: Json) -> None:
+    """Announce a version, on the stream and to every address."""
+    plan, data = version.plan, version.to_json() | changes
+    id = f"{plan}/{version.number}"
+    body = _announcement(session, "version.published", plan, id, data, version.created_at)
+    session.add(OutboxRow(body=body))
+    deliveries.add(session, body)
+
+
+def propose(session: Session, plan: str, id: str, scenario: Json) -> None:
+    """Tell every address that a scenario waits for approval. The stream has only versions."""
+    now = datetime.now(UTC)
+    deliveries.add(session, _announcement(session, "scenario.proposed", plan, id, scenario, now))
+
+
+def _announcement(
+    session: Session, kind: str, plan: str, id: str, data: Json, time: datetime
+) -> str:
+    source = daemon_state.get(session, _SOURCE) or "tieback"
+    event = new_event(kind, plan, data, source=source, id=id)
+    return json.dumps(event | {"time": time.isoformat()})
 
 
 def after_restore(session: Session) -> None:

@@ -116,6 +116,32 @@ class OutboxRow(SQLModel, table=True):
     sent_at: datetime | None = None
 
 
+class AddressRow(SQLModel, table=True):
+    """A webhook or an address for people. Its URL is in the daemon's settings alone."""
+
+    __tablename__ = "address"
+
+    key: str = Field(primary_key=True)
+    name: str
+    target: str  # a webhook's host, or the name of a service
+    queued: int  # numbers its deliveries, so that no number is used twice
+    lease: str | None = None  # while a daemon sends to it
+    failure: str | None = None  # of the last attempt, in fixed words
+    failing_since: datetime | None = None
+    removed_at: datetime | None = None  # when a daemon's settings first lacked it
+
+
+class DeliveryRow(SQLModel, table=True):
+    """An announcement that an address has not taken yet."""
+
+    __tablename__ = "delivery"
+
+    address: str = Field(primary_key=True, foreign_key="address.key")
+    number: int = Field(primary_key=True)
+    queued_at: datetime
+    body: str
+
+
 class LinkRow(SQLModel, table=True):
     """An activity that waits on another plan."""
 

@@ -37,10 +37,12 @@ def up(
     """Run the embedded server, the daemon and workers, in the foreground."""
     import structlog
 
+    from daemon.delivery.channels import open_channels
     from daemon.standalone.supervisor import supervised
 
     settings = with_flags(settings, port=port, host=host, workers=workers)
     _begin(settings)
+    open_channels(settings, "")  # a bad address should not cost a wait for the workers
     log = structlog.get_logger()
     with supervised(settings) as supervisor:
         log.info("starting", data=str(settings.data))
@@ -113,6 +115,12 @@ def status(
                     for plan in plans
                 ],
             )
-        faults = [f"{one['plan'] or 'stream'}: {one['message']}" for one in state["faults"]]
+        if addresses := state["deliveries"]:
+            out.say()
+            out.table(
+                ["address", "target", ">waiting", "state"],
+                [[one[key] for key in ("name", "target", "waiting", "state")] for one in addresses],
+            )
+        faults = [f"{one['plan'] or 'service'}: {one['message']}" for one in state["faults"]]
         out.bullets("Faults", faults + state["warnings"])
     return Exit.DONE if state["ready"] else Exit.UNAVAILABLE

@@ -1,0 +1,1 @@
+"""Carries announcements to webhooks, and to people through Apprise."""
