@@ -1,11 +1,12 @@
 """A plan's uncertainty as it falls on each activity, vessel and month."""
 
+from itertools import product
 from typing import NamedTuple, TypeVar
 
 from models import limits
 from models.distributions import Distribution, Triangular, TwoPieceLognormal
 from models.plan import Activity, Plan, Vessel
-from models.uncertainty import DAYS_A_YEAR, MOST_WEATHER, DurationRange, Uncertainty
+from models.uncertainty import DAYS_A_YEAR, MOST_WEATHER, DurationRange, Uncertainty, label_text
 
 A = TypeVar("A", bound=Activity)
 P = TypeVar("P", bound=Plan)
@@ -34,12 +35,24 @@ class Risks:
 
     def __init__(self, plan: Plan) -> None:
         self.uncertainty = plan.rules.uncertainty or Uncertainty()
-        self._ranges = {(row.type, row.vessel): row for row in self.uncertainty.durations}
+        rows = self.uncertainty.durations
+        self._ranges = {(row.type, row.conditions, row.vessel): row for row in rows}
+        named = dict.fromkeys(tuple(sorted(row.where or ())) for row in rows)
+        self._label_sets = sorted(named, key=len, reverse=True)
+        self._well_labels = {w.id: w.labels for w in plan.wells if w.labels} if any(named) else {}
 
     def range_of(self, activity: Activity, vessel: str | None) -> DurationRange | None:
-        """The most specific row of `durations` that fits."""
-        keys = (activity.type, vessel), (activity.type, None), (None, vessel), (None, None)
-        return next(filter(None, map(self._ranges.get, keys)), None) if self._ranges else None
+        """The most specific row of `durations` that fits: by type, then labels, then vessel."""
+        if not self._ranges:
+            return None
+        labels = self._well_labels.get(activity.well or "", {}) | (activity.labels or {})
+        conditions = [
+            tuple((name, label_text(labels[name])) for name in names)
+            for names in self._label_sets
+            if all(name in labels for name in names)
+        ]
+        keys = product((activity.type, None), conditions, (vessel, None))
+        return next(filter(None, map(self._ranges.get, keys)), None)
 
     def real_days(self, activity: Activity, vessel: str | None, planned: int) -> Distribution:
         """On a vessel where it is planned to take so many days."""

@@ -8,7 +8,7 @@ from typing import Annotated, Any, Self
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from models import limits
-from models.fields import Duration, Id, Model, Share
+from models.fields import Duration, Id, Model, Share, Text
 
 DAYS_A_YEAR = 365
 MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
@@ -48,11 +48,18 @@ def require_rising(key: str, quantiles: Quantiles) -> None:
             raise ValueError(f"{upper} ({high:g}) is below {lower} ({low:g}); P90 is the long case")
 
 
+def label_text(value: object) -> str:
+    return " ".join(str(value).split()).casefold()
+
+
 class DurationRange(Model):
     """How long one type of work takes: as factors on its planned days, or in days."""
 
     type: Id | None = None
     vessel: Id | None = None
+    where: dict[str, Text] | None = Field(
+        None, description='Labels that the activity or its well must have, as {"area": "North"}.'
+    )
     factor_p10: _RangeFactor | None = Field(
         None, description="Real days over planned days. One activity in ten stays below this."
     )
@@ -62,6 +69,11 @@ class DurationRange(Model):
     days_p50: RangeDays | None = None
     days_p90: RangeDays | None = None
     cases: int | None = Field(None, strict=True, ge=0, le=2**31)  # finished activities behind it
+
+    @property
+    def conditions(self) -> tuple[tuple[str, str], ...]:
+        """Its `where`, in the form in which labels are compared."""
+        return tuple(sorted((key, label_text(value)) for key, value in (self.where or {}).items()))
 
     @property
     def factors(self) -> Quantiles:
@@ -81,7 +93,8 @@ class DurationRange(Model):
 
 
 def _each_once(rows: Sequence[DurationRange]) -> Sequence[DurationRange]:
-    for (work, vessel), count in Counter((row.type, row.vessel) for row in rows).items():
+    counts = Counter((row.type, row.conditions, row.vessel) for row in rows)
+    for (work, _, vessel), count in counts.items():
         if count > 1:
             raise ValueError(
                 f"has {count} rows for {work or 'any type'} on {vessel or 'any vessel'}"

@@ -21,6 +21,7 @@ _PANELS = {
         "convert:template",
         "methods:methods",
         "backtest:backtest",
+        "learn:learn",
     ],
     "Run the service": ["serve:up", "serve:daemon", "serve:worker", "serve:warm", "serve:status"],
     "Change a plan": ["storage:load", "publish:publish", "publish:undo", "storage:rollback"],

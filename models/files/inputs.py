@@ -5,9 +5,10 @@ that needs it, so that commands start quickly.
 """
 
 import re
+from collections.abc import Sequence
 from os.path import commonprefix
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 from models import limits
 from models.errors import InputError
@@ -23,6 +24,9 @@ from models.plan import Plan
 if TYPE_CHECKING:
     from models.files.planning.project import Project
     from models.files.sheets.io.grid import Sheet
+    from models.learning.cases import PastWork
+
+    _Content: TypeAlias = "str | list[Sheet] | _Projects"
 
 _NO_FLAGS = ReadOptions()
 _ZIP = b"PK\x03\x04"
@@ -51,7 +55,23 @@ def read_plan(path: Path, options: ReadOptions = _NO_FLAGS) -> Plan:
 
 
 def plan_in(data: bytes, file_name: str, options: ReadOptions = _NO_FLAGS) -> Plan:
-    content = _content(data, Path(file_name), options)
+    return _plan_with(_content(data, Path(file_name), options), file_name, options)
+
+
+def read_past_work(path: Path, options: ReadOptions, by: Sequence[str]) -> "PastWork | Plan":
+    """A table of past work, grouped `by` some of its columns, or else a plan."""
+    from models.files.sheets.read.past_work import past_work_in
+
+    with about(path):
+        if path != STANDARD_STREAM and path.is_dir():
+            content: _Content = _folder_sheets(path, options)
+        else:
+            content = _content(read_bytes(path), path, options)
+        table = past_work_in(content, options, by) if isinstance(content, list) else None
+        return table or _plan_with(content, path.resolve().name, options)
+
+
+def _plan_with(content: "_Content", file_name: str, options: ReadOptions) -> Plan:
     if isinstance(content, str):
         return plan_from_json(content, options.name)
     if isinstance(content, _Projects):
@@ -84,7 +104,7 @@ def _plan_of(sheets: "list[Sheet]", name: str, options: ReadOptions) -> Plan:
     return plan_from_sheets(sheets, name, options)
 
 
-def _content(data: bytes, name: Path, options: ReadOptions) -> "str | list[Sheet] | _Projects":
+def _content(data: bytes, name: Path, options: ReadOptions) -> "_Content":
     """The text of JSON, sheets, or a planning tool's projects."""
     file_sorts.refuse_by_first_bytes(data)
     if data.startswith(_ZIP):
@@ -106,7 +126,7 @@ def _content(data: bytes, name: Path, options: ReadOptions) -> "str | list[Sheet
     return _text_content(data, name, options)
 
 
-def _text_content(data: bytes, name: Path, options: ReadOptions) -> "str | list[Sheet] | _Projects":
+def _text_content(data: bytes, name: Path, options: ReadOptions) -> "_Content":
     declared = _DECLARED_ENCODING.match(data)
     text = decode_file(data, options, declared[1].decode() if declared else None)
     if root := _ROOT.match(text[:10_000]):

@@ -1,8 +1,9 @@
 """Commands that send events."""
 
 import time
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -19,6 +20,9 @@ from models.fields import Json
 from models.files.disk import about
 from models.files.inputs import read_events
 from models.files.read_options import ReadOptions
+
+if TYPE_CHECKING:
+    from models.store.tables import EventRow
 
 _UNDO_SOURCE = "tieback/undo"
 
@@ -107,10 +111,10 @@ def _envelope(number: int, document: Json) -> Event:
         raise error.within(f"event {number}") from None
 
 
-def _wait(settings: Settings, out: Output, entries: list[str], timeout: float) -> Exit:
-    from daemon.cli.views.history import show_events
+def wait_for_outcomes(
+    settings: Settings, out: Output, entries: list[str], timeout: float
+) -> "Sequence[EventRow]":
     from daemon.messaging.publisher import outcomes
-    from models.store.inbox import event_json
 
     deadline = time.monotonic() + timeout
     with opened(settings) as database, out.progress("Waiting for the daemon"):
@@ -121,6 +125,14 @@ def _wait(settings: Settings, out: Output, entries: list[str], timeout: float) -
                     "see `tieback status`"
                 )
             time.sleep(0.05 + len(entries) / 2000)
+    return rows
+
+
+def _wait(settings: Settings, out: Output, entries: list[str], timeout: float) -> Exit:
+    from daemon.cli.views.history import show_events
+    from models.store.inbox import event_json
+
+    rows = wait_for_outcomes(settings, out, entries, timeout)
     if out.as_json:
         out.json([event_json(row) for row in rows])
     else:

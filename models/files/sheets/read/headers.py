@@ -76,9 +76,7 @@ class Headers:
 
         A unit, and a prefix that most headers share, as in wlbWell, are taken off first.
         """
-        prefixes = Counter(found[0] for title in titles if (found := _PREFIX.match(title)))
-        shared = next((p for p, count in prefixes.items() if 2 * count > max(2, len(titles))), "")
-        return [_guess(title.removeprefix(shared)) for title in titles]
+        return list(map(_guess, without_shared_prefix(titles)))
 
     def find(self, sheet: Sheet, role: str) -> tuple[Row | None, set[str]]:
         """The row with the most headers that the role knows, and our words for them."""
@@ -172,6 +170,12 @@ class Headers:
             or (self._flagged.get(fold(title)) if title and fold(title) not in exact else None)
             for ref, title in zip(refs, titles, strict=True)
         ]
+
+
+def without_shared_prefix(titles: Sequence[str]) -> list[str]:
+    prefixes = Counter(found[0] for title in titles if (found := _PREFIX.match(title)))
+    shared = next((p for p, count in prefixes.items() if 2 * count > max(2, len(titles))), "")
+    return [title.removeprefix(shared) for title in titles]
 
 
 def _own_word(cell: Cell) -> str | None:

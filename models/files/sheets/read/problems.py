@@ -1,6 +1,7 @@
 """Collects what is wrong with a spreadsheet, so that it is all said at once."""
 
 from collections import Counter
+from collections.abc import Collection
 from typing import NamedTuple
 
 from models.errors import refuse
@@ -63,6 +64,11 @@ class Problems:
             and ref.row > header
             and ref not in self._ambiguous.values()
         }
+
+    def forget(self, sheet: Sheet, rows: Collection[int]) -> None:
+        """For rows that are left out."""
+        found = self._found.items()
+        self._found = {r: words for r, words in found if r.sheet is not sheet or r.row not in rows}
 
     def raise_any(self) -> None:
         sheets = list(dict.fromkeys(ref.sheet for ref in self._found))

@@ -220,7 +220,7 @@ _DURATION_RANGES = (
     column("type", cell_types.ACTIVITY_TYPE, "The type of activity. Empty: any other.",
            words="activity type, type", shown=True),
     column("vessel", ID, "The vessel that does it. Empty: any other.", words=VESSEL_WORDS),
-    *(one for one in columns_for(DurationRange, None) if one.title.startswith("factor")),
+    *(one for one in columns_for(DurationRange, None) if one.title.startswith(("where", "factor"))),
     column("days p10", DAYS, "In place of the factors: real days, whatever was planned."),
     column("days p50", DAYS, "Half take fewer days. Empty: the planned days."),
     column("days p90", DAYS, "Nine in ten take fewer days."),

@@ -58,6 +58,18 @@ HINTS = {
     "actual start": "início real",
     "days": GUESSES["days"],
 }
+# Headers that mean something only in a table of past work. Each is known before the work begins,
+# or says how long it took: a purpose as it turned out would flatter the forecasts.
+PAST_WORK = {
+    "actual days": "actual duration, real days, real duration, days taken, actual, dias reais, "
+                   "duração real, dias realizados, realizado",
+    "planned days": "planned duration, original duration, estimated days, estimated duration, "
+                    "AFE days, budget days, planned, estimate, dias previstos, duração prevista, "
+                    "dias planejados, previsto",
+    "actual start": "início real",
+    "type": "purpose planned, planned purpose, work type, type of work, phase, fase, etapa",
+    "area": "main area, region, basin, bacia, região",
+}
 
 SHEETS = {
     "vessels": "vessel, fleet, ships, boats, PLSVs, rigs, drillships, navios, embarcações, barcos, "

@@ -1,0 +1,1 @@
+"""Fits `rules.uncertainty` to work that is done."""
