@@ -1,4 +1,4 @@
-"""Taking back the event that made the newest version brings back the version before it."""
+"""Taking back the events that made the newest version brings back the version before it."""
 
 from typing import Any
 
@@ -9,22 +9,26 @@ from models.plan import Plan
 
 
 def schedule_before(batch: Batch[Any], log: EventLog, present: Plan) -> Plan | None:
-    """The plan to restore, if the batch only undoes the event that made the present one."""
-    if len(batch.standing) != 1 or (key := batch.standing[0].target) is None:
+    """The plan to restore, if the batch only undoes the events that made the present one."""
+    revisions = batch.revisions
+    if not batch.standing or revisions.reconsidered:
         return None
-    if batch.revisions.retracted.get(key) != batch.standing[0].key or batch.revisions.reconsidered:
+    if not all(
+        one.target and revisions.retracted.get(one.target) == one.key for one in batch.standing
+    ):
         return None
-    target = next((one for one in log.events if one.key == key), None)
-    number = target and log.version_made_today_by(target, batch.state.today)
+    keys = {one.target for one in batch.standing}
+    places = [n for n, one in enumerate(log.events) if one.key in keys]
+    targets = [log.events[n] for n in places]
+    number = len(targets) == len(keys) and log.version_made_today_by(targets, batch.state.today)
     if not number or not (number == log.newest or log.plan_at(number).same_as(present)):
         return None
     earlier = log.plan_at(number - 1)
     # A later event may have said the same again, and so made no version.
     repeated = any(differing(earlier, batch.state.plan))
-    later = log.events[next(n for n, one in enumerate(log.events) if one is target) + 1 :]
-    same_work = set(target.data.subjects()) if target else set()
+    same_work = {subject for target in targets for subject in target.data.subjects()}
     echoed = any(
         one.version == number and not one.target and same_work & set(one.data.subjects())
-        for one in later
+        for one in log.events[places[-1] + 1 :]
     )
     return None if repeated or echoed else earlier

@@ -85,13 +85,14 @@ class StoredLog(EventLog):
                 raise InputError(f"it needs version {number}, but {error}") from None
         return self._plans[number]
 
-    def version_made_today_by(self, event: LoggedEvent, today: date) -> int | None:
-        if not event.version:
+    def version_made_today_by(self, events: Sequence[LoggedEvent], today: date) -> int | None:
+        if not events[0].version:
             return None
         with suppress(DamagedError), self._database.read() as session:
-            version = get_version(session, self._name, event.version)
+            version = get_version(session, self._name, events[0].version)
             named = [(one.source, one.id) for one in version.cause.events]
-            if version.as_of == today and named == [event.key]:
+            alone = named == [one.key for one in events] and version.cause.event_count <= len(named)
+            if version.as_of == today and alone:
                 return version.number
         return None
 

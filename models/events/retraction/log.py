@@ -56,8 +56,8 @@ class EventLog:
     def plan_at(self, number: int) -> Plan:
         raise NotImplementedError
 
-    def version_made_today_by(self, event: LoggedEvent, today: date) -> int | None:
-        """The version that this event alone made, if that was on the same as-of day."""
+    def version_made_today_by(self, events: Sequence[LoggedEvent], today: date) -> int | None:
+        """The version that these events alone made, if that was on the same as-of day."""
         return None
 
     def links_to(self, names: Collection[str]) -> Sequence[str]:
