@@ -132,12 +132,15 @@ def _unchanged(trial: Trial) -> Trial:
 
 
 @contextmanager
-def replanner_for_command(settings: Settings, database: Database) -> Iterator[Replanner]:
-    """A command asks the workers itself, on the daemon's day."""
+def replanner_for_command(
+    settings: Settings, database: Database, *, searches: bool = True
+) -> Iterator[Replanner]:
+    """A command asks the workers itself, on the daemon's day. Shifting needs no Redis."""
     settings = settings.model_copy(update={"today": current_horizon(database, settings).as_of})
     with connect(settings.redis) as redis:
         try:
-            redis.ping()
+            if searches:
+                redis.ping()
         except RedisError as error:
             raise redis_away(settings, error) from None
         transport = Transport(redis, settings.prefix)

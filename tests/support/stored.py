@@ -39,8 +39,12 @@ class StoredPlan:
         return row
 
     def replan(self):
+        self.replanner.run(self.name)
+
+    @property
+    def replanner(self):
         settings = Settings(today=self.today, event_method="repair", replan_method="repair")
-        Replanner(settings, self.database, self._transport, self._metrics).run(self.name)
+        return Replanner(settings, self.database, self._transport, self._metrics)
 
     @property
     def newest(self):

@@ -1,0 +1,86 @@
+"""The command that moves work by hand."""
+
+from typing import Annotated
+
+import typer
+
+from daemon.cli.command import Exit, Note, PlanName, day_flag, opened
+from daemon.cli.output import Output
+from daemon.cli.views import reports
+from daemon.settings import Settings
+from models.authors import Signature
+from models.errors import InputError
+from models.validation import validate
+
+_LINES_SHOWN = 25
+
+
+def move(
+    settings: Settings,
+    out: Output,
+    name: PlanName,
+    activities: Annotated[
+        list[str], typer.Argument(metavar="ACTIVITY...", help="The work to move.")
+    ],
+    vessel: Annotated[
+        list[str] | None, typer.Option("--vessel", "--to", help="Default: the one that has it.")
+    ] = None,
+    start: Annotated[
+        list[str] | None,
+        typer.Option(metavar="DATE", help="Loading included. Default: about when it starts now."),
+    ] = None,
+    publish: Annotated[bool, typer.Option("--publish", help="Publish the move.")] = False,
+    seen: Annotated[
+        str | None, typer.Option(metavar="TOKEN", help="Publish only what that preview showed.")
+    ] = None,
+    note: Note = None,
+) -> Exit:
+    """Show the effect of giving work to another vessel or day, and publish it, pinned.
+
+    With several activities, give --vessel once, or once for each; likewise --start.
+    """
+    from daemon.replanning.moves import Move, publish_moves, try_moves
+    from daemon.replanning.what_if import replanner_for_command
+
+    if not (vessel or start):
+        raise InputError("say where it goes: give --vessel, --start or both")
+    vessels = _for_each("--vessel", vessel, activities)
+    days = [day and day_flag("--start", day) for day in _for_each("--start", start, activities)]
+    moves = [
+        validate(Move, {"activity": one, "vessel": to, "start": day or None})
+        for one, to, day in zip(activities, vessels, days, strict=True)
+    ]
+    by, version = Signature.of_command(note), None
+    with (
+        opened(settings) as database,
+        replanner_for_command(settings, database, searches=False) as replanner,
+    ):
+        preview = try_moves(database, replanner, name, moves, by)
+        if seen or (publish and not preview.refusals):
+            version = publish_moves(database, replanner, name, moves, by, seen or preview.seen)
+    trial = preview.trial
+    reports.warn_of_outcomes(out, trial.outcomes, "is" if version else "would be")
+    if out.as_json:
+        out.json(preview.to_json() | {"version": version and version.number})
+    elif preview.refusals:
+        out.say("That cannot be done, and nothing was stored.")
+    else:
+        out.say(f"{name}, version {trial.head.version.number}: {trial.result.cause.summary}")
+        reports.show_findings(out, "Broken rules", preview.report.broken)
+        reports.show_findings(out, "Limits that this passes", preview.breaches)
+        reports.show_diff(out, trial.diff, _LINES_SHOWN)
+        out.bullets("Linked plans", [f"{one.plan}: {one.summary}" for one in trial.linked])
+        out.say()
+        if version:
+            out.say(f"Published as version {version.number}. `tieback undo` takes a move back.")
+        else:
+            out.say("Nothing was stored. To publish exactly this, run it again with")
+            out.say(f"  --publish --seen {preview.seen}")
+    return Exit.DONE if preview.clean else Exit.FINDINGS
+
+
+def _for_each(flag: str, given: list[str] | None, activities: list[str]) -> list[str | None]:
+    if given and len(given) not in (1, len(activities)):
+        raise InputError(f"{flag}: give it once, or once for each activity")
+    values: list[str | None] = [*given] if given else [None]
+    return values * (len(activities) // len(values))
