@@ -24,7 +24,13 @@ _PANELS = {
         "learn:learn",
     ],
     "Run the service": ["serve:up", "serve:daemon", "serve:worker", "serve:warm", "serve:status"],
-    "Change a plan": ["storage:load", "publish:publish", "publish:undo", "storage:rollback"],
+    "Change a plan": [
+        "storage:load",
+        "publish:publish",
+        "move:move",
+        "publish:undo",
+        "storage:rollback",
+    ],
     "Decide": ["scenarios:options", "scenarios:scenarios", "scenarios:accept", "scenarios:decline"],
     "Inspect": [
         "versions:versions",

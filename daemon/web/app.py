@@ -11,15 +11,25 @@ from daemon.web import errors, probes
 from daemon.web.access import login
 from daemon.web.access.authenticator import Authenticator
 from daemon.web.access.rules import enforce_rule
-from daemon.web.api import openapi, plan_files, routes, scenario_routes, version_stream
+from daemon.web.api import move_routes, openapi, plan_files, routes, scenario_routes, version_stream
 from daemon.web.backend import Backend
-from daemon.web.console import api_reference, file_pages, form_pages, list_pages, version_pages
+from daemon.web.console import (
+    api_reference,
+    file_pages,
+    form_pages,
+    list_pages,
+    move_pages,
+    undo_pages,
+    version_pages,
+)
 from daemon.web.middleware import AccessControl
 
 _CONSOLE = [
     list_pages.router,
     version_pages.router,
     form_pages.router,
+    move_pages.router,
+    undo_pages.router,
     file_pages.router,
     login.router,
     api_reference.router,
@@ -44,6 +54,7 @@ def make_app(backend: Backend) -> FastAPI:
     app.include_router(routes.router)
     app.include_router(plan_files.router)
     app.include_router(scenario_routes.router)
+    app.include_router(move_routes.router)
     app.include_router(probes.router)
     for router in _CONSOLE:
         app.include_router(router, include_in_schema=False)

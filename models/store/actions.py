@@ -23,6 +23,7 @@ from models.store.database import Database
 from models.store.exports import require_current
 from models.store.inbox import storable
 from models.store.mending import newest_whole, requeue_events_after
+from models.store.previews import newest_number, require_same_version, require_seen
 from models.store.versions import Cause, Version, get_plan, get_version, plan_row
 
 
@@ -34,19 +35,27 @@ def load(
     *,
     force: bool = False,
     by: Signature | None = None,
+    seen: str | None = None,
 ) -> Version:
-    """Store a plan as given. One that no repair could mend is refused, as is an old export."""
+    """Store a plan as given. One that no repair could mend is refused, as is an old export.
+
+    With `seen`, so is anything but what that preview showed.
+    """
     kind = kind_of(plan)
     repaired = kind.repair(plan, horizon).repaired.score
     cause = Cause(type="load", summary=f"loaded from {storable(source)}")
     cause = cause.signed(by or Signature.of_command())
     new = NewVersion(plan, horizon, cause, repaired, kind.check(plan, horizon).score)
     with database.read() as session:
+        if seen is not None:
+            require_seen(seen, newest_number(session, plan.name), horizon, plan)
         changes = changes_since_newest(session, new)
     with database.write() as session:
         if not force:
             require_current(session, plan)
         row = advance(session, plan.name, None)
+        if seen is not None:
+            require_same_version(seen, row.newest)
         row.owed = None
         if plan.exported_version is None:  # an edited export goes on with the plan as it was
             keep_declined(row, ())

@@ -6,6 +6,8 @@ from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 
+from sqlmodel import Session
+
 from models.days import Horizon
 from models.errors import InputError, OvertakenError, quote
 from models.explain.diff import Diff, WellChange, diff
@@ -25,6 +27,12 @@ def token_of(newest: int, horizon: Horizon, result: Plan) -> str:
     """Names the version that a preview was made on, and all that it showed."""
     shown = json.dumps([str(horizon.as_of), result.to_json()], sort_keys=True).encode()
     return f"{newest}-{hashlib.sha256(shown).hexdigest()[:8]}"
+
+
+def newest_number(session: Session, name: str) -> int:
+    """0 for a plan that is not stored yet."""
+    row = session.get(PlanRow, name)
+    return row.newest if row else 0
 
 
 def require_same_version(seen: str, newest: int) -> None:
@@ -63,7 +71,7 @@ class LoadPreview:
     @cached_property
     def diff(self) -> Diff | None:
         stored = self.stored
-        return stored and diff(stored.plan, stored.horizon, self.plan, self.horizon)
+        return diff(stored.plan, stored.horizon, self.plan, self.horizon) if stored else None
 
     @cached_property
     def once_corrected(self) -> list[WellChange]:
@@ -102,8 +110,8 @@ def preview_load(
     with database.read() as session:
         if not force:
             require_current(session, plan)
-        if row := session.get(PlanRow, plan.name):
+        if newest := newest_number(session, plan.name):
             with suppress(DamagedError):  # a load is the way to replace such a version
                 version = get_version(session, plan.name)
                 stored = Export(get_plan(session, version), version.horizon, version.number)
-        return LoadPreview(plan, horizon, row.newest if row else 0, stored, repaired)
+    return LoadPreview(plan, horizon, newest, stored, repaired)

@@ -5,14 +5,12 @@ from typing import Annotated
 import typer
 
 from daemon.cli.command import Exit, Note, PlanName, day_flag, opened
+from daemon.cli.commands.storage import Seen
 from daemon.cli.output import Output
-from daemon.cli.views import reports
 from daemon.settings import Settings
 from models.authors import Signature
 from models.errors import InputError
 from models.validation import validate
-
-_LINES_SHOWN = 25
 
 
 def move(
@@ -30,15 +28,14 @@ def move(
         typer.Option(metavar="DATE", help="Loading included. Default: about when it starts now."),
     ] = None,
     publish: Annotated[bool, typer.Option("--publish", help="Publish the move.")] = False,
-    seen: Annotated[
-        str | None, typer.Option(metavar="TOKEN", help="Publish only what that preview showed.")
-    ] = None,
+    seen: Seen = None,
     note: Note = None,
 ) -> Exit:
     """Show the effect of giving work to another vessel or day, and publish it, pinned.
 
     With several activities, give --vessel once, or once for each; likewise --start.
     """
+    from daemon.cli.views.previews import show_moves
     from daemon.replanning.moves import Move, publish_moves, try_moves
     from daemon.replanning.what_if import replanner_for_command
 
@@ -58,24 +55,7 @@ def move(
         preview = try_moves(database, replanner, name, moves, by)
         if seen or (publish and not preview.refusals):
             version = publish_moves(database, replanner, name, moves, by, seen or preview.seen)
-    trial = preview.trial
-    reports.warn_of_outcomes(out, trial.outcomes, "is" if version else "would be")
-    if out.as_json:
-        out.json(preview.to_json() | {"version": version and version.number})
-    elif preview.refusals:
-        out.say("That cannot be done, and nothing was stored.")
-    else:
-        out.say(f"{name}, version {trial.head.version.number}: {trial.result.cause.summary}")
-        reports.show_findings(out, "Broken rules", preview.report.broken)
-        reports.show_findings(out, "Limits that this passes", preview.breaches)
-        reports.show_diff(out, trial.diff, _LINES_SHOWN)
-        out.bullets("Linked plans", [f"{one.plan}: {one.summary}" for one in trial.linked])
-        out.say()
-        if version:
-            out.say(f"Published as version {version.number}. `tieback undo` takes a move back.")
-        else:
-            out.say("Nothing was stored. To publish exactly this, run it again with")
-            out.say(f"  --publish --seen {preview.seen}")
+    show_moves(out, preview, version)
     return Exit.DONE if preview.clean else Exit.FINDINGS
 
 

@@ -19,6 +19,10 @@ from models.registry import kind_of
 
 _LINES_SHOWN = 25
 
+Seen = Annotated[
+    str | None, typer.Option(metavar="TOKEN", help="Store only what that preview showed.")
+]
+
 
 @reads_files
 def load(
@@ -31,26 +35,40 @@ def load(
     ] = False,
     objective: Objective = None,
     note: Note = None,
-) -> None:
+    preview: Annotated[
+        bool, typer.Option("--preview", help="Show its broken rules and effect; store nothing.")
+    ] = False,
+    seen: Seen = None,
+) -> Exit:
     """Store a plan as given. A name that exists gets a new version."""
     from daemon.cli.views.history import show_comparison
+    from daemon.cli.views.previews import show_load_preview, show_loaded
     from daemon.connections import current_horizon
     from models.store import actions
+    from models.store.previews import preview_load
 
     by = Signature.of_command(note)
     plan = with_objective(read_plan(path, reading), objective)
     with opened(settings) as database:
         horizon = current_horizon(database, settings)
+        if preview:
+            with about(path):
+                shown = preview_load(database, plan, horizon, force=force)
+            show_load_preview(out, shown)
+            return Exit.DONE if shown.report.clean else Exit.FINDINGS
         with about(path), out.progress("Loading"):
-            version = actions.load(database, plan, horizon, path.name, force=force, by=by)
+            version = actions.load(
+                database, plan, horizon, path.name, force=force, by=by, seen=seen
+            )
         report = kind_of(plan).check(plan, horizon)
-        words = f"Stored {plan.name} as version {version.number}."
-        if report.broken:
-            words += f" Broken rules: {len(report.broken)}; the first replan corrects them."
-        out.result(report.to_json() | version.to_json(), words)
+        if out.as_json:
+            out.json(report.to_json() | version.to_json())
+        else:
+            show_loaded(out, version, report)
         advise_on_objective(out, plan)
         if version.number > 1 and not out.as_json:
             show_comparison(out, database, plan.name, None, version.number, _LINES_SHOWN)
+    return Exit.DONE  # even with broken rules, since scripts go by it to mean "stored"
 
 
 def rollback(

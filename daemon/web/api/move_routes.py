@@ -10,7 +10,7 @@ from daemon.web.api import openapi, responses
 from daemon.web.api.scenario_shapes import body_of
 from daemon.web.backend import PlanName, Service
 from daemon.web.bodies import SmallBody, json_of
-from models.fields import Text
+from models.fields import Json, Text
 from models.users import Role
 from models.validation import validate
 
@@ -40,7 +40,15 @@ class MovesPreview(responses.Trial):
     breaches: list[responses.Finding] = Field(description="Limits that the moves pass.")
 
 
-@router.post("/preview", response_model=MovesPreview, openapi_extra=body_of(Moves))
+def _body(model: type[Moves]) -> Json:
+    """With a move spelled out in place, since a body's own definitions cannot be referred to."""
+    body = body_of(model)
+    schema = body["requestBody"]["content"]["application/json"]["schema"]
+    schema["properties"]["moves"]["items"] = schema.pop("$defs")["Move"]
+    return body
+
+
+@router.post("/preview", response_model=MovesPreview, openapi_extra=_body(Moves))
 @needs(Role.VIEWER)
 def preview_moves(service: Service, user: Caller, name: PlanName, body: SmallBody) -> Response:
     """Give activities to other vessels or days, shift the other work, and store nothing."""
@@ -50,7 +58,7 @@ def preview_moves(service: Service, user: Caller, name: PlanName, body: SmallBod
     return JSONResponse(preview.to_json())
 
 
-@router.post("", response_model=responses.Version, openapi_extra=body_of(SeenMoves))
+@router.post("", response_model=responses.Version, openapi_extra=_body(SeenMoves))
 @needs(Role.PLANNER)
 def move(service: Service, user: Caller, name: PlanName, body: SmallBody) -> Response:
     """Publish exactly what a preview showed, with the moved work pinned.

@@ -1,11 +1,14 @@
 """The routes that store a plan and export one, as `tieback load` and `tieback export` do."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
+from datetime import date
 from typing import Annotated
 
 from fastapi import APIRouter, Depends, HTTPException, Query, Request, Response
 from fastapi.responses import JSONResponse
-from pydantic import Field
+from pydantic import BaseModel, Field
 
 from daemon.web import downloads
 from daemon.web.access.rules import Caller, needs
@@ -24,6 +27,7 @@ from models.plan import Plan
 from models.registry import kind_of, parse_plan
 from models.store import actions
 from models.store.exports import OldExportError, export_of
+from models.store.previews import preview_load
 from models.store.versions import plan_names
 from models.users import Role
 
@@ -43,10 +47,36 @@ class LoadedVersion(responses.Version):
     remarks: list[str] = Field(description="What the reader had to assume about the file.")
 
 
+class Preview(BaseModel):
+    """A file's findings, and what storing it would change."""
+
+    plan: str
+    from_: int | None = Field(alias="from", description="The newest version; null for a new plan.")
+    as_of: date
+    seen: str = Field(description="For storing exactly this.")
+    score: responses.Score
+    broken: list[responses.Finding]
+    breaches: list[responses.Finding]
+    oddities: list[responses.Finding]
+    outlook: responses.Outlook
+    facts: list[str]
+    activities: list[responses.ActivityChange]
+    wells: list[responses.WellChange]
+    corrections: list[responses.Finding]
+    once_corrected: list[responses.WellChange] = Field(
+        description="The wells that move when the file's broken rules are corrected by shifting."
+    )
+    unpinned_moves: list[str] = Field(description="Work on another vessel, and not pinned there.")
+    remarks: list[str]
+
+
 def _parameter(name: str, flag: Flag) -> Json:
     one: Json = {"type": "string"} | ({"enum": list(flag.choices)} if flag.choices else {})
     schema = {"type": "array", "items": one} if flag.repeatable else one
     return {"name": name, "in": "query", "description": flag.help, "schema": schema}
+
+
+_FILE_AND_READING = openapi.PLAN_BODY | {"parameters": [_parameter(*f) for f in _READING.items()]}
 
 
 async def _file(request: Request) -> bytes:
@@ -60,8 +90,7 @@ async def _file(request: Request) -> bytes:
     response_model=LoadedVersion,
     response_description="A new version of a plan that was there.",
     responses={201: {"model": LoadedVersion, "description": "The first version of a new plan."}},
-    openapi_extra=openapi.PLAN_BODY
-    | {"parameters": [_parameter(*one) for one in _READING.items()]},
+    openapi_extra=_FILE_AND_READING,
 )
 @needs(Role.PLANNER)
 def store_plan(
@@ -72,6 +101,7 @@ def store_plan(
     data: Annotated[bytes, Depends(_file)],
     force: Annotated[bool, Query(description="Store it in spite of a 409.")] = False,
     note: Annotated[str | None, Query(description="A note, kept in the history.")] = None,
+    seen: Annotated[str | None, Query(description="Store only what that preview showed.")] = None,
 ) -> Response:
     """Store a plan as given, under the name in the path: JSON, or any file that `load` reads.
 
@@ -80,6 +110,36 @@ def store_plan(
     """
     remarks: list[str] = []
     by, horizon = user.signs(note), service.horizon()
+    with _plan_sent(request, service, name, data, remarks, force=force) as plan:
+        version = actions.load(
+            service.database, plan, horizon, "the API", force=force, by=by, seen=seen
+        )
+    service.wake()
+    answer = kind_of(plan).check(plan, horizon).to_json() | version.to_json()
+    return JSONResponse(answer | {"remarks": remarks}, 201 if version.number == 1 else 200)
+
+
+@router.post("/plans/{name}/preview", response_model=Preview, openapi_extra=_FILE_AND_READING)
+@needs(Role.PLANNER)
+def preview_plan(
+    request: Request,
+    service: Service,
+    name: PlanName,
+    data: Annotated[bytes, Depends(_file)],
+    force: Annotated[bool, Query(description="Preview it in spite of a 409.")] = False,
+) -> Response:
+    """Show a file's broken rules and how it differs from the newest version. Nothing is stored."""
+    remarks: list[str] = []
+    with _plan_sent(request, service, name, data, remarks, force=force) as plan:
+        preview = preview_load(service.database, plan, service.horizon(), force=force)
+        return JSONResponse(preview.to_json() | {"remarks": remarks})
+
+
+@contextmanager
+def _plan_sent(
+    request: Request, service: Backend, name: str, data: bytes, remarks: list[str], *, force: bool
+) -> Iterator[Plan]:
+    """The file's plan under the name in the path, for as long as it has its turn."""
     with downloads.file_turn:
         plan = _read(service, data, _flags(request), name, remarks)
         if plan.name != name:
@@ -88,13 +148,10 @@ def store_plan(
                 remarks.append(f"the file calls its plan {quote(plan.name)}")
             plan = parse_plan(renamed(plan.to_json(), name))
         try:
-            version = actions.load(service.database, plan, horizon, "the API", force=force, by=by)
+            yield plan
         except OldExportError as error:
             fix = "Export the newest version and edit that, or add force=true to store this one."
             raise HTTPException(409, f"{error.finding}\n{fix}") from None
-    service.wake()
-    answer = kind_of(plan).check(plan, horizon).to_json() | version.to_json()
-    return JSONResponse(answer | {"remarks": remarks}, 201 if version.number == 1 else 200)
 
 
 def _flags(request: Request) -> Flags:

@@ -18,7 +18,7 @@ from daemon.web.downloads import Format, attachment, exported, file_turn
 from models import limits
 from models.authors import Signature
 from models.days import Horizon
-from models.errors import InputError
+from models.errors import InputError, OvertakenError
 from models.explain.evidence import Evidence
 from models.files.disk import about
 from models.files.export import Export
@@ -26,9 +26,11 @@ from models.files.inputs import plan_in
 from models.files.read_flags import FLAGS, Flags, flags_text, kept_flags, merged
 from models.files.read_options import ReadOptions
 from models.plan import Plan
+from models.registry import kind_of
 from models.store import actions
 from models.store.exports import OldExportError, export_of
 from models.store.inbox import storable
+from models.store.previews import preview_load
 from models.store.versions import Version
 from models.users import Role
 
@@ -67,7 +69,8 @@ def upload_page(request: Request) -> Response:
 
 
 def _form(request: Request, status: int, given: Flags, **values: object) -> Response:
-    shown = {"error": None, "old": None, "notes": [], "stored": None, "view": None} | values
+    shown = dict.fromkeys(("error", "old", "overtaken", "stored", "preview"))
+    shown |= {"notes": [], "note": ""} | values
     return page(
         request, "upload.html", status, flags=FLAGS, given=given, kept=flags_text(given), **shown
     )
@@ -78,9 +81,13 @@ def _form(request: Request, status: int, given: Flags, **values: object) -> Resp
 def upload(
     request: Request, service: Service, user: Caller, sent: Annotated[Upload, Depends(_upload)]
 ) -> Response:
-    """With the field `preview`, it shows how the file is read and stores nothing."""
+    """With the field `preview` it stores nothing, and with `seen` only what that preview showed."""
     notes: list[str] = []
-    flags = _flags(sent.fields)
+    flags, note = _flags(sent.fields), sent.fields.get("note", "")
+
+    def answer(status: int, **values: object) -> Response:
+        return _form(request, status, flags, notes=notes, note=note, **values)
+
     try:
         if sent.reading:
             with about(Path("the kept choices")):
@@ -88,14 +95,17 @@ def upload(
         with file_turn:
             plan = _read(service, sent, flags, notes)
             if "preview" in sent.fields:
-                return _form(request, 200, flags, notes=notes, view=_preview(service, plan))
-            version = _store(service, sent, plan, user.signs(sent.fields.get("note")))
-    except OldExportError as error:
-        return _form(request, 409, flags, old=error, notes=notes)
+                return answer(200, **_preview(service, plan))
+            try:
+                version = _store(service, sent, plan, user.signs(note))
+            except OldExportError:
+                return answer(409, **_preview(service, plan))
+            except OvertakenError as error:
+                return answer(409, overtaken=str(error), **_preview(service, plan))
+            service.wake()
+            return answer(201, stored=version, report=kind_of(plan).check(plan, version.horizon))
     except InputError as error:
-        return _form(request, 400, flags, error=storable(str(error)), notes=notes)
-    service.wake()
-    return _form(request, 201, flags, stored=version, notes=notes)
+        return answer(400, error=storable(str(error)))
 
 
 def _flags(fields: Mapping[str, str]) -> Flags:
@@ -116,19 +126,28 @@ def _read(service: Backend, sent: Upload, flags: Flags, notes: list[str]) -> Pla
     return plan_in(sent.data, sent.file_name, options)
 
 
-def _preview(service: Backend, plan: Plan) -> VersionView:
-    """As of a day before its work, so that the chart shows the dates that the file states."""
-    today = service.horizon()
-    first = min([today.as_of, *(entry.start for entry in plan.schedule)])
-    return VersionView(Export(plan, Horizon(first, today.days)), Evidence(), "all")
+def _preview(service: Backend, plan: Plan) -> dict[str, object]:
+    today, old = service.horizon(), None
+    try:
+        preview = preview_load(service.database, plan, today)
+    except OldExportError as error:
+        preview, old = preview_load(service.database, plan, today, force=True), error
+    if preview.stored:
+        shown = Export(plan, today, previous=preview.stored)
+        view = VersionView(shown, Evidence(), ghosts=True, today=today.as_of)
+    else:  # as of a day before its work, so that the chart shows the dates that the file states
+        first = min([today.as_of, *(entry.start for entry in plan.schedule)])
+        view = VersionView(Export(plan, Horizon(first, today.days)), Evidence(), "all")
+    return {"preview": preview, "view": view, "old": old}
 
 
 def _store(service: Backend, sent: Upload, plan: Plan, by: Signature) -> Version:
     # The planner agreed to undo what was listed, and nothing that has come since.
-    seen = re.fullmatch(r"([1-9][0-9]{0,8}) (.*)", sent.fields.get("undo", ""))
-    if seen and seen[2] == plan.name:
-        plan = plan.but(exported_version=int(seen[1]))
-    return actions.load(service.database, plan, service.horizon(), sent.file_name[:200], by=by)
+    agreed = re.fullmatch(r"([1-9][0-9]{0,8}) (.*)", sent.fields.get("undo", ""))
+    if agreed and agreed[2] == plan.name:
+        plan = plan.but(exported_version=int(agreed[1]))
+    source, seen = sent.file_name[:200], sent.fields.get("seen")
+    return actions.load(service.database, plan, service.horizon(), source, by=by, seen=seen)
 
 
 @router.get("/template.xlsx")

@@ -128,6 +128,7 @@ _WORK = {
             Field("start", "Starts on", "date", "Empty: about when it does now.", False)
             ._replace(kind=CAMPAIGN),
         ),
+        page="move",
     ),
     "activity.pinned": EventForm(
         "Pin",
