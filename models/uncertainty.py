@@ -1,5 +1,6 @@
 """What may go wrong with a plan: `rules.uncertainty`. `models.risks` applies it to each object."""
 
+import unicodedata
 from collections import Counter
 from collections.abc import Sequence
 from itertools import pairwise
@@ -49,7 +50,7 @@ def require_rising(key: str, quantiles: Quantiles) -> None:
 
 
 def label_text(value: object) -> str:
-    return " ".join(str(value).split()).casefold()
+    return " ".join(unicodedata.normalize("NFKC", str(value)).split()).casefold()
 
 
 class DurationRange(Model):

@@ -67,7 +67,7 @@ def _service(vessel: Vessel, record: TrackRecord, until: int) -> _Service:
     known = {o.from_ for v in record.first.vessels if v.id == vessel.id for o in v.outages}
     # What the plan was first stored with was no surprise, even if it is not marked as planned.
     surprises = [o for o in vessel.outages if not o.planned and o.from_ not in known]
-    storms = [o for o in surprises if _WEATHER.search(o.reason or "")]
+    storms = [o for o in surprises if _WEATHER.search(f"{o.reason} {o.id}")]
     failures = [outage for outage in surprises if outage not in storms]
     but_for_weather = Calendar(outage for outage in vessel.outages if outage not in storms)
 
@@ -102,7 +102,7 @@ def _breakdowns(services: Sequence[_Service]) -> list[Figure]:
         for one in services
         if one.working and len(lengths) >= _FEWEST and services[1:]
     ]
-    return [fleet, *_day_range("breakdown_days", lengths, "breakdowns"), *own]
+    return [fleet, *own, *_day_range("breakdown_days", lengths, "breakdowns")]
 
 
 def _weather(services: Sequence[_Service]) -> list[Figure]:

@@ -85,7 +85,12 @@ def _work_of(lane: Lane, activities: Mapping[str, Activity]) -> Iterator[tuple[S
     """Each activity's days, and whether its start is reported or follows a reported finish."""
     known = False
     for slot in lane.slots:
-        known = bool(slot.entry.started) or (known and slot.hold.cause in ("vessel", "travel"))
+        cause, awaited = slot.hold.cause, activities.get(slot.hold.activity or "")
+        if cause in ("well", "after"):
+            known = bool(awaited and awaited.finished_on and not slot.hold.from_start)
+        elif cause not in ("vessel", "travel", "outage"):
+            known = False
+        known = known or bool(slot.entry.started)
         for span in slot.spans:
             if span.activity:
                 yield slot, span, known

@@ -40,7 +40,7 @@ def _show_durations(out: Output, lessons: Lessons, model: DurationModel) -> None
         out.say("That is few, so the P10 and the P90 rest on one or two activities each.")
     out.heading("Real days over planned days" if model.in_factors else "Days")
     paths = model.paths()
-    if len(paths) > _MOST_ROWS:
+    if len(paths) > _MOST_ROWS // 2:
         paths = [path for path in paths if len(path) < len(model.by) + 2][:_MOST_ROWS]
     out.table(
         ["work", ">cases", ">own", ">P10", ">P50", ">P90"],
@@ -62,7 +62,8 @@ def _show_durations(out: Output, lessons: Lessons, model: DurationModel) -> None
 def _cells(figure: Figure) -> list[str]:
     value = figure.value
     if isinstance(value, dict):
-        value = ", ".join(f"{month} {share:.0%}" for month, share in value.items())
+        months = [f"{month} {share:>3.0%}" for month, share in value.items()]
+        value = "\n".join("  ".join(months[first : first + 2]) for first in range(0, 12, 2))
     elif isinstance(value, list):
         value = " to ".join(map(str, value))
     return [f"  on {figure.vessel}" if figure.vessel else figure.key, str(value), figure.basis]

@@ -1,5 +1,6 @@
 """Reads a table of past work. Unlike a plan, it needs no ids, no vessels and even no dates."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
@@ -31,6 +32,7 @@ from models.files.sheets.schema.vocabulary import Vocabulary, fold
 from models.learning.cases import Case, PastWork, Spellings, without_copied_plans
 
 _ENTRY, _ROLE = "entry", "activities"
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 _word_of = Vocabulary(synonyms.PAST_WORK)
 _OWN_WORDS = ("actual days", "planned days", "actual start")  # which `--column` takes here alone
 
@@ -200,8 +202,9 @@ class _Reader:
     def _name(self, item: Item, one: MappedColumn | None) -> str | None:
         def parse(cell: Any) -> str:
             name = " ".join(str(cell_types.ID.read(cell, self._locale)).split())
-            if len(name) > limits.ID_CHARACTERS or not name.isprintable():
-                raise ValueError(f"must be a name of up to {limits.ID_CHARACTERS} plain characters")
+            if len(name) > limits.ID_CHARACTERS or _CONTROL.search(name):
+                most = limits.ID_CHARACTERS
+                raise ValueError(f"must have at most {most} characters, and no control character")
             return name
 
         return self._spelt(one, self._read(item, one, parse) or "")
