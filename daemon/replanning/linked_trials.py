@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from datetime import UTC, datetime
 
 from daemon.replanning.replanner import Replanner
-from models.days import count_days
 from models.errors import InputError
 from models.events.envelope import Event
 from models.explain.impact import Impact, impact_of
@@ -62,9 +61,8 @@ def _words(releases: int, impact: Impact | None) -> str:
     if impact is None:
         return "no linked release moves"
     moved = "1 release moves" if releases == 1 else f"{releases} releases move"
-    if not impact.wells:
-        return f"{moved}, and no well's date does"
-    wells = "; ".join(well.words() for well in impact.wells[:2])
-    more = f"; {len(impact.wells) - 2} more change" if impact.wells[2:] else ""
-    late = f"critical wells are {count_days(impact.late_days)} late in all"
-    return f"{moved}: {wells}{more}" + (f" ({late})" if impact.late_wells > 1 else "")
+    losing = [well for well in impact.wells if well.days > 0]
+    if not losing:
+        return f"{moved}, and no well loses a day"
+    more = [f"{len(losing) - 1} more wells lose days"] if losing[2:] else []
+    return "; ".join([moved, *(well.words() for well in losing[: 2 - len(more)]), *more])

@@ -21,7 +21,8 @@ from models.store.database import Database
 from models.store.scenarios import Option
 
 _BUDGETS_FOR_BEST = 3  # so many times an event's, since it searches every family
-_CHARGES = (1, 0.3, 3)  # times the best schedule's gain for each change, until one gives an option
+_TRIES, _CHARGE_STEP = 3, 3.0  # for the middle one; the step shrinks with each try
+_REORDERING = 0.3  # of the disturbance of an activity that changes vessel
 _MOST_CHANGES = 0.7  # of the best schedule's, for an option that really differs from it
 _LEAST_GAIN = 0.1  # of the best schedule's, for one that really differs from only shifting
 
@@ -29,7 +30,7 @@ _LEAST_GAIN = 0.1  # of the best schedule's, for one that really differs from on
 class _Found(NamedTuple):
     version: NewVersion
     gain: tuple[int, float]  # in breach and in total, against only shifting
-    changes: int  # activities that change vessel or order
+    changes: float  # activities that change vessel, and a share of those that change order
 
 
 def try_options(
@@ -66,12 +67,14 @@ class _Search:
         if best.gain <= (0, 0):
             return {}
         charge = max(best.gain[1], self._draft.day_cost) / max(1, best.changes)
-        few = None
-        for factor in _CHARGES if best.changes > 1 else ():
-            found.append(self._search(self._charging(factor * charge)))
+        few, step = None, _CHARGE_STEP
+        for _ in range(_TRIES if best.changes > _REORDERING else 0):
+            found.append(last := self._search(self._charging(charge)))
             best = max(found, key=lambda one: (one.gain, -one.changes))
             if few := _between(found, best):
                 break
+            too_many = last.changes > _MOST_CHANGES * best.changes
+            charge, step = charge * step if too_many else charge / step, step**0.7
         middle: dict[Option, NewVersion] = {"few-changes": few.version} if few else {}
         return middle | {"best": best.version}
 
@@ -83,7 +86,8 @@ class _Search:
         new = replace(new, search=new.search.model_copy(update={"optimal": False, "bound": None}))
         breach, total = kind_of(new.plan).repair(new.plan, self._horizon).total({})
         old_breach, old_total = self._draft.total({})
-        changes = impact_of(self._plan, new.plan, self._horizon).changes
+        impact = impact_of(self._plan, new.plan, self._horizon)
+        changes = impact.vessel_changes + _REORDERING * impact.reordered
         return _Found(new, (old_breach - breach, round(old_total - total, 6)), changes)
 
     def _with_rules(self, **changes: float) -> Plan:
@@ -103,5 +107,6 @@ def _between(found: Sequence[_Found], best: _Found) -> _Found | None:
     middle = [
         one for one in found if one.gain > least and one.changes <= _MOST_CHANGES * best.changes
     ]
-    others = (one for one in middle if one is not best)
+    moved = best.version.score.moved
+    others = (one for one in middle if one is not best and one.version.score.moved <= moved)
     return max(others, key=lambda one: (one.gain, -one.changes), default=None)

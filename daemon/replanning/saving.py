@@ -3,6 +3,7 @@
 import re
 import secrets
 from collections.abc import Sequence
+from contextlib import suppress
 
 from sqlmodel import Session
 
@@ -10,7 +11,7 @@ from daemon.replanning.options import try_options
 from daemon.replanning.replanner import Replanner
 from daemon.replanning.what_if import RejectedEventError, Trial, try_events
 from models.authors import Signature
-from models.errors import InputError, quote
+from models.errors import InputError, UnavailableError, quote
 from models.events.envelope import Event
 from models.store import scenarios
 from models.store.database import Database
@@ -44,11 +45,30 @@ def save_trial(
         reason = trial.outcomes[0][1].reason
         raise RejectedEventError(f"nothing was saved, since no event would be applied: {reason}")
     with database.write() as session:
-        require_free(session, unsaved.scenario.plan, unsaved.scenario.name)
+        _require_free(session, unsaved.scenario.plan, unsaved.scenario.name)
         return scenarios.save(session, unsaved)
 
 
-def require_free(session: Session, plan: str, name: str) -> None:
+def keep_trial(database: Database, trial: Trial, by: Signature) -> Scenario | None:
+    """Keep what a page shows, so that exactly that can be accepted. The page can do without."""
+    with suppress(UnavailableError):
+        return save_trial(database, trial, f"what-if-{secrets.token_hex(4)}", by, "trial")
+    return None
+
+
+def keep_as(database: Database, plan: str, name: str, new_name: str) -> Scenario:
+    """Give a kept trial a name of the planner's, which no other scenario may have."""
+    new_name = scenarios.valid_name(new_name)
+    with database.write() as session:
+        trial = scenarios.get_scenario(session, plan, name)
+        if trial.origin != "trial":
+            raise InputError(f"{quote(name)} is saved already")
+        if scenarios.find_scenario(session, plan, new_name):
+            raise InputError(f"there is a scenario {quote(new_name)} already; give another name")
+        return scenarios.rename(session, trial, name=new_name, origin="what-if")
+
+
+def _require_free(session: Session, plan: str, name: str) -> None:
     if (waiting := scenarios.waiting(session, plan)) and waiting.name == name:
         raise InputError(f"{quote(name)} waits for approval; give this scenario another name")
 

@@ -19,6 +19,7 @@ from daemon.web.console import (
     form_pages,
     list_pages,
     move_pages,
+    scenario_pages,
     undo_pages,
     version_pages,
 )
@@ -28,6 +29,7 @@ _CONSOLE = [
     list_pages.router,
     version_pages.router,
     form_pages.router,
+    scenario_pages.router,
     move_pages.router,
     undo_pages.router,
     file_pages.router,

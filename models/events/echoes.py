@@ -25,7 +25,7 @@ def echoes(report: LoggedEvent, accepted: Iterable[LoggedEvent]) -> Iterator[Rem
             yield Remark(
                 f"it {'matches' if same else 'resembles'} event {old.event.id} "
                 f"({old.data.words()}), which a planner accepted with a scenario in version "
-                f"{old.version}; both now count, so if they are one event, undo either",
+                f"{old.version}; if they are one event, undo {old.event.id} so that it counts once",
                 warns=True,
             )
 

@@ -4,7 +4,7 @@ from datetime import date
 
 from pydantic import BaseModel, ConfigDict
 
-from models.days import Horizon, count_days, last_day
+from models.days import Horizon, count_days, day_after, last_day
 from models.explain.vessel_changes import orders
 from models.plan import Plan
 from models.registry import kind_of
@@ -33,12 +33,13 @@ class WellImpact(_Record):
     days: int  # by how much it is done later
     to: date
     late_days: int
+    added_late_days: int
     critical: bool
 
     def words(self) -> str:
         change = f"{'loses' if self.days > 0 else 'gains'} {count_days(abs(self.days))}"
         late = f", and is {count_days(self.late_days)} late" if self.late_days else ""
-        return f"{self.well} {change}{late}"
+        return f"{self.well}{'' if self.critical else ' (not critical)'} {change}{late}"
 
 
 class Impact(_Record):
@@ -51,7 +52,7 @@ class Impact(_Record):
     vessel_changes: int  # activities that go to another vessel
     reordered: int  # activities that keep their vessel, and overtake other work on it
     vessels: tuple[VesselImpact, ...]  # the most urgent first
-    wells: tuple[WellImpact, ...]  # the critical first, and of those the one that loses most
+    wells: tuple[WellImpact, ...]  # those made late first, the critical before the others
 
     @property
     def changes(self) -> int:
@@ -103,7 +104,8 @@ def _wells(plan: Plan, before: Timeline, after: Timeline) -> tuple[WellImpact, .
             well=well.id,
             days=now - was,
             to=last_day(now),
-            late_days=max(0, (last_day(now) - well.due).days) if well.due else 0,
+            late_days=max(0, now - day_after(well.due)),
+            added_late_days=max(now, day_after(well.due)) - max(was, day_after(well.due)),
             critical=well.is_critical,
         )
         for well in plan.wells
@@ -111,4 +113,9 @@ def _wells(plan: Plan, before: Timeline, after: Timeline) -> tuple[WellImpact, .
         and (now := after.well_ends.get(well.id))
         and was != now
     ]
-    return tuple(sorted(found, key=lambda well: (not well.critical, -well.days)))
+    return tuple(sorted(found, key=_gravity))
+
+
+def _gravity(well: WellImpact) -> tuple[bool, bool, int, int]:
+    made_late = max(0, well.added_late_days)
+    return not made_late, not well.critical, -made_late, -well.days

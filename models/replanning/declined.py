@@ -6,6 +6,7 @@ and by its gain. Each group has its own, so that a refusal in one family hides n
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
+from datetime import date
 from typing import NamedTuple
 
 from pydantic import BaseModel, ConfigDict
@@ -23,6 +24,17 @@ _GROWTH, _GROWTH_DAYS = 0.25, 5
 _SEARCH_NOISE = 0.1  # by how much two searches of one problem may differ
 
 
+class Refusal(BaseModel):
+    """Who refused a reshuffle, how and why."""
+
+    model_config = ConfigDict(frozen=True, defer_build=True)
+
+    day: date
+    summary: str
+    author: str
+    note: str | None
+
+
 class Reshuffle(BaseModel):
     """One group's part of a reshuffle."""
 
@@ -31,6 +43,7 @@ class Reshuffle(BaseModel):
     activities: tuple[str, ...]  # that change vessel, or end sooner
     gain: float  # in the total, against only shifting work
     breach: int  # the days of breach that it saves
+    refusal: Refusal | None = None
 
     def overlaps(self, other: "Reshuffle") -> bool:
         return not set(self.activities).isdisjoint(other.activities)
@@ -46,14 +59,15 @@ def _grown(gain: float, day_cost: float) -> float:
 
 
 def declining(
-    declined: Sequence[Reshuffle], kept: Plan, refused: Plan, horizon: Horizon
+    declined: Sequence[Reshuffle], kept: Plan, refused: Plan, horizon: Horizon, refusal: Refusal
 ) -> list[Reshuffle]:
     """Add that a planner keeps one schedule and refuses another, which has the same facts."""
     with suppress(InputError):  # a plan that is beyond repair has no reshuffle to remember
         draft = kind_of(kept).repair(kept, horizon)
         parts = list(_parts(draft, refused, horizon))
         # Refusing a worse schedule is no reason to refuse a better one.
-        better = [part for part in parts if (part.breach, part.gain) >= (0, 0)]
+        signed = (part.model_copy(update={"refusal": refusal}) for part in parts)
+        better = [part for part in signed if (part.breach, part.gain) >= (0, 0)]
         others = [old for old in declined if not any(map(old.overlaps, parts))]
         return _still_open([*others, *better], _timeline(kept, horizon))
     return list(declined)

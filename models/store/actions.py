@@ -8,7 +8,7 @@ from models.days import Horizon
 from models.errors import InputError
 from models.plan import Plan
 from models.registry import kind_of
-from models.replanning.declined import Reshuffle, declining
+from models.replanning.declined import Refusal, Reshuffle, declining
 from models.replanning.rollback import roll_back
 from models.store.commit import (
     ConflictError,
@@ -104,7 +104,11 @@ def rollback(
         preview = preview_rollback(database, name, number, horizon, by)
         if seen not in (None, preview.newest):
             raise ConflictError(name)
-        declined = declining(preview.declined, preview.new.plan, preview.before, horizon)
+        cause, summary = preview.new.cause, f"rolled back to version {number}"
+        refusal = Refusal(
+            day=horizon.as_of, summary=summary, author=cause.authors[0], note=cause.note
+        )
+        declined = declining(preview.declined, preview.new.plan, preview.before, horizon, refusal)
         with database.read() as session:
             changes = changes_since_newest(session, preview.new)
         with suppress(ConflictError), database.write() as session:

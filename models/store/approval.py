@@ -2,6 +2,7 @@
 
 import re
 from datetime import date
+from typing import NamedTuple
 from urllib.parse import quote
 
 from sqlmodel import Session, col, select
@@ -15,6 +16,20 @@ from models.store.tables import PlanRow
 from models.store.versions import plan_row
 
 NAME_PREFIX = "reshuffle-"
+
+
+class Review(NamedTuple):
+    """How a plan's approval stands."""
+
+    waiting: Scenario | None
+    searching: bool  # then the one that waits is out of date
+
+
+def review_of(session: Session, name: str, today: date) -> Review:
+    row = plan_row(session, name)
+    if not row.held_search:
+        return Review(None, searching=False)
+    return Review(scenarios.waiting(session, name), row.reviewed != _mark(row.newest, today))
 
 
 def hold(row: PlanRow, scope: Scope) -> None:

@@ -10,7 +10,7 @@ from models.errors import InputError, OvertakenError, quote
 from models.events.envelope import Event
 from models.events.outcomes import Outcome
 from models.events.retraction.three_way import differing
-from models.replanning.declined import Reshuffle, declining, taking_up
+from models.replanning.declined import Refusal, Reshuffle, declining, taking_up
 from models.replanning.prepare import Context, Replan, prepare
 from models.store import approval, commit, inbox, links, scenarios
 from models.store.causes import cause_of
@@ -32,6 +32,14 @@ class StaleScenarioError(OvertakenError):
         self.scenario = scenario
 
 
+class AlreadyAcceptedError(OvertakenError):
+    """The scenario has become a version."""
+
+    def __init__(self, name: str, version: int) -> None:
+        super().__init__(f"scenario {quote(name)} was already accepted, as version {version}")
+        self.version = version
+
+
 def accept(
     database: Database, plan: str, name: str, today: date, by: Signature, seen: str | None = None
 ) -> Version:
@@ -40,11 +48,11 @@ def accept(
     Nothing is searched. The events are applied again only for their outcomes as of now.
     """
     with database.read() as session:
-        scenario, head = _chosen(session, plan, name, seen), commit.read_head(session, plan)
+        scenario, head = chosen(session, plan, name, seen), commit.read_head(session, plan)
         if why := scenario.stale(head.version.number, today):
             raise StaleScenarioError(scenario, why)
         saved, dependants = scenarios.plan_of(session, scenario), links.dependants(session, plan)
-        rivals = [one for one in _family(session, scenario) if one.name != name]
+        rivals = scenarios.fellows(session, scenario)
         refused = [scenarios.plan_of(session, one) for one in rivals]
     now = datetime.now(UTC)
     events = [
@@ -61,11 +69,12 @@ def accept(
         raise StaleScenarioError(scenario, "its events no longer have the same effect")
     declined = taking_up(head.declined, shifted, saved, horizon)
     for other in refused:  # or the next event's search would bring in the option that lost
-        declined = declining(declined, saved, other, horizon)
+        refusal = _refusal(today, f"chose {name} over another option", by)
+        declined = declining(declined, saved, other, horizon, refusal)
     new = scenarios.version_of(scenario, saved, _cause(scenario, events, work).signed(by))
     changes = commit.changes_since(new, head)
     with database.write() as session:
-        _chosen(session, plan, name, scenario.id)
+        chosen(session, plan, name, scenario.id)
         try:
             row = _take_turn(session, head, events)
         except OvertakenError as error:
@@ -134,14 +143,16 @@ def _cause(scenario: Scenario, events: Sequence[Event], work: Replan) -> Cause:
     return Cause(type="search", summary=summary, scenario=scenario.name)
 
 
-def decline(database: Database, plan: str, name: str, seen: str | None = None) -> Scenario:
+def decline(
+    database: Database, plan: str, name: str, by: Signature, seen: str | None = None
+) -> Scenario:
     """Remove a scenario. If it has no events, no search brings its reshuffle back."""
     while True:
         with database.read() as session:
-            scenario, head = _chosen(session, plan, name, seen), commit.read_head(session, plan)
-            declined = _with_refusal(session, scenario, head.declined)
+            scenario, head = chosen(session, plan, name, seen), commit.read_head(session, plan)
+            declined = _with_refusal(session, scenario, head.declined, by)
         with database.write() as session:
-            _chosen(session, plan, name, scenario.id)
+            chosen(session, plan, name, scenario.id)
             if plan_row(session, plan).revision != head.revision:
                 continue
             row = commit.advance(session, plan, head.revision)
@@ -154,30 +165,38 @@ def decline(database: Database, plan: str, name: str, seen: str | None = None) -
 
 
 def _with_refusal(
-    session: Session, scenario: Scenario, declined: Sequence[Reshuffle]
+    session: Session, scenario: Scenario, declined: Sequence[Reshuffle], by: Signature
 ) -> Sequence[Reshuffle]:
     if scenario.events:
         return declined
     kept = get_plan(session, get_version(session, scenario.plan, scenario.version))
-    return declining(declined, kept, scenarios.plan_of(session, scenario), scenario.horizon)
+    refusal = _refusal(scenario.as_of, f"declined {scenario.name}, {scenario.summary}", by)
+    return declining(
+        declined, kept, scenarios.plan_of(session, scenario), scenario.horizon, refusal
+    )
 
 
-def remove(database: Database, plan: str, name: str) -> None:
+def _refusal(day: date, summary: str, by: Signature) -> Refusal:
+    return Refusal(day=day, summary=summary, author=by.author, note=by.note)
+
+
+def refusals(session: Session, plan: str) -> list[Refusal]:
+    """Those that still keep a reshuffle out, oldest first."""
+    declined = commit.declined_of(plan_row(session, plan))
+    return list(dict.fromkeys(one.refusal for one in declined if one.refusal))
+
+
+def remove(database: Database, plan: str, name: str, by: Signature) -> None:
     """Forget a scenario, even a damaged one. To remove one that waits is to decline it."""
     with database.write() as session:
         origin = scenarios.origin_of(session, plan, name)
         if origin != "approval" or not scenarios.is_intact(session, plan, name):
             scenarios.remove(session, plan, [name])
             return
-    decline(database, plan, name)
+    decline(database, plan, name, by)
 
 
-def _family(session: Session, scenario: Scenario) -> list[Scenario]:
-    options = scenarios.list_scenarios(session, scenario.plan, "option")
-    return [one for one in options if scenario.option and one.family == scenario.family]
-
-
-def _chosen(session: Session, plan: str, name: str, seen: str | None) -> Scenario:
+def chosen(session: Session, plan: str, name: str, seen: str | None = None) -> Scenario:
     """The scenario that a planner means, or else what became of it."""
     if scenario := scenarios.find_scenario(session, plan, name):
         if seen not in (None, scenario.id):
@@ -187,9 +206,7 @@ def _chosen(session: Session, plan: str, name: str, seen: str | None) -> Scenari
         return scenario
     for version in reversed(list_versions(session, plan, limit=_VERSIONS_SEARCHED)):
         if version.cause.scenario == name:
-            raise OvertakenError(
-                f"scenario {quote(name)} was already accepted, as version {version.number}"
-            )
+            raise AlreadyAcceptedError(name, version.number)
     if name.startswith(approval.NAME_PREFIX) and (now := scenarios.waiting(session, plan)):
         raise OvertakenError(
             f"scenario {quote(name)} no longer waits; look at {now.name}, which is worked out "

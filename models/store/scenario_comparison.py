@@ -33,6 +33,12 @@ def _wells(sign: int) -> Callable[[Scenario], Value]:
     return lambda one: sum(sign * well.days > 0 for well in one.impact.wells)
 
 
+def _linked_late_days(one: Scenario) -> Value:
+    """Those that it adds to critical wells there, less those that it saves."""
+    wells = (well for plan in one.linked if plan.impact for well in plan.impact.wells)
+    return sum(well.added_late_days for well in wells if well.critical)
+
+
 def _first_order(one: Scenario) -> Value:
     return min((vessel.day for vessel in one.impact.vessels), default=None)
 
@@ -46,6 +52,7 @@ _ROWS: dict[str, list[tuple[str, Callable[[Scenario], Value], bool]]] = {
         ("Late critical wells", lambda one: one.impact.late_wells, True),
         ("Their late days", lambda one: one.impact.late_days, True),
         ("Late days of other wells", lambda one: one.impact.other_late_days, False),
+        ("Linked plans' new late days", _linked_late_days, False),
         ("New hire", lambda one: one.savings.hire_money if one.savings else 0, False),
     ],
     "Saved against only shifting": [

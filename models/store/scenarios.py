@@ -99,6 +99,10 @@ class Scenario(_Record):
         return self._score("score")
 
     @property
+    def repaired(self) -> Json:
+        return self._score("repaired")
+
+    @property
     def savings(self) -> Savings | None:
         return Savings(**self.result["savings"]) if self.result["savings"] else None
 
@@ -127,11 +131,7 @@ class Scenario(_Record):
             "stale": stale is not None,
             "stale_reason": stale,
             "events": [event.to_json() for event in self.events],
-            "score": {
-                "from": self.base_score,
-                "repaired": self._score("repaired"),
-                "to": self.score,
-            },
+            "score": {"from": self.base_score, "repaired": self.repaired, "to": self.score},
             "savings": savings.model_dump(mode="json") if savings else None,
             "degraded": self.degraded,
         }
@@ -264,6 +264,12 @@ def list_scenarios(session: Session, plan: str, origin: Origin | None = None) ->
 def waiting(session: Session, plan: str) -> Scenario | None:
     """The reshuffle that waits for approval, if there is one."""
     return next(iter(list_scenarios(session, plan, "approval")), None)
+
+
+def fellows(session: Session, scenario: Scenario) -> list[Scenario]:
+    """The other options that were made with this one."""
+    options = list_scenarios(session, scenario.plan, "option") if scenario.option else []
+    return [one for one in options if one.family == scenario.family and one.name != scenario.name]
 
 
 def plans_waiting(session: Session) -> set[str]:

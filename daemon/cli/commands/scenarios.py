@@ -10,7 +10,7 @@ from daemon.cli.command import Exit, Note, opened
 from daemon.cli.output import Output
 from daemon.cli.read_options import reads_files
 from daemon.settings import Settings
-from models.authors import Signature
+from models.authors import Signature, signed
 from models.errors import InputError
 from models.files.read_options import ReadOptions
 
@@ -53,14 +53,15 @@ def scenarios(
 def _list(settings: Settings, out: Output, database: "Database", plan: str) -> None:
     from daemon.cli.views.scenarios import show_list
     from daemon.connections import current_horizon
-    from models.store.approval import plans_due_review
+    from models.store.approval import review_of
+    from models.store.decisions import refusals
     from models.store.scenarios import list_scenarios
     from models.store.versions import plan_row
 
     today = current_horizon(database, settings).as_of
     with database.read() as session:
         found, newest = list_scenarios(session, plan), plan_row(session, plan).newest
-        searching = plan in plans_due_review(session, today)
+        review, refused = review_of(session, plan, today), refusals(session, plan)
     if out.as_json:
         out.json([one.to_json(newest, today) for one in found])
         return
@@ -69,7 +70,9 @@ def _list(settings: Settings, out: Output, database: "Database", plan: str) -> N
         out.say("Give names to compare them. `tieback accept PLAN NAME` publishes one.", "dim")
     else:
         out.say(f"{plan} has no scenario. `tieback options` and `what-if --save` make some.")
-    if searching:
+    lines = [signed(f"{one.day}: {one.summary}", [one.author], one.note) for one in refused]
+    out.bullets("Refused, and kept out until the gain grows clearly", lines)
+    if review.searching:
         out.say(f"The search for a reshuffle of version {newest} has not finished yet.")
 
 
@@ -124,7 +127,7 @@ def _remove(out: Output, database: "Database", plan: str, names: Sequence[str]) 
         for name in names:  # so that a slip in one name removes none
             origin_of(session, plan, name)
     for name in names:
-        decisions.remove(database, plan, name)
+        decisions.remove(database, plan, name, Signature.of_command())
     out.result({"plan": plan, "removed": names}, f"Removed {', '.join(names)}.")
 
 
@@ -220,11 +223,13 @@ def accept(
             show_comparison(out, database, plan, None, version.number, _LINES_SHOWN)
 
 
-def decline(settings: Settings, out: Output, plan: StoredPlan, name: ScenarioName) -> None:
+def decline(
+    settings: Settings, out: Output, plan: StoredPlan, name: ScenarioName, note: Note = None
+) -> None:
     """Refuse a scenario. Its reshuffle does not return unless its gain grows clearly."""
     from models.store import decisions
 
     with opened(settings) as database:
-        scenario = decisions.decline(database, plan, name)
+        scenario = decisions.decline(database, plan, name, Signature.of_command(note))
     after = "Its events were not recorded." if scenario.events else "The schedule stays as it is."
     out.result({"plan": plan, "declined": name}, f"Declined {name}. {after}")

@@ -17,6 +17,7 @@ from daemon.web.backend import Backend, PlanName, Service
 from daemon.web.bodies import SmallBody, json_of
 from models.errors import OvertakenError
 from models.fields import Json
+from models.replanning.declined import Refusal
 from models.store import decisions, scenarios
 from models.store.scenario_comparison import WholeScenario
 from models.store.scenarios import Scenario
@@ -100,23 +101,25 @@ def get_scenario(service: Service, name: PlanName, scenario: ScenarioName) -> Re
 
 @router.delete("/scenarios/{scenario}", status_code=204)
 @needs(Role.PLANNER)
-def remove_scenario(service: Service, name: PlanName, scenario: ScenarioName) -> Response:
+def remove_scenario(
+    service: Service, user: Caller, name: PlanName, scenario: ScenarioName
+) -> Response:
     """Forget a scenario. To remove one that waits for approval is to decline it."""
-    decisions.remove(service.database, name, scenario)
+    decisions.remove(service.database, name, scenario, user.signs(None))
     return Response(status_code=204)
 
 
 @router.post(
     "/scenarios/{scenario}/accept",
     response_model=responses.Version,
-    openapi_extra=shapes.body_of(shapes.Acceptance, required=False),
+    openapi_extra=shapes.body_of(shapes.Decision, required=False),
 )
 @needs(Role.PLANNER)
 def accept_scenario(
     service: Service, user: Caller, name: PlanName, scenario: ScenarioName, body: SmallBody
 ) -> Response:
     """Publish exactly its schedule with its events. 409 if the plan or the day has changed."""
-    asked, today = _read(shapes.Acceptance, body), service.settings.current_day()
+    asked, today = _read(shapes.Decision, body), service.settings.current_day()
     by = user.signs(asked.note)
     try:
         version = decisions.accept(service.database, name, scenario, today, by, asked.id)
@@ -134,10 +137,11 @@ def accept_scenario(
 )
 @needs(Role.PLANNER)
 def decline_scenario(
-    service: Service, name: PlanName, scenario: ScenarioName, body: SmallBody
+    service: Service, user: Caller, name: PlanName, scenario: ScenarioName, body: SmallBody
 ) -> Response:
     """Refuse a scenario. Its reshuffle does not return unless its gain grows clearly."""
-    decisions.decline(service.database, name, scenario, _read(shapes.Decision, body).id)
+    asked = _read(shapes.Decision, body)
+    decisions.decline(service.database, name, scenario, user.signs(asked.note), asked.id)
     return Response(status_code=204)
 
 
@@ -151,3 +155,12 @@ def refresh_scenario(
         by = user.signs(None)
         found = saving.refresh(service.database, service.replanner, name, scenario, by)
     return JSONResponse(_described(service, name, found))
+
+
+@router.get("/refusals", response_model=list[Refusal])
+@needs(Role.VIEWER)
+def list_refusals(service: Service, name: PlanName) -> Response:
+    """The declines and rollbacks that still keep a reshuffle out, oldest first."""
+    with service.database.read() as session:
+        found = decisions.refusals(session, name)
+    return JSONResponse([one.model_dump(mode="json") for one in found])

@@ -36,11 +36,6 @@ class Decision(_Body):
     """With `id`, it is refused if the scenario was worked out again since that was read."""
 
     id: Text | None = None
-
-
-class Acceptance(Decision):
-    """A decision, with a note for the version."""
-
     note: Text | None = None
 
 

@@ -9,6 +9,7 @@ from typing import Annotated
 from fastapi import APIRouter, Path, Request, Response
 
 from daemon.chart.scale import Zoom
+from daemon.replanning.saving import keep_trial
 from daemon.replanning.what_if import Trial
 from daemon.web.access.rules import Caller, needs
 from daemon.web.api.cloud_events import validated_event
@@ -194,12 +195,13 @@ def _trial_page(
     trial = service.what_if(event.subject, [event])
     if (verdict := trial.outcomes[0][1]).outcome is not Outcome.APPLIED:
         raise InputError(verdict.reason or "")
-    report = catalog.form_of(form["type"])
+    report, by = catalog.form_of(form["type"]), user.signs(form.get("note"))
     return page(
         request,
         "what_if.html",
         name=event.subject,
         trial=trial,
+        kept=keep_trial(service.database, trial, by) if user.may(Role.PLANNER) else None,
         view=view_of(trial),
         form={key: text for key, text in form.items() if key not in ("sure", "note")},
         note=form.get("note", ""),

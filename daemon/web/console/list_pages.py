@@ -11,7 +11,7 @@ from daemon.web.backend import PlanName, Service
 from daemon.web.console.responses import page
 from models.events.outcomes import Outcome
 from models.service_errors import DamagedError
-from models.store import inbox, versions
+from models.store import inbox, scenarios, versions
 from models.store.version_search import find_versions
 from models.users import Role
 
@@ -26,11 +26,12 @@ def plans_page(request: Request, service: Service) -> Response:
     plans = []
     with service.database.read() as session:
         backlog, owed = inbox.backlog(session), versions.plans_owed_a_search(session)
+        asking = scenarios.plans_waiting(session)
         for version in versions.newest_versions(session):
             with suppress(DamagedError):  # it shows among the faults
                 plans.append((version, versions.outlook_of(session, version)))
-    status = service.status()
-    return page(request, "plans.html", plans=plans, backlog=backlog, owed=owed, service=status)
+    values = {"plans": plans, "backlog": backlog, "owed": owed, "asking": asking}
+    return page(request, "plans.html", service=service.status(), **values)
 
 
 @router.get("/plans/{name}/history")

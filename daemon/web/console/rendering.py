@@ -60,7 +60,8 @@ def _sentence(context: Context, words: str) -> str:
         return match[0]
 
     words = _DATE.sub(spoken, words)
-    ours = ("a full ", "loaded from ", "rollback to ", "the entry ", "the search ")
+    ours: tuple[str, ...] = ("a full ", "loaded from ", "rollback to ", "the entry ", "the search ")
+    ours += ("a reshuffle ", "accepted ", "every vessel ", "the best ")
     return words[0].upper() + words[1:] if words.startswith(ours) else words
 
 

@@ -12,7 +12,7 @@ from daemon.web.console.responses import page
 from daemon.web.console.version_view import VersionView
 from models.explain.evidence import Evidence
 from models.files.export import Export
-from models.store import inbox, links, undoing
+from models.store import approval, inbox, links, undoing
 from models.store.comparison import compare
 from models.store.evidence import applied_events
 from models.store.exports import export_of
@@ -40,12 +40,14 @@ def version_page(
         lost = links.lost_links(session, name) if version.number == newest else []
         behind = list(links.out_of_step(session, name)) if version.number == newest else []
         waiting = inbox.backlog(session).get(name, 0)
+        review = approval.review_of(session, name, service.settings.current_day())
         warned = inbox.with_warnings(session, name, version.number)
         report = inbox.get_event(session, event) if event else None
         causes = undoing.standing_causes(session, version)
         undone = undoing.taken_back_by(session, version)
     view = VersionView(export, Evidence(export.events), zoom, today=service.settings.current_day())
     values = {"version": version, "newest": newest, "waiting": waiting, "reported": reported}
+    values["review"] = review
     values |= {"warned": warned, "report": report, "causes": causes, "undone": undone}
     return page(request, "version.html", name=name, view=view, lost=lost, behind=behind, **values)
 
@@ -75,4 +77,6 @@ def news(request: Request, service: Service, name: PlanName, seen: int) -> Respo
     """What an open page asks for, to learn that it is out of date."""
     with service.database.read() as session:
         newest, waiting = plan_row(session, name).newest, inbox.backlog(session).get(name, 0)
-    return page(request, "news.html", name=name, seen=seen, newest=newest, waiting=waiting)
+        review = approval.review_of(session, name, service.settings.current_day())
+    values = {"newest": newest, "waiting": waiting, "review": review}
+    return page(request, "news.html", name=name, seen=seen, **values)

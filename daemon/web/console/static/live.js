@@ -22,3 +22,17 @@ for (const region of document.querySelectorAll("[data-live]")) {
 
   setTimeout(poll, pause);
 }
+
+// A button with `data-busy` says so while its answer takes seconds, and takes no second click.
+document.addEventListener("submit", (event) => {
+  const button = event.submitter;
+  if (!button?.dataset.busy) return;
+  if (button.ariaDisabled) return event.preventDefault();
+  const label = [...button.childNodes];
+  button.textContent = button.dataset.busy;
+  button.ariaDisabled = "true";
+  addEventListener("pagehide", () => {
+    button.replaceChildren(...label);
+    button.ariaDisabled = null;
+  }, { once: true });
+});
