@@ -8,7 +8,7 @@ FROM python:3.11-slim-bookworm
 COPY --from=build /opt/tieback /opt/tieback
 RUN useradd --uid 10001 --create-home --home-dir /var/lib/tieback tieback \
     && install -d -o tieback -g tieback /var/cache/tieback
-# A published port does not reach loopback. On any other address, Tieback asks for a token.
+# A published port does not reach loopback. On any other address, Tieback needs a user or a token.
 ENV PATH=/opt/tieback/bin:$PATH \
     TIEBACK_DATA=/var/lib/tieback \
     TIEBACK_HOST=0.0.0.0 \

@@ -208,6 +208,19 @@ tests:
                 Give the daemon more memory or split the plan, and send it again with a new id.
   - interval: 1m
     input_series:
+      - series: 'tieback_faults{kind="event_id_taken",plan="fleet"}'
+        values: 0x4 1x30
+    alert_rule_test:
+      - { alertname: TiebackEventIdTaken, eval_time: 4m }
+      - alertname: TiebackEventIdTaken
+        eval_time: 5m
+        exp_alerts:
+          - exp_labels: { severity: ticket, plan: fleet }
+            exp_annotations:
+              summary: An event for fleet had no effect, as a user had taken its id.
+              description: "`tieback status` names both authors. Send it again with a new id."
+  - interval: 1m
+    input_series:
       - series: 'tieback_faults{kind="entries_lost"}'
         values: 0x4 1x30
     alert_rule_test:

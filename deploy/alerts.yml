@@ -93,6 +93,12 @@ groups:
           summary: An event killed the replan of {{ $labels.plan }}, and was rejected.
           description: >-
             Give the daemon more memory or split the plan, and send it again with a new id.
+      - alert: TiebackEventIdTaken
+        expr: max by (plan) (tieback_faults{kind="event_id_taken"}) > 0
+        labels: { severity: ticket }
+        annotations:
+          summary: An event for {{ $labels.plan }} had no effect, as a user had taken its id.
+          description: "`tieback status` names both authors. Send it again with a new id."
       - alert: TiebackEntriesLost
         expr: max(tieback_faults{kind="entries_lost"}) > 0
         labels: { severity: page }

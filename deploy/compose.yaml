@@ -1,6 +1,8 @@
 # Set POSTGRES_PASSWORD, REDIS_PASSWORD and TIEBACK_TOKEN (letters and digits), then:
 #   docker compose -f deploy/compose.yaml up --build
-# /metrics needs the token too; prometheus.yml shows how to scrape it.
+# Then give each person and program a token of their own:
+#   docker compose -f deploy/compose.yaml exec daemon tieback user add duty-planner --role planner
+# With a planner among them, TIEBACK_TOKEN may be unset. prometheus.yml scrapes /metrics as a viewer.
 name: tieback
 
 x-tieback: &tieback
@@ -56,7 +58,7 @@ services:
       TIEBACK_DATABASE_URL: postgresql://tieback:${POSTGRES_PASSWORD:?set POSTGRES_PASSWORD}@postgres/tieback
       TIEBACK_TIMEZONE: ${TIEBACK_TIMEZONE:-UTC}
       TIEBACK_HOST: 0.0.0.0
-      TIEBACK_TOKEN: ${TIEBACK_TOKEN:?set TIEBACK_TOKEN}
+      TIEBACK_TOKEN: ${TIEBACK_TOKEN:-}
     ports: ["127.0.0.1:8470:8470"]
     depends_on:
       redis: { condition: service_healthy }

@@ -28,6 +28,7 @@ from models.store import outbox
 from models.store.database import Database
 from models.store.schema import forget_revision, known_revisions, upgrade
 from models.store.tables import SettingRow
+from models.store.users import provide_login_key
 from models.store.verify import Findings, readable_rows, verify
 
 _MARK = "tieback-backup"
@@ -64,6 +65,7 @@ def restore(database: Database, path: Path) -> Counter[str]:
             with _at_revision(session, _revision_in(lines)):
                 counts = _insert(session.connection(), lines)
         outbox.after_restore(session)
+        provide_login_key(session)
         return counts
 
 

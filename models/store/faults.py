@@ -9,7 +9,7 @@ from sqlmodel import Session, col, select
 
 from models.service_errors import DamagedError
 from models.store import deliveries, links, versions
-from models.store.inbox import storable
+from models.store.inbox import ID_TAKEN, storable
 from models.store.tables import IncidentRow
 
 _INCIDENTS_SHOWN_FOR = timedelta(hours=24)
@@ -24,6 +24,7 @@ class FaultKind(StrEnum):
     DAMAGED_VERSION = "damaged_version"
     REPLAN_FAILING = "replan_failing"
     EVENT_SET_ASIDE = "event_set_aside"
+    EVENT_ID_TAKEN = ID_TAKEN
     ENTRIES_LOST = "entries_lost"
     DELIVERY_FAILING = "delivery_failing"
 

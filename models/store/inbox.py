@@ -4,22 +4,25 @@ import hashlib
 import json
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from typing import NamedTuple
 
 from pydantic import ValidationError
 from sqlmodel import Session, col, func, select
 
 from models import limits
-from models.authors import author_of_source
-from models.errors import InputError, unknown
+from models.authors import ANONYMOUS, TOKEN, author_of_source
+from models.errors import InputError, quote, unknown
 from models.events.data import data_of
 from models.events.envelope import Event, parse_event
 from models.events.outcomes import DUPLICATE, Outcome
 from models.fields import Json
-from models.store.tables import EventRow
+from models.store.tables import EventRow, IncidentRow
 from models.store.versions import NotFoundError, plan_names
 
+ID_TAKEN = "event_id_taken"  # a kind of fault
+
+_ID_TAKEN_AGAIN_AFTER = timedelta(hours=1)  # so that a flood crowds out no other incident
 _KEPT_OF_OVERSIZE = 4096
 _LARGEST_PARSED = 16 * limits.EVENT_BYTES
 _CODECS = ("utf-8", "utf-16-le", "utf-16-be", "utf-32-le", "utf-32-be")
@@ -60,6 +63,7 @@ def record(session: Session, arrivals: Sequence[Arrival]) -> list[EventRow]:
                 row.warnings = [_recorded_by_scenario(first)]
             elif first.author != row.author and _content(first) != _content(row):
                 row.warnings = [_taken_by_another(first)]
+                _record_taken_id(session, first, row)
     session.add_all(rows)
     session.flush()
     return rows
@@ -84,6 +88,23 @@ def _taken_by_another(first: EventRow) -> str:
         f"{first.author} had sent something else under this source and id, for {first.plan}: "
         f"{summary(first) or first.type}; this one has no effect, so send it again with a new id"
     )
+
+
+def _record_taken_id(session: Session, first: EventRow, row: EventRow) -> None:
+    """A publisher on the stream reads no warning, so the operator hears if a user took its id."""
+    if first.author in (ANONYMOUS, TOKEN, author_of_source(first.source)):
+        return
+    now = datetime.now(UTC)
+    like_it = select(IncidentRow).where(IncidentRow.kind == ID_TAKEN, IncidentRow.plan == row.plan)
+    if not session.exec(
+        like_it.where(IncidentRow.happened_at > now - _ID_TAKEN_AGAIN_AFTER)
+    ).first():
+        message = (
+            f"event {quote(row.id)} by {quote(row.author)} had no effect, since "
+            f"{quote(first.author)} had sent another under its source and id; "
+            "`tieback events --outcome duplicate` shows all such, to be sent again with new ids"
+        )
+        session.add(IncidentRow(happened_at=now, kind=ID_TAKEN, plan=row.plan, message=message))
 
 
 def _row(arrival: Arrival, plans: set[str]) -> EventRow:

@@ -9,6 +9,7 @@ from datetime import UTC, datetime
 from sqlmodel import Session, select
 
 from models.errors import InputError, quote, unknown
+from models.redaction import redact
 from models.store import daemon_state
 from models.store.tables import UserRow
 from models.users import Role, User, require_user_name
@@ -52,6 +53,8 @@ def list_users(session: Session) -> Sequence[UserRow]:
 def add_user(session: Session, name: str, role: Role) -> tuple[UserRow, str]:
     """The new user, and their token."""
     require_user_name(name)
+    if redact(name) != name:
+        raise InputError("name: that is a token; give the user's name, and get a new token")
     if known := read_directory(session).named(name):
         raise InputError(
             f"name: {quote(known.name)} is a user already, and a {known.role}; "

@@ -12,6 +12,7 @@ from daemon.cli.read_options import reads_files
 from daemon.cli.write_formats import writer_for
 from daemon.settings import Settings
 from models.authors import Signature
+from models.errors import listed
 from models.files.disk import STANDARD_STREAM, about
 from models.files.inputs import read_plan
 from models.files.read_options import ReadOptions
@@ -152,13 +153,23 @@ def restore(
 ) -> None:
     """Fill an empty database, SQLite or PostgreSQL, from a backup."""
     from models.store import backup
+    from models.store.users import list_users
 
     with opened(settings) as database, out.progress("Restoring"):
         counts = backup.restore(database, path)
-    _tell(out, counts, f"Restored {path}")
+        with database.read() as session:
+            users = [row.name for row in list_users(session)]
+    _tell(out, counts, f"Restored {path}", users=users)
+    if users:
+        out.warn(
+            f"note: the users {listed(users)} are back, with the tokens that they had at the "
+            "backup; remove or replace again any that you have removed or replaced since"
+        )
+    elif not settings.has_login:
+        out.warn("note: the backup has no user, so a daemon on loopback is open to its machine")
 
 
 def _tell(out: Output, rows: dict[str, int], done: str, **more: object) -> None:
     counts = {f"{table}s": rows.get(table, 0) for table in ("plan", "version", "event")}
-    listed = ", ".join(f"{key} {n}" for key, n in counts.items())
-    out.result(counts | more, f"{done}: {listed}.")
+    words = ", ".join(f"{key} {n}" for key, n in counts.items())
+    out.result(counts | more, f"{done}: {words}.")

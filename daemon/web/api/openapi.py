@@ -11,7 +11,6 @@ from pydantic import BaseModel, ConfigDict, Field
 from starlette.routing import BaseRoute
 
 from daemon.web.access.rules import RULES
-from daemon.web.api.cloud_events import BATCHED, STRUCTURED
 from daemon.web.api.responses import Problem
 from daemon.web.api.schemas import definitions_of, event_definitions
 from daemon.web.downloads import MEDIA_TYPES
@@ -20,6 +19,7 @@ from models.fields import Json, Text
 
 _COMPONENTS = "#/components/schemas/"
 _FILE = {"type": "string", "format": "binary"}
+_BINARY = "For binary mode, in which the body is the event's `data`."
 _BINARY_HEADERS = ("specversion", "id", "source", "type", "subject", "time", "note")
 
 
@@ -51,20 +51,11 @@ PROBLEMS: dict[int | str, Json] = {
 }
 ROLLBACK_BODY = _body({"application/json": Rollback.model_json_schema()})
 WHAT_IF_BODY = _body({"application/json": _one_or_many("TrialEvent")})
-EVENTS_BODY = _body(
-    {
-        STRUCTURED: _component("Event"),
-        BATCHED: {"type": "array", "items": _component("Event")},
-        "application/json": {
-            "description": "An event or an array; with `ce-` headers, an event's `data`.",
-            "anyOf": [*_one_or_many("Event")["anyOf"], {"type": "object"}],
-        },
-    }
-) | {
+# One media type alone, since generated clients cannot tell a list's from an object's.
+EVENTS_BODY = _body({"application/json": _one_or_many("Event")}) | {
     "parameters": [
-        {"name": f"ce-{name}", "in": "header", "description": "Binary mode.", "schema": schema}
+        {"name": f"ce-{name}", "in": "header", "description": _BINARY, "schema": {"type": "string"}}
         for name in _BINARY_HEADERS
-        for schema in [{"type": "string"}]
     ]
 }
 PLAN_BODY = _body({"application/json": _component("Plan"), "application/octet-stream": _FILE})

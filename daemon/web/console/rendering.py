@@ -11,11 +11,11 @@ from jinja2.runtime import Context
 from markupsafe import Markup
 
 from daemon.chart.file import STYLE
-from models.authors import NOTE_CHARACTERS
+from models.authors import NOTE_CHARACTERS, author_of_source
 from models.days import count_days, short_day
 from models.events.retraction.log import LINKS_SOURCE
 from models.store.undoing import can_be_undone
-from models.store.versions import Cause
+from models.store.versions import Cause, CauseEvent
 
 _DATE = re.compile(r"(?<= )[0-9]{4}-[0-9]{2}-[0-9]{2}(?![\w-])")
 
@@ -73,8 +73,14 @@ def _cause_lines(cause: Cause) -> list[tuple[str, str]]:
         if event.source == LINKS_SOURCE and because:
             found.setdefault(because, []).append(f"So {moved}.")
         else:
-            found.setdefault(event.summary, []).append(f"Event {event.id} from {event.source}.")
-    return [(words, " ".join(notes)) for words, notes in found.items()] or [(cause.summary, "")]
+            found.setdefault(event.summary, []).append(_byline(event))
+    lines = [(words, " ".join(notes)) for words, notes in found.items()]
+    return lines or [(cause.summary, f"By {', '.join(cause.authors)}.")]
+
+
+def _byline(event: CauseEvent) -> str:
+    by = "" if event.author == author_of_source(event.source) else f", by {event.author}"
+    return f"Event {event.id} from {event.source}{by}."
 
 
 _TEMPLATES = Environment(
