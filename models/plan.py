@@ -224,6 +224,9 @@ class Plan(Model):
             entries[entry.vessel].append(entry)
         return entries
 
+    def awaited_plans(self) -> set[str]:
+        return {one.release_after.plan for one in self.activities if one.release_after}
+
     def unscheduling(self, names: Collection[str]) -> Self:
         """The plan with these activities off the schedule. An entry left empty goes too."""
         off = set(names)

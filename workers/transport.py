@@ -20,11 +20,12 @@ Role = Literal["daemons", "workers", "failing-workers"]
 
 
 class Priority(StrEnum):
-    """The job queues. Each worker serves `full` beside the others, at a low share of the CPU."""
+    """The job queues. A worker serves `full` and `forecasts` apart, at low shares of the CPU."""
 
     EVENTS = "events"
     WHAT_IF = "what-if"
     FULL = "full"
+    FORECASTS = "forecasts"
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,8 @@
 """The worker: warms the kernels once, then forks for every job.
 
-It runs two RQ workers. One takes the short searches. The other takes full replans at a low CPU
-priority, so a weekly re-plan of one plan never holds up the events of another.
+It runs three RQ workers. One takes the short searches. Another takes full replans at a low CPU
+priority, so a weekly re-plan of one plan never holds up the events of another. The third takes
+forecasts at a still lower one, so no search waits for a forecast.
 """
 
 import gc
@@ -23,10 +24,12 @@ from workers import job as _job  # noqa: F401 (imported before the fork, so that
 from workers import registry
 from workers.processes import StopSignals, die_with
 from workers.redis_client import connect, diagnose
+from workers.risk import job as _forecast_job  # noqa: F401
 from workers.rq_internals import ForkingWorker, worker_key
 from workers.transport import BEAT_SECONDS, Priority, Transport
 
 _BACKGROUND_NICENESS = 6  # a fifth of a contested core: it yields to events, but never starves
+_FORECAST_NICENESS = 10  # a tenth
 _SHORT_LIFE_SECONDS = 2.0
 _KEEPS_DYING = "its RQ worker dies as soon as it starts; the worker's log has the error"
 
@@ -87,10 +90,13 @@ class _Child:
 
 
 def warm(wanted: Iterable[str] = ()) -> None:
-    """Load, or on first use compile, every kind's default method and those that are wanted."""
+    """Load, or on first use compile, the default and the wanted methods, and the simulation."""
     for kind, of_kind in registry.METHODS_BY_KIND.items():
         for method in {registry.DEFAULT, *wanted} & of_kind.methods.keys():
             registry.load(kind, method)
+    from workers.risk import forecast
+
+    forecast.warm()
 
 
 def run(url: str, prefix: str, timeout: float) -> None:
@@ -101,6 +107,7 @@ def run(url: str, prefix: str, timeout: float) -> None:
     children = [
         _Child(url, prefix, [Priority.EVENTS, Priority.WHAT_IF], 0),
         _Child(url, prefix, [Priority.FULL], _BACKGROUND_NICENESS),
+        _Child(url, prefix, [Priority.FORECASTS], _FORECAST_NICENESS),
     ]
     while not stop.requested:
         stop.sleep(BEAT_SECONDS if heartbeat.report(children) else BEAT_SECONDS / 25)

@@ -147,7 +147,7 @@ class _Jobs:
         alive = {name for worker in workers for name in worker["names"]}
         queued = set(self._queue.get_job_ids())
         for group, sent in list(self._waiting.items()):
-            in_hand = sent.job.id in queued or _runner(sent.job) in alive
+            in_hand = sent.job.id in queued or runner_of(sent.job) in alive
             sent.suspicions = 0 if in_hand else sent.suspicions + 1
             if sent.suspicions < _SUSPICIONS:
                 continue
@@ -159,7 +159,7 @@ class _Jobs:
         return bool(workers)
 
 
-def _runner(job: Job) -> str | None:
+def runner_of(job: Job) -> str | None:
     """The worker that says it is running the job."""
     with suppress(NoSuchJobError, InvalidJobOperation):
         job.refresh()  # type: ignore[no-untyped-call]

@@ -26,7 +26,9 @@ from models.simulation.draws import (
 )
 from models.uncertainty import DAYS_A_YEAR
 
-Days = NDArray[np.int64]
+Days = NDArray[np.int32]
+
+_FAR = 2**30  # beyond any day that is sampled
 
 
 @dataclass(frozen=True)
@@ -56,7 +58,7 @@ class Sampler:
         self._releases = keys_of(seed, f"release {plan.name}", (names[n] for n in self._may_slip))
         self._gaps = keys_of(seed, f"breakdown {plan.name}", vessels)
         self._lengths = keys_of(seed, f"repair {plan.name}", vessels)
-        self._breakdowns = np.array([risks.breakdowns(v) for v in plan.vessels]).T[..., None]
+        self._breakdowns = _columns([risks.breakdowns(v) for v in plan.vessels])[..., None]
         # Not by plan, since linked fleets work in the same sea.
         self._weather = keys_of(seed, "weather", ["state", "change"])
 
@@ -83,26 +85,27 @@ class Sampler:
         return normal_shares(common + math.sqrt(1 - correlation) * normal_scores(ranks))
 
     def _release_slips(self, worlds: range) -> Days:
-        slips = np.zeros((len(worlds), len(self._durations)), np.int64)
+        slips = np.zeros((len(worlds), len(self._durations)), np.int32)
         if share := self._uncertainty.late_releases:
             draws = uniform(self._releases, worlds)
-            rows, columns = np.nonzero(draws < share)
-            days = _whole(draws[rows, columns] / share, *self._uncertainty.late_release_days)
+            late = np.flatnonzero(draws < share)
+            rows, columns = np.divmod(late, len(self._may_slip))
+            days = _whole(draws.take(late) / share, *self._uncertainty.late_release_days)
             slips[rows, self._may_slip[columns]] = days
         return slips
 
     def _most_breakdowns(self, days: int) -> int:
         mean = float(self._breakdowns[0].max()) / DAYS_A_YEAR * days
-        return math.ceil(mean + 6 * math.sqrt(mean) + 3) if mean else 0
+        return math.ceil(mean + 4 * math.sqrt(mean) + 1) if mean else 0
 
     def _breakdown_spans(self, worlds: range, days: int) -> tuple[Days, Days]:
         per_year, fewest, most = self._breakdowns
         numbers = range(self._most_breakdowns(days))
         waits = -np.log(1 - uniform(numbered(self._gaps, numbers), worlds))
-        waits *= DAYS_A_YEAR / np.maximum(per_year, 1e-30)
-        between = 1 + np.minimum(waits, days).astype(np.int64)
+        waits *= DAYS_A_YEAR / np.maximum(per_year, 1e-20)
+        between = 1 + np.minimum(waits, days).astype(np.int32)
         lasting = _whole(uniform(numbered(self._lengths, numbers), worlds), fewest, most)
-        ends = np.cumsum(between + lasting, axis=-1)
+        ends = np.minimum(np.cumsum(between + lasting, axis=-1), _FAR).astype(np.int32)
         starts = ends - lasting
         return starts, np.where(starts < days, ends, starts)
 
@@ -117,7 +120,7 @@ class Sampler:
             drawn_on = np.arange(days) * (uniform(change, worlds) < 1 / spell)
             draws = np.take_along_axis(draws, np.maximum.accumulate(drawn_on, axis=1), axis=1)
         months = (np.datetime64(self._first_day) + np.arange(days)).astype("datetime64[M]")
-        return draws < np.array(shares)[months.astype(np.int64) % 12]
+        return draws < np.array(shares, np.float32)[months.astype(np.int32) % 12]
 
 
 class RealDays:
@@ -126,7 +129,7 @@ class RealDays:
     def __init__(self, distributions: Sequence[Distribution], worked: Sequence[int] = ()) -> None:
         """Work that has `worked` days behind it, and goes on, is known to take more."""
         done = list(worked) or [0] * len(distributions)
-        self._least = np.array(done, np.int64) + 1
+        self._least = np.array(done, np.int32) + 1
         self._begun = [n for n, days in enumerate(done) if days]
         self._passed = np.array([distributions[n].share_below(done[n] + 0.5) for n in self._begun])
         triangles = {n: d for n, d in enumerate(distributions) if isinstance(d, Triangular)}
@@ -139,17 +142,21 @@ class RealDays:
             # A slice spares two copies.
             (quantiles, list(own) if triangles and skewed else slice(None), parameters)
             for quantiles, own in ((_triangular, triangles), (_two_piece_lognormal, skewed))
-            if len(parameters := np.array(list(own.values())).T)
+            if len(parameters := _columns(list(own.values())))
         ]
 
     def at(self, ranks: Floats) -> Days:
         """By world and then by activity, in the order of the distributions."""
-        days = ranks.copy()
-        days[:, self._begun] = self._passed + days[:, self._begun] * (1 - self._passed)
+        days = ranks.astype(np.float32)
+        days[:, self._begun] = 1 - (1 - days[:, self._begun]) * (1 - self._passed)
         for quantiles, columns, parameters in self._groups:
             days[:, columns] = quantiles(days[:, columns], *parameters)
-        whole = np.rint(np.minimum(days, limits.DAYS)).astype(np.int64, order="C")
+        whole = np.rint(np.minimum(days, limits.DAYS)).astype(np.int32, order="C")
         return np.maximum(whole, self._least)
+
+
+def _columns(rows: Sequence[tuple[float, ...]]) -> Floats:
+    return np.ascontiguousarray(np.array(rows, np.float32).T)
 
 
 def _triangular(ranks: Floats, low: Floats, mode: Floats, high: Floats) -> Floats:
@@ -163,10 +170,11 @@ def _triangular(ranks: Floats, low: Floats, mode: Floats, high: Floats) -> Float
 
 def _two_piece_lognormal(ranks: Floats, median: Floats, below: Floats, above: Floats) -> Floats:
     scores = normal_scores(ranks)
-    found: Floats = median * np.exp(np.minimum(scores, 0) * below + np.maximum(scores, 0) * above)
+    logs = np.minimum(scores, 0) * below + np.maximum(scores, 0) * above
+    found: Floats = median * np.exp(np.minimum(logs, 40))  # which stays finite
     return found
 
 
 def _whole(fractions: Floats, fewest: int | Floats, most: int | Floats) -> Days:
     """Uniform whole numbers, with both limits included."""
-    return np.asarray(fewest + fractions * (most - fewest + 1)).astype(np.int64)
+    return np.minimum(fewest + fractions * (most - fewest + 1), most).astype(np.int32)
