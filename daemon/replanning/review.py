@@ -64,9 +64,10 @@ class Reviewer:
     def _with_tail_fetched(self, head: Head, shifted: Proposal, since: int | None) -> Plan:
         """Work that was only pushed beyond the horizon kept its vessel, which it need not."""
         draft, horizon = shifted.replan.draft, shifted.replan.horizon
+        history = StoredLog(self._database, head.plan.name, head.version.number)
         if since and draft.has_held_work:
             with suppress(InputError):
-                old = StoredLog(self._database, head.plan.name, head.version.number).plan_at(since)
+                old = history.plan_at(max([since, *history.loads_after(since)]))
                 kind = kind_of(old)
                 before = kind.repair(old, horizon).repaired.plan
                 origins = origins_of(kind.timeline(draft.repaired.plan, horizon))
@@ -92,7 +93,7 @@ class Reviewer:
 
 
 def _summary(impact: Impact, scope: Scope) -> str:
-    vessels = [one.vessel for one in impact.vessels]
+    vessels = sorted(one.vessel for one in impact.vessels)
     who = ", ".join(vessels) if len(vessels) <= 4 else f"{len(vessels)} vessels"
     origin = " from a full replan" if scope.full else ""
     return f"a reshuffle of {who}{origin}" + ", with a new baseline" * scope.rebaseline

@@ -65,11 +65,12 @@ def declining(
     with suppress(InputError):  # a plan that is beyond repair has no reshuffle to remember
         draft = kind_of(kept).repair(kept, horizon)
         parts = list(_parts(draft, refused, horizon))
+        standing = [old for old in declined if not any(map(old.overlaps, parts))]
         # Refusing a worse schedule is no reason to refuse a better one.
-        signed = (part.model_copy(update={"refusal": refusal}) for part in parts)
-        better = [part for part in signed if (part.breach, part.gain) >= (0, 0)]
-        others = [old for old in declined if not any(map(old.overlaps, parts))]
-        return _still_open([*others, *better], _timeline(kept, horizon))
+        whole = _reshuffle(draft, kept.but(schedule=refused.schedule), horizon)
+        if (whole.breach, whole.gain) >= (0, 0):
+            standing += [part.model_copy(update={"refusal": refusal}) for part in parts]
+        return _still_open(standing, _timeline(kept, horizon))
     return list(declined)
 
 
@@ -101,7 +102,10 @@ def screen(
 ) -> Screened:
     """A `full` search also tells what a declined reshuffle is still worth, as its days go by."""
     withheld, standing = [], list(declined)
-    for group, routes in results.items() if declined else ():
+    refused_work = {name for old in declined for name in old.activities}
+    for group, routes in results.items():
+        if refused_work.isdisjoint(a for own in routes.values() for e in own for a in e.activities):
+            continue
         try:
             found = _reshuffle(draft, draft.adopt(routes).plan, horizon)
         except (BrokenResultError, InputError):

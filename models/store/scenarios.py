@@ -29,6 +29,7 @@ from models.store.versions import Cause, NotFoundError, plan_row
 
 MOST_SCENARIOS = 100  # of one plan
 NAME_CHARACTERS = 80
+_EVENTS_IN_SUMMARY = 3
 _TRIALS_KEPT, _TRIAL_LIFE = 20, timedelta(days=1)
 
 # A `trial` is a what-if that an open page shows. It is kept, unlisted, so that it can be accepted.
@@ -167,12 +168,18 @@ class Unsaved:
             "version": head.version.number,
             "base_score": head.version.score,
             "as_of": new.horizon.as_of,
-            "summary": new.cause.summary or "no change",
+            "summary": _summary(new.cause),
             "events": tuple(ScenarioEvent.of(*outcome) for outcome in outcomes),
             "result": result,
             "impact": impact_of(head.plan, new.plan, new.horizon),
         }
         return cls(Scenario(**known | keys), new.document)
+
+
+def _summary(cause: Cause) -> str:
+    named = [event.summary for event in cause.events[:_EVENTS_IN_SUMMARY]]
+    more = [f"and {cause.event_count - len(named)} more"] * (cause.event_count > len(named))
+    return "; ".join(named + more)
 
 
 @cache

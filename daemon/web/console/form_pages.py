@@ -32,6 +32,7 @@ from models.plan import Plan
 from models.replanning.prepare import Context, prepare
 from models.store import actions, commit, inbox, links
 from models.store.commit import ConflictError
+from models.store.event_log import StoredLog
 from models.store.evidence import applied_events
 from models.store.versions import NotFoundError, get_plan, get_version
 from models.users import Role, User
@@ -141,7 +142,10 @@ def _is_doubtful(service: Backend, user: User, event: Event) -> bool:
     with service.database.read() as session:
         head, dependants = commit.read_head(session, name), links.dependants(session, name)
         others_first = bool(inbox.pending(session, name, 1))
-    context = Context(memory=head.memory, dependants=frozenset(dependants), shift_only=True)
+    log = StoredLog(service.database, name, head.version.number)
+    context = Context(
+        memory=head.memory, dependants=frozenset(dependants), log=log, shift_only=True
+    )
     try:
         work = prepare(head.plan, [event.arrived(datetime.now(UTC))], service.horizon(), context)
     except InputError:  # the plan is beyond repair, which the report's outcome will say
