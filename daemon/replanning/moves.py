@@ -8,23 +8,19 @@ import hashlib
 import json
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from datetime import UTC, date, datetime
+from datetime import UTC, datetime
 from functools import cached_property
-
-from pydantic import BaseModel, ConfigDict, Field
 
 from daemon.replanning.replanner import Policy, Replanner
 from daemon.replanning.what_if import Trial, with_links
 from models.authors import Signature
-from models.days import first_day, to_date
 from models.errors import InputError
 from models.events.envelope import Event, new_event
 from models.events.outcomes import Outcome
-from models.events.state import find
 from models.explain.evidence import AppliedEvent, Evidence
-from models.fields import Day, Id, Json
-from models.plan import Plan
+from models.fields import Json
 from models.registry import kind_of
+from models.replanning.moves import Move, as_data
 from models.replanning.prepare import Replan
 from models.report import Finding, Report
 from models.store import commit, decisions, inbox, links, previews
@@ -34,18 +30,6 @@ from models.store.versions import Version, get_version
 
 SOURCE = "tieback/move"
 MOST_MOVES = 20  # a version's cause names so many events, and Undo takes back those that it names
-
-
-class Move(BaseModel):
-    """One activity's new place."""
-
-    model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
-
-    activity: Id
-    vessel: Id | None = Field(None, description="Default: the one that has it.")
-    start: Day | None = Field(
-        None, description="Of its entry, loading included. Default: about when it starts now."
-    )
 
 
 @dataclass(frozen=True)
@@ -83,11 +67,9 @@ class MovePreview:
     def clean(self) -> bool:
         return not (self.refusals or self.report.broken or self.breaches)
 
-    def soonest(self, move: Move) -> date | None:
-        """The day on which the work would start, if that is later than the planner asked."""
-        entries = (e for e in self.trial.result.plan.schedule if move.activity in e.activities)
-        late = (e.start for e in entries if e.pinned and e.pinned < e.start)
-        return next(late, None) if move.start else None
+    def with_links(self, database: Database, replanner: Replanner) -> "MovePreview":
+        """With what would follow in the plans that wait on this one, which workers search."""
+        return replace(self, trial=with_links(database, replanner, self.trial))
 
     def to_json(self) -> Json:
         return self.trial.to_json() | {
@@ -102,16 +84,6 @@ def _limit(finding: Finding) -> tuple[str, ...]:
     return finding.rule, *whose
 
 
-def start_for(plan: Plan, activity: str, vessel: str, works_from: date, today: date) -> date:
-    """The start that puts the work itself on that day, since a voyage has to load first."""
-    name = find(plan.activities, "activity", activity).id
-    rules = kind_of(plan).work_rules(plan)
-    calendar, start = rules.calendar(find(plan.vessels, "vessel", vessel).id), first_day(works_from)
-    if setup := rules.setup_days([name]):
-        start = calendar.start_of(start, setup)
-    return to_date(max(start, first_day(today)))
-
-
 def try_moves(
     database: Database,
     replanner: Replanner,
@@ -120,7 +92,7 @@ def try_moves(
     by: Signature,
     seen: str = "",
 ) -> MovePreview:
-    """With `seen`, it is for publication: only on that version, and with no linked plan tried."""
+    """With `seen`, only on that preview's version. No worker is asked."""
     if not 1 <= len(moves) <= MOST_MOVES:
         raise InputError(f"moves: give 1 to {MOST_MOVES} at a time, not {len(moves)}")
     with database.read() as session:
@@ -130,8 +102,8 @@ def try_moves(
         previews.require_same_version(seen, head.version.number)
     now, basis = datetime.now(UTC), seen or str(head.version.number)
     events = [
-        _event(head.plan, move, _event_id(name, basis, moves, n), by).arrived(now, by.author)
-        for n, move in enumerate(moves)
+        _event(name, data, _event_id(name, basis, moves, n), by).arrived(now, by.author)
+        for n, data in enumerate(as_data(head.plan, moves))
     ]
     proposal = replanner.propose(head, events, dependants, policy=Policy.SHIFT)
     outcomes = list(zip(events, proposal.replan.verdicts, strict=True))
@@ -140,7 +112,6 @@ def try_moves(
     ]
     result = replace(proposal.version, cause=proposal.version.cause.signed(by))
     trial = Trial(head, result, outcomes, Evidence([*told, *applied]), sorted(dependants), [])
-    trial = trial if seen else with_links(database, replanner, trial)
     return MovePreview(moves, trial, proposal.replan)
 
 
@@ -167,16 +138,12 @@ def publish_moves(
 
 
 def _event_id(name: str, seen: str, moves: Sequence[Move], index: int) -> str:
-    content = json.dumps([name, seen, [move.model_dump(mode="json") for move in moves], index])
+    content = json.dumps([name, seen, [move.to_json() for move in moves], index])
     return hashlib.sha256(content.encode()).hexdigest()[:10]
 
 
-def _event(plan: Plan, move: Move, id: str, by: Signature) -> Event:
-    homes = (entry.vessel for entry in plan.schedule if move.activity in entry.activities)
-    if not (vessel := move.vessel or next(homes, None)):
-        find(plan.activities, "activity", move.activity)
-        raise InputError(f"vessel: is missing, and {move.activity} is on none yet")
-    data = move.model_dump(mode="json", exclude_none=True) | {"vessel": vessel}
+def _event(name: str, data: Json, id: str, by: Signature) -> Event:
     note = {"note": by.note} if by.note else {}
-    document = new_event("activity.assigned", plan.name, data, source=SOURCE, id=id)
-    return Event.model_validate(document | note)
+    return Event.model_validate(
+        new_event("activity.assigned", name, data, source=SOURCE, id=id) | note
+    )

@@ -6,16 +6,20 @@ from itertools import count
 from math import ceil
 from typing import ClassVar
 
+from pydantic import Field
+
 from models import limits
 from models.days import count_days, day_after, first_day, last_day, to_date
-from models.errors import InputError
+from models.errors import InputError, unknown
 from models.events.base import Data
 from models.events.progress import placeholder, require_unfinished, scheduled
 from models.events.state import PlanState
-from models.fields import Day, Id, Json
+from models.fields import Day, Flag, Id, Json
 from models.history.assumptions import Assumption
 from models.plan import Entry
 from models.registry import kind_of
+
+_CARGO_RULES = ("overload", "maintenance")
 
 
 class _PinSetting(Data):
@@ -73,9 +77,15 @@ class ActivityAssigned(Data, event="activity.assigned"):
     activity: Id
     vessel: Id
     start: Day | None = None
+    with_: Id | None = Field(
+        None, alias="with", title="on board with", description="Work whose voyage it joins."
+    )
+    ahead: Flag = Field(False, description="It is done just before that work, not just after it.")
 
     def words(self) -> str:
-        return f"{self.activity} goes to {self.vessel}" + f" on {self.start}" * bool(self.start)
+        words = f"{self.activity} goes to {self.vessel}" + f" on {self.start}" * bool(self.start)
+        order = "before" if self.ahead else "after"
+        return f"{words}, on board {order} {self.with_}" if self.with_ else words
 
     def admit(self, state: PlanState) -> PlanState:
         name, vessel = self.activity, state.vessel(self.vessel).id
@@ -88,7 +98,7 @@ class ActivityAssigned(Data, event="activity.assigned"):
             )
         entry = state.entry_of(name)
         assert entry
-        if entry.vessel == vessel and self.start in (None, entry.start):
+        if not self.with_ and entry.vessel == vessel and self.start in (None, entry.start):
             return state.given(no_effect=True, vessel=vessel, start=entry.start)
         if (family := state.vessel(entry.vessel).family) not in (None, state.vessel(vessel).family):
             state = state.warning(f"{name} leaves its family, {family}")
@@ -97,6 +107,8 @@ class ActivityAssigned(Data, event="activity.assigned"):
             raise InputError(
                 f"data.start: {self.start} is past; send voyage.started with its vessel instead"
             )
+        if self.with_:
+            return self._admit_on_board(state)
         wanted = self.start or (state.today if state.circumstances.days_done else entry.start)
         trial = self._placed(state, max(wanted, self.start or state.today), pinned=bool(self.start))
         schedule = trial.trial_repair().repaired.plan.schedule
@@ -106,10 +118,59 @@ class ActivityAssigned(Data, event="activity.assigned"):
                 f"data.vessel: same_vessel ties {name} to {placed.vessel}; "
                 "drop that from its link with activity.changed first"
             )
-        possible = placed.start
+        return self._starting(state, placed.start)
+
+    def _starting(self, state: PlanState, possible: date) -> PlanState:
         if self.start and possible > self.start:
-            state = state.warning(f"{vessel} cannot start {name} before {possible} as things stand")
-        return state.given(vessel=vessel, start=self.start or possible)
+            state = state.warning(
+                f"{self.vessel} cannot start {self.activity} before {possible} as things stand"
+            )
+        return state.given(vessel=self.vessel, start=self.start or possible)
+
+    def _admit_on_board(self, state: PlanState) -> PlanState:
+        name, kind = self.activity, kind_of(state.plan)
+        if kind.work_rules(state.plan).setup_days([name]) is None:
+            raise InputError(f"data.with: a {state.plan.kind} plan has no voyages to join")
+        if state.circumstances.days_done or state.activity(name).is_reported:
+            raise InputError(f"data.with: {name} has begun, so its rest needs a voyage of its own")
+        host = self._host(state)
+        wanted = self.start or host.pinned
+        trial = self._on_board(state, wanted or host.start, pinned=bool(wanted))
+        for fault in kind.check(trial.plan, state.horizon).broken:
+            if name in fault.activities and fault.rule in _CARGO_RULES:
+                raise InputError(f"data.with: with {name}, that voyage {fault.message}")
+        schedule = trial.trial_repair().repaired.plan.schedule
+        possible = next(entry.start for entry in schedule if name in entry.activities)
+        return self._starting(state, possible).given(start=wanted or possible)
+
+    def _host(self, state: PlanState) -> Entry:
+        name = self.with_ or ""
+        if all(activity.id != name for activity in state.plan.activities):
+            names = (activity.id for activity in state.plan.activities)
+            raise InputError(f"data.with: {unknown('activity', name, names)}")
+        host = state.entry_of(name)
+        if name == self.activity or host is None or host.vessel != self.vessel:
+            raise InputError(f"data.with: {name} is no other work of {self.vessel}")
+        if state.past().find(name):
+            raise InputError(f"data.with: the voyage with {name} has left already")
+        return host
+
+    def _on_board(self, state: PlanState, start: date, *, pinned: bool) -> PlanState:
+        """In a replay the voyage may be gone, and the activity then has one of its own."""
+        name, host = self.activity, state.entry_of(self.with_ or "")
+        if host is None or host.started:
+            return self._placed(state, start, pinned=pinned)
+        cargo = [other for other in host.activities if other != name]
+        cargo.insert(cargo.index(self.with_ or "") + (not self.ahead), name)
+        entry = host.but(
+            vessel=self.vessel,
+            start=start,
+            end=None,
+            activities=tuple(cargo),
+            setup_days=kind_of(state.plan).work_rules(state.plan).setup_days(cargo),
+            pinned=start if pinned else None,
+        )
+        return _ahead_of_others(state, entry).assuming(state.assumed.without([name]))
 
     def _measure_handover(self, state: PlanState) -> PlanState:
         name, past = self.activity, state.past()
@@ -141,6 +202,9 @@ class ActivityAssigned(Data, event="activity.assigned"):
                 "it was there already, and is pinned"
             )
         assert given.start
+        if self.with_:
+            state = self._on_board(state, given.start, pinned=True)
+            return state.noting(f"the whole voyage is pinned to {given.start}")
         state = self._placed(state, given.start, pinned=True)
         return state if self.start else state.noting(f"it is pinned to {given.start}")
 
@@ -157,18 +221,23 @@ class ActivityAssigned(Data, event="activity.assigned"):
         entry = Entry.model_validate(keys | ({"pinned": start} if pinned else {}))
         rules = kind_of(state.plan).work_rules(state.plan)
         entry = entry.but(setup_days=rules.setup_days([name]))
-        others = [
-            e.but(start=start) if e.vessel == vessel and _in_the_way(e, start, state.today) else e
-            for e in state.plan.unscheduling([name]).schedule
-        ]
         assumed = state.assumed.without([name])
         if start < state.today:
             assumed = assumed.including(Assumption.of(entry, first_day(state.today)))
-        state = state.with_plan(schedule=(entry, *others)).assuming(assumed)
+        state = _ahead_of_others(state, entry).assuming(assumed)
         if not state.circumstances.days_done:
             return state
         activity = state.activity(name).but(remaining_days=None, progress_on=None)
         return state.with_activity(kind_of(state.plan).delayed(state.plan, activity, -saved))
+
+
+def _ahead_of_others(state: PlanState, entry: Entry) -> PlanState:
+    start, today = entry.start, state.today
+    others = [
+        e.but(start=start) if e.vessel == entry.vessel and _in_the_way(e, start, today) else e
+        for e in state.plan.unscheduling(entry.activities).schedule
+    ]
+    return state.with_plan(schedule=(entry, *others))
 
 
 def _in_the_way(entry: Entry, start: date, today: date) -> bool:

@@ -27,6 +27,10 @@ def move(
         list[str] | None,
         typer.Option(metavar="DATE", help="Loading included. Default: about when it starts now."),
     ] = None,
+    with_: Annotated[
+        str | None, typer.Option("--with", metavar="ACTIVITY", help="Join its voyage, after it.")
+    ] = None,
+    ahead: Annotated[bool, typer.Option("--ahead", help="With --with: before it.")] = False,
     publish: Annotated[bool, typer.Option("--publish", help="Publish the move.")] = False,
     seen: Seen = None,
     note: Note = None,
@@ -36,16 +40,22 @@ def move(
     With several activities, give --vessel once, or once for each; likewise --start.
     """
     from daemon.cli.views.previews import show_moves
-    from daemon.replanning.moves import Move, publish_moves, try_moves
+    from daemon.replanning.moves import publish_moves, try_moves
     from daemon.replanning.what_if import replanner_for_command
+    from models.replanning.moves import Move
 
-    if not (vessel or start):
-        raise InputError("say where it goes: give --vessel, --start or both")
+    if not (vessel or start or with_):
+        raise InputError("say where it goes: give --vessel, --start or --with")
     vessels = _for_each("--vessel", vessel, activities)
     days = [day and day_flag("--start", day) for day in _for_each("--start", start, activities)]
+    # Several that join one voyage keep their order.
+    hosts = [with_] * len(activities) if ahead or not with_ else [with_, *activities[:-1]]
     moves = [
-        validate(Move, {"activity": one, "vessel": to, "start": day or None})
-        for one, to, day in zip(activities, vessels, days, strict=True)
+        validate(
+            Move,
+            {"activity": one, "vessel": to, "start": day or None, "with": host, "ahead": ahead},
+        )
+        for one, to, day, host in zip(activities, vessels, days, hosts, strict=True)
     ]
     by, version = Signature.of_command(note), None
     with (
@@ -55,6 +65,8 @@ def move(
         preview = try_moves(database, replanner, name, moves, by)
         if seen or (publish and not preview.refusals):
             version = publish_moves(database, replanner, name, moves, by, seen or preview.seen)
+        else:
+            preview = preview.with_links(database, replanner)
     show_moves(out, preview, version)
     return Exit.DONE if preview.clean else Exit.FINDINGS
 

@@ -4,13 +4,14 @@ from fastapi import APIRouter, Response
 from fastapi.responses import JSONResponse
 from pydantic import BaseModel, ConfigDict, Field
 
-from daemon.replanning.moves import MOST_MOVES, Move, publish_moves, try_moves
+from daemon.replanning.moves import MOST_MOVES, publish_moves, try_moves
 from daemon.web.access.rules import Caller, needs
 from daemon.web.api import openapi, responses
 from daemon.web.api.scenario_shapes import body_of
 from daemon.web.backend import PlanName, Service
 from daemon.web.bodies import SmallBody, json_of
 from models.fields import Json, Text
+from models.replanning.moves import Move
 from models.users import Role
 from models.validation import validate
 
@@ -55,6 +56,7 @@ def preview_moves(service: Service, user: Caller, name: PlanName, body: SmallBod
     moves = validate(Moves, json_of(body), "body").moves
     with service.trial_turn():
         preview = try_moves(service.database, service.replanner, name, moves, user.signs())
+        preview = preview.with_links(service.database, service.replanner)
     return JSONResponse(preview.to_json())
 
 

@@ -1,13 +1,14 @@
 """The console's moves by hand. The address holds the moves, so a reload works them out again."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import nullcontext
 from itertools import zip_longest
 from typing import Annotated, NamedTuple
 
 from fastapi import APIRouter, Depends, Request, Response
 
 from daemon.chart.scale import Zoom
-from daemon.replanning.moves import Move, MovePreview, publish_moves, start_for, try_moves
+from daemon.replanning.moves import MOST_MOVES, MovePreview, publish_moves, try_moves
 from daemon.web.access.rules import Caller, needs
 from daemon.web.backend import Backend, PlanName, Service
 from daemon.web.bodies import Form
@@ -17,31 +18,40 @@ from daemon.web.console.responses import page, see_other
 from models.errors import InputError, OvertakenError
 from models.events.data import data_of
 from models.events.outcomes import Outcome
+from models.replanning.moves import Alternative, Alternatives, Move, meanings_of_drop
 from models.store.versions import get_plan, get_version
 from models.users import Role, User
 from models.validation import validate
 
 _FORM = "activity.assigned"
-_KEYS = ("activity", "vessel", "start")
+_KEYS = ("activity", "vessel", "start", "with", "ahead")
 
 router = APIRouter(prefix="/plans/{name}/move")
+
+
+class Link(NamedTuple):
+    """Words, and the address of the preview that they lead to."""
+
+    words: str
+    url: str
 
 
 class MoveLine(NamedTuple):
     """One move in the preview's list."""
 
     words: str
-    refusal: str | None
-    doubts: list[str]
-    remark: str | None
     without: str  # the address of the preview with this move left out
-    later: tuple[object, str] | None  # the first day that is possible, and that move's address
+    refusal: str | None = None
+    remark: str | None = None
+    doubts: Sequence[str] = ()
+    soonest: Link | None = None  # the first day that is possible, if it was given an earlier one
+    others: Sequence[Link] = ()
 
 
 async def _moves(request: Request) -> list[Move]:
     columns = (request.query_params.getlist(key) for key in _KEYS)
     rows = (zip(_KEYS, row, strict=True) for row in zip_longest(*columns))
-    return [validate(Move, {key: text for key, text in row if text}) for row in rows]
+    return [validate(Move, {k: k == "ahead" or text for k, text in row if text}) for row in rows]
 
 
 Moves = Annotated[list[Move], Depends(_moves)]
@@ -50,8 +60,8 @@ Moves = Annotated[list[Move], Depends(_moves)]
 def _url(name: str, moves: Sequence[Move], **query: object) -> str:
     if not moves:
         return plan_url(name)
-    columns = {key: [getattr(move, key) or "" for move in moves] for key in _KEYS}
-    return plan_url(name, "move", **columns, **query)
+    columns = {key: [move.to_json().get(key, "") for move in moves] for key in _KEYS}
+    return plan_url(name, "move", **{key: own for key, own in columns.items() if any(own)}, **query)
 
 
 @router.get("")
@@ -68,21 +78,35 @@ def move_page(
     query = request.query_params
     if "bar" in query:
         dropped = {"activity": query["bar"], "vessel": query.get("lane"), "start": query.get("day")}
-        move = _dropped(service, name, validate(Move, dropped))
-        others = [one for one in moves if one.activity != move.activity]
+        others = [one for one in moves if one.activity != query["bar"]]
+        move = _dropped(service, user, name, others, validate(Move, dropped))
         return see_other(_url(name, [*others, move], zoom=zoom))
     if not moves:
         return see_other(plan_url(name, "report", type=_FORM))
     return _preview(request, service, user, name, moves, zoom)
 
 
-def _dropped(service: Backend, name: str, move: Move) -> Move:
-    if not (move.vessel and move.start):
+def _dropped(service: Backend, user: User, name: str, others: list[Move], drop: Move) -> Move:
+    """It joins the voyage that it was dropped on, if it fits in."""
+    if not (drop.vessel and drop.start):
         raise InputError("a bar that is dropped needs its lane and its day")
-    with service.database.read() as session:
-        plan = get_plan(session, get_version(session, name))
-    start = start_for(plan, move.activity, move.vessel, move.start, service.horizon().as_of)
-    return move.model_copy(update={"start": start})
+    if others:
+        plan = _tried(service, user, name, others).trial.result.plan
+    else:
+        with service.database.read() as session:
+            plan = get_plan(session, get_version(session, name))
+    *joined, alone = meanings_of_drop(
+        plan, service.horizon(), drop.activity, drop.vessel, drop.start
+    )
+    for move in joined:
+        _, verdict = _tried(service, user, name, [*others, move]).trial.outcomes[-1]
+        if verdict.outcome is Outcome.APPLIED:
+            return move
+    return alone
+
+
+def _tried(service: Backend, user: User, name: str, moves: Sequence[Move]) -> MovePreview:
+    return try_moves(service.database, service.replanner, name, moves, user.signs())
 
 
 def _preview(
@@ -96,13 +120,16 @@ def _preview(
     note: str = "",
 ) -> Response:
     try:
-        preview = try_moves(service.database, service.replanner, name, moves, user.signs())
+        preview = _tried(service, user, name, moves)
+        with service.trial_turn() if preview.trial.dependants else nullcontext():
+            preview = preview.with_links(service.database, service.replanner)
     except InputError as error:
-        given = {key: str(value) for key, value in moves[-1] if value} if moves else {}
+        given = {key: str(value) for key, value in moves[-1].to_json().items()} if moves else {}
         return form_again(request, service, name, {"type": _FORM, **given}, str(error))
+    lines = list(_lines(name, preview, zoom))
     # A start that cannot be met is told with its move.
-    own = {(move.activity,) for move in moves if preview.soonest(move)}
-    breaches = [f for f in preview.breaches if f.rule != "pin" or f.activities not in own]
+    told = {move.activity for move, line in zip(moves, lines, strict=True) if line.soonest}
+    breaches = [f for f in preview.breaches if f.rule != "pin" or told.isdisjoint(f.activities)]
     return page(
         request,
         "move.html",
@@ -110,7 +137,7 @@ def _preview(
         name=name,
         url=_url(name, moves),
         preview=preview,
-        lines=[_line(name, preview, index, zoom) for index in range(len(moves))],
+        lines=lines,
         findings=[*preview.report.broken, *breaches],
         view=view_of(preview.trial, zoom),
         overtaken=overtaken,
@@ -118,22 +145,30 @@ def _preview(
     )
 
 
-def _line(name: str, preview: MovePreview, index: int, zoom: Zoom) -> MoveLine:
-    before, move, after = preview.moves[:index], preview.moves[index], preview.moves[index + 1 :]
-    event, verdict = preview.trial.outcomes[index]
-    reason = in_form_words([verdict.reason])[0] if verdict.reason else None
-    applied, later = verdict.outcome is Outcome.APPLIED, None
-    if applied and (day := preview.soonest(move)):
-        moves = [*before, move.model_copy(update={"start": day}), *after]
-        later = day, _url(name, moves, zoom=zoom)
-    return MoveLine(
-        words=data_of(event).words(),
-        refusal=None if applied else reason,
-        doubts=in_form_words([w for w in verdict.warnings if not (later and str(later[0]) in w)]),
-        remark=reason if applied else None,
-        without=_url(name, [*before, *after], zoom=zoom),
-        later=later,
-    )
+def _lines(name: str, preview: MovePreview, zoom: Zoom) -> Iterator[MoveLine]:
+    trial, moves = preview.trial, preview.moves
+    choices = Alternatives(trial.head.plan, trial.result.plan, trial.result.horizon, moves)
+
+    def link(index: int, other: Alternative) -> Link:
+        instead = [*moves[:index], *other.moves, *moves[index + 1 :]]
+        return Link(other.words, _url(name, instead, zoom=zoom))
+
+    for index, (move, (event, verdict)) in enumerate(zip(moves, trial.outcomes, strict=True)):
+        line = MoveLine(data_of(event).words(), link(index, Alternative("", [])).url)
+        reason = in_form_words([verdict.reason or ""])[0]
+        if verdict.outcome is not Outcome.APPLIED:
+            yield line._replace(refusal=reason)
+            continue
+        soonest = choices.soonest(move)
+        others = (one for one in choices.others(move) if len(moves) + len(one.moves) <= MOST_MOVES)
+        yield line._replace(
+            remark=reason,
+            doubts=in_form_words(
+                [w for w in verdict.warnings if not (soonest and soonest.words in w)]
+            ),
+            soonest=soonest and link(index, soonest),
+            others=[link(index, one) for one in others],
+        )
 
 
 @router.post("")

@@ -6,12 +6,13 @@ from datetime import timedelta
 
 import pytest
 
-from daemon.replanning.moves import Move, publish_moves, start_for, try_moves
+from daemon.replanning.moves import publish_moves, try_moves
 from models.authors import Signature
 from models.days import Horizon, to_date
 from models.errors import InputError, OvertakenError
 from models.events.envelope import new_event
 from models.registry import KINDS, kind_of
+from models.replanning.moves import Alternatives, Move, meanings_of_drop
 from models.store import inbox
 from models.store.database import Database
 from tests.support.campaigns import small_campaign
@@ -57,6 +58,15 @@ def move(activity, vessel=None, start=None):
     return Move(activity=activity, vessel=vessel, start=None if start is None else day(start))
 
 
+def on_board(activity, host, **keys):
+    return Move.model_validate({"activity": activity, "with": host, **keys})
+
+
+def alternatives(preview):
+    trial = preview.trial
+    return Alternatives(trial.head.plan, trial.result.plan, trial.result.horizon, preview.moves)
+
+
 def test_a_preview_stores_nothing_and_is_published_exactly_and_once(desk):
     preview = desk.preview(move("A", "V2", 20))
 
@@ -95,17 +105,64 @@ def test_what_cannot_be_done_is_not_published_and_passed_limits_are_named(desk):
     with pytest.raises(InputError, match="V1 cannot do C"):
         desk.publish(impossible)
     assert [(one.rule, one.activities) for one in late.breaches] == [("deadline", ("A",))]
-    assert (early.clean, str(early.soonest(early.moves[0]))) == (False, day(12))
-    assert desk.preview(move("B", "V2", 12)).clean
+    soonest = alternatives(early).soonest(early.moves[0])
+    assert (early.clean, soonest.moves) == (False, [move("B", "V2", 12)])
+    assert desk.preview(*soonest.moves).clean
 
 
 def test_a_dropped_bar_lands_on_its_day_although_a_voyage_loads_first(desk):
-    start = start_for(desk.plan(), "A", "V2", TODAY + timedelta(30), TODAY)
+    (dropped,) = meanings_of_drop(desk.plan(), Horizon(TODAY), "A", "V2", TODAY + timedelta(30))
 
-    plan = desk.preview(Move(activity="A", vessel="V2", start=start)).trial.result.plan
+    preview = desk.preview(dropped)
 
+    plan = preview.trial.result.plan
+    (no_wait,) = alternatives(preview).others(dropped)
+    assert no_wait.moves[0].start == entry_of(plan, "C").end + timedelta(1)
     at = kind_of(plan).timeline(plan, Horizon(TODAY)).placements["A"]
     assert str(to_date(at.span.start)) == day(30)
+
+
+@pytest.fixture
+def voyages(sqlite):
+    loads = {"A": 30, "B": 30, "C": 30, "D": 50, "E": 10}
+    work = {name: {"days": 10, "load": load} for name, load in loads.items()}
+    schedule = [entry("V1", 0, "A", "B"), entry("V2", -2, "E"), entry("V2", 15, "C", "D")]
+    return Desk(sqlite, "small").load(small_plan(work, schedule, vessels=["V1", "V2"]))
+
+
+@pytest.mark.parametrize(("dropped_on", "cargo"), [(8, "CAB"), (14, "ACB"), (25, "ABC")])
+def test_a_bar_that_is_dropped_on_a_voyage_goes_on_board_at_that_place(voyages, dropped_on, cargo):
+    when = TODAY + timedelta(dropped_on)
+    joined, _ = meanings_of_drop(voyages.plan(), Horizon(TODAY), "C", "V1", when)
+
+    voyages.publish(preview := voyages.preview(joined))
+
+    host = entry_of(voyages.plan(), "C")
+    assert (host.vessel, "".join(host.activities), host.pinned) == ("V1", cargo, TODAY)
+    assert preview.clean
+
+
+@pytest.mark.parametrize(
+    ("host", "reason"),
+    [("D", "carries 110, which is 10 over"), ("E", "has left already"), ("A", "no other work")],
+)
+def test_a_voyage_that_is_full_or_gone_takes_nothing_on_board(voyages, host, reason):
+    (refusal,) = voyages.preview(on_board("A", host)).refusals
+
+    assert reason in refusal
+
+
+def test_a_whole_voyage_is_moved_and_undone_after_other_events(voyages):
+    before, preview = voyages.plan(), voyages.preview(one := move("B", "V2", 60))
+    whole = alternatives(preview).others(one)[-1]
+
+    version = voyages.publish(voyages.preview(*whole.moves))
+
+    moved = entry_of(voyages.plan(), "A")
+    assert (moved.vessel, moved.activities, str(moved.pinned)) == ("V2", ("A", "B"), day(60))
+    voyages.apply(event("activity.changed", activity={"id": "E", "load": 20}))
+    voyages.undo(version)
+    assert voyages.plan().entries_by_vessel() == before.entries_by_vessel()
 
 
 @pytest.mark.parametrize("kind", KINDS)

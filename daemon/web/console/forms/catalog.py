@@ -127,6 +127,9 @@ _WORK = {
             ._replace(kind=VOYAGES),
             Field("start", "Starts on", "date", "Empty: about when it does now.", False)
             ._replace(kind=CAMPAIGN),
+            Field("with", "On board with", "activity", "Empty: a voyage of its own.", False)
+            ._replace(kind=VOYAGES),
+            Field("ahead", "Do it before that work, not after", "flag", "", False, kind=VOYAGES),
         ),
         page="move",
     ),

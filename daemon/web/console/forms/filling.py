@@ -18,6 +18,12 @@ from models.plan import Activity, Plan, Vessel, Well
 SOURCE = "console"
 WAS = "was."  # before a key: what an edit's form first showed, so that only changes are sent
 
+# What a copy does not take over from its model.
+_OWN = (
+    *("id", "notes", "from", "until"),
+    *("well", "release", "release_after", "deadline", "latest_start", "after", "opens_well"),
+)
+
 Values = Mapping[str, str]
 
 _PATH = re.compile(r"\bdata\.([\w.]+)(?:\[[^:]*)?:|\bdata: ")
@@ -78,7 +84,8 @@ def values_of_object(form: EventForm, plan: Plan, chosen: Values) -> dict[str, s
     if subject is None or not (name or subject == "rules"):
         return {}
     keys = _object(plan, subject, name).model_dump(mode="json", by_alias=True)
-    shown = _shown(form, plan, {subject: keys | {"id": None}})
+    shown = _shown(form, plan, {subject: keys if form.edits else keys | dict.fromkeys(_OWN)})
+    shown = {key: text for key, text in shown.items() if text}
     return shown | {WAS + key: text for key, text in shown.items() if form.edits}
 
 

@@ -44,6 +44,7 @@ _LABELS = {
     "well.rate": "Oil rate",
     "well.notes": "Notes on the well",
 }
+_HINTS = {"vessel.from": "", "vessel.until": "Empty: no end.", "activity.notes": ""}
 _REQUIRED = {(VOYAGES, "activity", "days"), (VOYAGES, "vessel", "family")}
 _POSITION = Field("position", "Position", "json", "East and north in km, such as 12.5, -3.")
 _DAYS_BY_TYPE = Field("days", "Days by type of work", "days", "Such as drilling: 30, workover: 12.")
@@ -59,6 +60,7 @@ def object_fields(key: str, main: str, *, section: str = "") -> Iterator[Field]:
             yield field._replace(
                 key=f"{key}.{name}",
                 label=_LABELS.get(f"{key}.{name}", field.label),
+                hint=_HINTS.get(f"{key}.{name}", field.hint),
                 required=(kind, key, name) in _REQUIRED,
                 section=section or ("" if name in first else _section(name)),
                 kind=kind,

@@ -7,7 +7,8 @@ for (const select of document.querySelectorAll("select[data-search]")) {
   const search = Object.assign(document.createElement("input"), {
     type: "search",
     className: "search",
-    placeholder: `Search: ${select.dataset.search}`,
+    placeholder: "Search",
+    title: `By ${select.dataset.search}`,
     ariaLabel: "Search the list",
   });
   const count = Object.assign(document.createElement("small"), { role: "status" });
