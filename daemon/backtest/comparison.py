@@ -7,6 +7,7 @@ from concurrent.futures import ProcessPoolExecutor
 from dataclasses import asdict, dataclass
 from statistics import fmean, stdev
 
+from daemon.backtest.paired import Difference, paired_difference
 from daemon.backtest.policies import Policy
 from daemon.backtest.runs import Setup, run
 from models.fields import Json
@@ -35,8 +36,13 @@ class Row:
         costs = [outcome.cost for outcome in self.outcomes]
         return round(stdev(costs) / len(costs) ** 0.5, 2) if len(costs) > 1 else None
 
-    def to_json(self) -> Json:
-        policy = self.policy
+    def against(self, other: "Row") -> Difference:
+        """How much more this policy costs in the same worlds."""
+        return paired_difference(*([one.cost for one in row.outcomes] for row in (self, other)))
+
+    def to_json(self, own: "Row") -> Json:
+        """`own` has the plan's own rules."""
+        policy, difference = self.policy, self.against(own)
         return {
             "name": policy.name,
             "method": policy.method,
@@ -44,6 +50,8 @@ class Row:
             "hindsight": policy.hindsight,
             **asdict(self.summary),
             "cost_error": self.cost_error,
+            "cost_difference": difference.mean,
+            "cost_difference_interval": difference.interval,
             "years": list(map(asdict, self.outcomes)),
         }
 

@@ -4,10 +4,11 @@ import json
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from models.expected.build import seeks_expected_cost
 from models.fields import Json
 from models.plan import Plan
 from models.registry import parse_plan
-from models.risks import without_uncertainty
+from models.risks import states_uncertainty, without_uncertainty
 from workers.registry import DEFAULT, REPAIR
 
 USUAL_STEADINESS = (0.0, 1.0, 3.0)
@@ -29,18 +30,35 @@ class Policy:
         document = plan.to_json()
         return parse_plan(document | {"rules": _merged(plan.rules.to_json(), self.rules)})
 
+    def equals(self, other: "Policy", plan: Plan) -> bool:
+        """Whether both answer this plan's events alike."""
+        one, two = (_effective(policy.applied(plan)) for policy in (self, other))
+        return self.method == other.method and one == two
+
+
+LEFT_OUT = Policy("uncertainty left out", {"uncertainty": None})
+
 
 def policies_for(plan: Plan, steadiness: Sequence[float], rules: Sequence[Json]) -> list[Policy]:
-    """Only shifting, the plan's own rules, and those asked for or else the usual steadiness."""
+    """Only shifting, the plan's own rules, and those asked for or else the usual steadiness.
+
+    A plan whose search heeds the risks that it states is also tried without them.
+    """
     values = dict.fromkeys(steadiness or (() if rules else USUAL_STEADINESS))
     others = [Policy(f"steadiness {value:g}", _steady(plan, value)) for value in values]
     others += [Policy(json.dumps(own, ensure_ascii=False), own) for own in rules]
-    stated = _effective(plan)
-    is_listed = any(_effective(policy.applied(plan)) == stated for policy in others)
     for policy in others:
         policy.applied(plan)  # bad rules are refused before anything is run
-    own = [] if is_listed else [Policy("as stated", {})]
-    return [Policy("only shift work", {}, REPAIR), *own, *others]
+    own = [Policy("as stated", {})]
+    if seeks_expected_cost(plan):
+        own.append(LEFT_OUT)
+    unlisted = [one for one in own if not any(other.equals(one, plan) for other in others)]
+    return [Policy("only shift work", {}, REPAIR), *unlisted, *others]
+
+
+def own_policy(plan: Plan, policies: Sequence[Policy]) -> Policy:
+    """The one of `policies_for` that has the plan's own rules."""
+    return next(policy for policy in policies if policy.equals(Policy("", {}), plan))
 
 
 def hindsight_for(plan: Plan) -> Policy:
@@ -57,7 +75,7 @@ def _effective(plan: Plan) -> Json:
     rules = plan.rules.model_dump()
     if rules["objective"] == "whole_plan" and rules["steadiness"] is None:
         rules["steadiness"] = 1
-    return rules
+    return rules | {"states_uncertainty": states_uncertainty(plan)}
 
 
 def _merged(old: Json, new: Json) -> Json:

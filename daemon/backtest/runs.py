@@ -41,6 +41,11 @@ class Setup:
 
 
 def run(setup: Setup, policy: Policy, world_number: int) -> Outcome:
+    return live(setup, policy, world_number).outcome
+
+
+def live(setup: Setup, policy: Policy, world_number: int) -> "Fleet":
+    """The fleet once its last event is handled."""
     kind, start = kind_of(setup.plan), setup.start
     first = kind.repair(setup.plan, start).repaired.plan
     fleet = Fleet(setup, policy, policy.applied(first))
@@ -53,9 +58,10 @@ def run(setup: Setup, policy: Policy, world_number: int) -> Outcome:
         batches = fleet.at_once(world) if policy.hindsight else fleet.day_by_day(world)
     for today, events in batches:
         fleet.replan(today, events)
-    outcome = Outcome() if policy.hindsight else fleet.outcome
-    outcome.count_end(first, fleet.plan, start)
-    return outcome
+    if policy.hindsight:
+        fleet.outcome = Outcome()
+    fleet.outcome.count_end(first, fleet.plan, start)
+    return fleet
 
 
 class Fleet:

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from daemon.backtest.comparison import Row, compare
-from daemon.backtest.policies import hindsight_for, policies_for
+from daemon.backtest.policies import hindsight_for, own_policy, policies_for
 from daemon.backtest.runs import Batch, Setup
 from daemon.chart import scatter
 from daemon.cli.command import AsOf, HorizonDays, Seed, cores, day_flag, opened
@@ -92,15 +92,16 @@ def backtest(
     worlds = 1 if recorded else years
     with out.progress(f"Living through {worlds * len(policies)} runs, each of up to a minute"):
         rows = compare(setup, policies, worlds, threads or cores())
+    own = rows[policies.index(own_policy(plan, policies))]
     if output:
         points = _points(rows, [row.policy.name for row in rows])
         write_bytes(output, scatter.as_svg(points, "vessel changes", "cost").encode())
     if out.as_json:
         world = None if recorded else Risks(plan).uncertainty.model_dump(exclude_none=True)
         head = {"plan": plan.name, "as_of": str(start.as_of), "years": worlds, "seed": seed}
-        out.json(head | {"uncertainty": world, "policies": [row.to_json() for row in rows]})
+        out.json(head | {"uncertainty": world, "policies": [row.to_json(own) for row in rows]})
     else:
-        _show(out, setup, rows)
+        _show(out, setup, rows, own)
 
 
 def _open(
@@ -154,7 +155,7 @@ def _points(rows: Sequence[Row], labels: Sequence[str]) -> list[scatter.Point]:
     ]
 
 
-def _show(out: Output, setup: Setup, rows: Sequence[Row]) -> None:
+def _show(out: Output, setup: Setup, rows: Sequence[Row], own: Row) -> None:
     plan, worlds = setup.plan, len(rows[0].outcomes)
     lived = f"the mean of {worlds} simulated years" if worlds > 1 else "one simulated year"
     out.say(
@@ -168,6 +169,8 @@ def _show(out: Output, setup: Setup, rows: Sequence[Row]) -> None:
             for mark, row in zip(_MARKS, rows, strict=False)
         ],
     )
+    if worlds > 1:
+        _show_differences(out, rows, own)
     out.say()
     for line in scatter.as_text(_points(rows, _MARKS), "vessel changes", "cost"):
         out.say(line)
@@ -179,6 +182,24 @@ def _show(out: Output, setup: Setup, rows: Sequence[Row]) -> None:
         out.say("Years differ a lot, so raise --years before you trust a small difference.")
         if not states_uncertainty(plan):
             out.say("The plan states no rules.uncertainty, so these worlds rest on assumptions.")
+
+
+def _show_differences(out: Output, rows: Sequence[Row], own: Row) -> None:
+    out.heading(f"Cost against {_MARKS[rows.index(own)]} ({own.policy.name}), in the same years")
+    lines = []
+    for mark, row in zip(_MARKS, rows, strict=False):
+        difference = row.against(own)
+        if row is not own and difference.interval:
+            low, high = difference.interval
+            verdict = "dearer" if low > 0 else "cheaper" if high < 0 else "may be chance"
+            interval = f"{_signed(low)} to {_signed(high)}"
+            words = verdict if low or high else "the same"
+            lines.append([f"{mark} {row.policy.name}", _signed(difference.mean), interval, words])
+    out.table(["policy", ">difference", ">95% interval", ""], lines)
+
+
+def _signed(amount: float) -> str:
+    return ("+" if amount > 0 else "") + scatter.figure(amount)
 
 
 def _cells(row: Row) -> list[str]:
