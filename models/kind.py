@@ -55,6 +55,7 @@ class Candidate:
 
     plan: Plan
     score: Score
+    expected: float | None = None  # as `Draft.total`, if the search seeks an expected total
 
 
 class BrokenResultError(Exception):
@@ -103,7 +104,10 @@ class Draft(Protocol):
         """How good the plan is with these vessels' routes replaced. Raises BrokenResultError."""
 
     def total(self, routes: Routes) -> tuple[int, float]:
-        """The breach and the total of `rank`, with no charge and no preference."""
+        """The breach and the total of `rank`, with no charge and no preference.
+
+        Where the search seeks the least expected cost, this is the expected total.
+        """
 
     def adopt(self, routes: Routes) -> Candidate:
         """The whole plan with these vessels' routes replaced. Raises BrokenResultError."""

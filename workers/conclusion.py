@@ -27,8 +27,8 @@ def conclude(replan: Replan, answers: Mapping[str, Result | None]) -> Conclusion
     results = {name: result for name, result in answers.items() if result}
     merged = replan.conclude({name: result.routes for name, result in results.items()})
     score, draft = merged.candidate.score, replan.draft
-    # A new baseline is a new yardstick, about which the search has proved nothing.
-    if not results or replan.scope.rebaseline:
+    # Nothing is proved about a new baseline, which is a new yardstick, or about an expected cost.
+    if not results or replan.scope.rebaseline or draft.repaired.expected is not None:
         status = _status(results.values(), score.breach, optimal=False) if results else None
         return Conclusion(merged.candidate, merged.refused, None, optimal=False, status=status)
     first = next(iter(results.values()))

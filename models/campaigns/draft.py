@@ -1,11 +1,14 @@
 """A repaired campaign: gives out search problems, and judges the routes that come back."""
 
 from collections.abc import Collection
+from dataclasses import replace
 from functools import cached_property
 
 from models.campaigns.build_problem import build_problem
 from models.campaigns.check import broken_rules
 from models.campaigns.cut import Cut
+from models.campaigns.expected import ExpectedDays
+from models.campaigns.expected_problem import add_moments
 from models.campaigns.groups import groups_of
 from models.campaigns.problem import CampaignProblem
 from models.campaigns.repair import repair, settle, write
@@ -34,8 +37,14 @@ class CampaignDraft:
         self._timing = Timing(self._whole)
         self._visits = repair(self._cut, self._timing)
         self._routes = self._timing.routes(self._visits)
-        self.repaired = self._candidate(self._recut(self._visits), self._visits)
+        self._planned = self._candidate(self._recut(self._visits), self._visits)
         self._whole.fixed_total = self._fixed_total(self._timing, self._visits)
+        add_moments(self._whole, self._cut)
+        self._expected: dict[object, ExpectedDays] = {}
+
+    @cached_property
+    def repaired(self) -> Candidate:
+        return self._with_expected(self._planned, self._visits)
 
     @cached_property
     def groups(self) -> list[str]:
@@ -56,6 +65,8 @@ class CampaignDraft:
             vessel.stops = [(down, min(up, reach)) for down, up in vessel.stops if down < reach]
             vessel.until = None if vessel.until is None or vessel.until >= reach else vessel.until
         facts = [{k: v for k, v in a if k not in _ABOUT_ORIGINS} for a in problem.activities]
+        if moments := problem.moments:
+            facts = [fact | {"risks": moments.activities[fact["id"]]} for fact in facts]
         return problem.vessels, sorted(facts, key=lambda fact: fact["id"]), problem.wells
 
     def problem(
@@ -65,19 +76,47 @@ class CampaignDraft:
         problem.move_cost = self._move_cost(move_cost)
         # Work that another job is searching sets no floor, or neither would hurry.
         searched = self.vessels_of([*groups, *rivals])
-        outside = (visit.end for visit in self._visits.values() if visit.vessel not in searched)
+        ends = self._repaired_ends
+        outside = (ends[a] for a, visit in self._visits.items() if visit.vessel not in searched)
         problem.makespan_floor = max([problem.makespan_floor, *outside])
         own = {activity.id: self._visits[activity.id] for activity in problem.activities}
         problem.fixed_total = self._fixed_total(Timing(problem), own)
+        if moments := problem.moments:
+            problem.moments = moments.of_part([vessel.id for vessel in problem.vessels], own)
         return problem
 
     def rank(self, routes: Routes, move_cost: float) -> Rank:
-        return self._timing.rank(self._verify(routes), self._move_cost(move_cost))
+        visits = self._verify(routes)
+        return self._timing.rank(visits, self._move_cost(move_cost), self._cost(visits))
 
     def total(self, routes: Routes) -> tuple[int, float]:
         visits = self._verify(routes)
-        total = self._whole.total(self._timing.cost(visits))
-        return self._timing.breach(visits), -total if self._whole.maximised else total
+        return self._timing.breach(visits), self._total(visits)
+
+    def _total(self, visits: Visits) -> float:
+        total = self._whole.total(self._cost(visits))
+        return -total if self._whole.maximised else total
+
+    def _cost(self, visits: Visits) -> float:
+        days = self._expected_days(visits)
+        return days.cost() if days else self._timing.cost(visits)
+
+    def _expected_days(self, visits: Visits) -> ExpectedDays | None:
+        """Merging asks about the same schedule several times, so the answers are kept."""
+        if not (moments := self._whole.moments):
+            return None
+        if (key := tuple(map(visits.__getitem__, self._visits))) not in self._expected:
+            self._expected[key] = ExpectedDays(self._timing, moments, visits)
+        return self._expected[key]
+
+    def _with_expected(self, candidate: Candidate, visits: Visits) -> Candidate:
+        return replace(candidate, expected=self._total(visits) if self._whole.moments else None)
+
+    @cached_property
+    def _repaired_ends(self) -> dict[str, int]:
+        if days := self._expected_days(self._visits):
+            return {name: round(end.mean) for name, end in days.ends.items()}
+        return {name: visit.end for name, visit in self._visits.items()}
 
     def _move_cost(self, given: float) -> float:
         return self._charges.vessel_change if self._charges else given
@@ -87,7 +126,7 @@ class CampaignDraft:
         cut = self._recut(visits)
         for finding in broken_rules(cut):
             raise BrokenResultError(f"on {finding.vessel}, {finding.message}")
-        return self._candidate(cut, visits)
+        return self._with_expected(self._candidate(cut, visits), visits)
 
     @cached_property
     def _vessels_by_group(self) -> dict[str, list[str]]:
@@ -114,7 +153,7 @@ class CampaignDraft:
         if timing.problem.objective == "makespan":
             return 0
         cost = timing.cost(visits)
-        return self.repaired.score.total + (cost if timing.problem.maximised else -cost)
+        return self._planned.score.total + (cost if timing.problem.maximised else -cost)
 
     def _verify(self, routes: Routes) -> Visits:
         if not routes.keys() <= self._routes.keys():

@@ -22,7 +22,8 @@ The cost that a method minimises next is, by objective:
 
 `total` turns it into the whole plan's total. Each activity away from its `origin` adds
 `move_cost`, and it may have charges of its own. Ties go to the smaller sum of ends (makespan only),
-fewer moves, and less shift.
+fewer moves, and less shift. If the problem has `moments`, the cost is that of `expected.py`, while
+breach and charges stay with the planned days.
 """
 
 from typing import cast
@@ -31,6 +32,7 @@ from pydantic import BaseModel, SkipValidation, field_serializer, field_validato
 
 from models.campaigns.plan import Objective
 from models.campaigns.travel import Place
+from models.expected.moments import Moments
 from models.fields import Json
 from models.kind import RouteEntry
 
@@ -102,6 +104,7 @@ class ProblemWell(BaseModel):
     weight: float
     counts_from: int
     counts_until: int | None
+    variance: float = 0  # of its opening, beyond what its own work's estimates carry
 
     def cost(self, opening: int) -> float:
         opening = max(opening, self.floor)
@@ -122,6 +125,7 @@ class CampaignProblem(BaseModel):
     makespan_floor: int  # the last end outside this problem
     fixed_total: float  # the plan's total if this problem cost nothing; 0 for makespan
     milestones: list[str] = []  # off any vessel; their links and limits are already passed on
+    moments: Moments | None = None  # if the plan states its risks
 
     @field_serializer("activities", when_used="json")
     def _each_table_once(self, activities: list[ProblemActivity]) -> list[Json]:

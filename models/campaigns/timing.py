@@ -10,7 +10,7 @@ from itertools import count, pairwise
 
 from models.campaigns.calendar import WorkCalendar
 from models.campaigns.facts import Visit
-from models.campaigns.problem import CampaignProblem, ProblemActivity
+from models.campaigns.problem import CampaignProblem, ProblemActivity, ProblemWell
 from models.campaigns.travel import Travel
 from models.kind import BrokenResultError, Rank, RouteEntry, Routes
 
@@ -133,6 +133,15 @@ class Timing:
                     heapq.heappush(free, ranks[other])
         return list(order), kept
 
+    def ended_before(self, name: str) -> list[str]:
+        """The activities that links make end before this one starts."""
+        return [link.activity for link in self.activities[name].after if link.follows_end]
+
+    def last_openers(self, well: ProblemWell) -> list[str]:
+        """Those that links do not put before another of its openers."""
+        earlier = {other for name in well.opened_by for other in self.ended_before(name)}
+        return [name for name in well.opened_by if name not in earlier]
+
     def cost(self, visits: Visits) -> float:
         problem = self.problem
         if problem.objective == "makespan":
@@ -156,7 +165,10 @@ class Timing:
             if (end := (a := self.activities[name]).origin_end) is not None
         )
 
-    def rank(self, visits: Visits, move_cost: float | None = None) -> Rank:
+    def rank(
+        self, visits: Visits, move_cost: float | None = None, cost: float | None = None
+    ) -> Rank:
+        """A `cost` that is given takes the place of that of the planned days."""
         problem = self.problem
         moved = shift = 0
         for name, visit in visits.items():
@@ -164,7 +176,7 @@ class Timing:
             moved += activity.origin not in (None, visit.vessel)
             if activity.origin_end is not None:
                 shift += abs(visit.end - activity.origin_end)
-        total = problem.total(self.cost(visits))
+        total = problem.total(self.cost(visits) if cost is None else cost)
         charge = moved * (problem.move_cost if move_cost is None else move_cost)
         charge += self.own_charges(visits)
         cost = round((-total if problem.maximised else total) + charge, 6)

@@ -1,5 +1,6 @@
 """Says what a plan's total follows, and what its replans pay for change."""
 
+from models.expected.build import seeks_expected_cost
 from models.plan import Plan
 from models.voyages.plan import VoyagePlan
 
@@ -16,4 +17,7 @@ def objective_words(plan: Plan) -> str:
             unused = "" if steadiness is None else " Steadiness counts only under whole_plan."
             return f"{words}, within the horizon. A late well need not show in it.{unused}"
         steadiness = 1 if steadiness is None else steadiness
-    return f"{words}." if steadiness is None else f"{words}. Steadiness is {steadiness:g}."
+    words += "." if steadiness is None else f". Steadiness is {steadiness:g}."
+    if seeks_expected_cost(plan):
+        words += " It is that of the planned days; a search seeks the best expected one."
+    return words

@@ -42,8 +42,9 @@ class VoyageDraft:
         self._cut = repair(cut, origins)
         self._facts = cut.facts
         self._scheduler = Scheduler(self._cut)
-        if cut.facts.rules.notice_days:
-            # An entry that the repair pushed out of the notice days is still promised.
+        if cut.facts.rules.notice_days and cut.objective == "horizon":
+            # An entry that the repair pushed out of the notice days is still promised. Under
+            # `whole_plan` it is free at once, or else the next replan would move it with no news.
             self._scheduler.noticed |= Scheduler(cut).noticed
         self._voyages = self._cut.stated_voyages()
         self._smallest = {
@@ -285,15 +286,18 @@ class VoyageDraft:
             ],
         )
 
+    def _ready(self, name: str, voyage: Voyage) -> int:
+        cargo = voyage.cargo if name in self._locked else (name,)
+        return max(0, self._day(self._scheduler.earliest(cargo)))
+
     def _activity(self, name: str, voyage: Voyage) -> ProblemActivity:
         activity, origin = self._facts.activities[name], self._origins.get(name)
-        ready = self._scheduler.earliest(voyage.cargo if name in self._locked else (name,))
         return ProblemActivity.model_construct(  # validation would copy the shared list
             id=name,
             type=activity.type,
             days=activity.days,
             load=activity.load,
-            ready=max(0, self._day(ready)),
+            ready=self._ready(name, voyage),
             deadline=self._limit(day_after(activity.deadline)),
             well=activity.well if activity.well in self._wells else None,
             vessels=self._allowed(name),

@@ -5,6 +5,7 @@ from datetime import date
 from models import limits
 from models.days import Horizon, last_day
 from models.errors import InputError, refuse
+from models.expected.build import seeks_expected_cost
 from models.fields import Json
 from models.kind import Origins, origins_of
 from models.plan import Activity, Entry, Plan
@@ -16,6 +17,7 @@ from models.validation import validate
 from models.voyages.check import check
 from models.voyages.cut import Cut
 from models.voyages.draft import VoyageDraft
+from models.voyages.expected_draft import ExpectedDraft
 from models.voyages.facts import PlanFacts
 from models.voyages.plan import VoyageActivity, VoyagePlan
 from models.voyages.timeline import timeline
@@ -55,7 +57,8 @@ class Voyages:
 
     def repair(self, plan: Plan, horizon: Horizon, origins: Origins | None = None) -> VoyageDraft:
         cut = Cut(_own(plan), horizon)
-        draft = WholePlanDraft if cut.objective == "whole_plan" else VoyageDraft
+        planned = WholePlanDraft if cut.objective == "whole_plan" else VoyageDraft
+        draft = ExpectedDraft if seeks_expected_cost(plan) else planned
         return draft(cut, origins_of(timeline(cut)) if origins is None else origins)
 
     def work_rules(self, plan: Plan) -> VoyageWorkRules:

@@ -1,7 +1,8 @@
 """What a search minimises under `whole_plan`, in place of the total.
 
 It is the total with each well's delay as it is expected to turn out, plus a penalty on long delays
-and the charges for change. The kernels restate this, and tests hold them to it.
+and the charges for change. The kernels restate this, and tests hold them to it. The margin here
+is the same for every vessel and order. `expected_draft.py` serves a plan that states its risks.
 """
 
 import heapq
@@ -14,6 +15,7 @@ from pydantic import BaseModel
 
 from models.days import NEVER
 from models.distributions import Triangular
+from models.expected.estimate import DEVIATIONS, ramp
 from models.kind import RouteEntry
 from models.risks import Risks
 from models.steadiness import Charges
@@ -21,7 +23,6 @@ from models.voyages.plan import VoyagePlan
 
 # Tuned on simulated years, as the charges were.
 _LASTING_SLIP = 0.65  # of the mean slip; later replans win back the rest
-_MARGIN_DEVIATIONS = 1.4  # a margin's width, in standard deviations of the slip until the due date
 _NEAREST_DAYS = 7  # even a well that is due today has this many uncertain days ahead
 _LONG_DELAY_PRICE = 0.9  # of a critical well's day, for each day of a long delay
 
@@ -59,13 +60,6 @@ class WellCost(NamedTuple):
         )
 
 
-def ramp(days: float, width: float) -> float:
-    """The mean of max(0, days + noise), for noise that is uniform within the width either way."""
-    if days <= -width:
-        return 0.0
-    return days if days >= width else (days + width) ** 2 / (4 * width)
-
-
 class Preferences:
     """Gives each well of a plan its `WellCost`, from the plan's weights and uncertainty."""
 
@@ -85,7 +79,7 @@ class Preferences:
             price=price,
             due=due,
             target=due - ahead * self._slip,
-            margin=_MARGIN_DEVIATIONS * math.sqrt(self._variance * (ahead + _NEAREST_DAYS)),
+            margin=DEVIATIONS * math.sqrt(self._variance * (ahead + _NEAREST_DAYS)),
             long_price=_LONG_DELAY_PRICE * self.late_day * weight if price else 0,
             date_price=0 if promised is None else self.charges.date_day,
             promised=promised or 0,

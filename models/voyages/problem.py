@@ -6,6 +6,8 @@ day after what it limits. `models/voyages/terms.py` declares the terms of the sc
 
 from pydantic import BaseModel
 
+from models.expected.estimate import Estimate
+from models.expected.moments import Moments
 from models.kind import RouteEntry
 from models.voyages.plan import ActivityType, SetupDays, Weights
 from models.voyages.preferences import Promise, WellCost
@@ -53,6 +55,8 @@ class ProblemWell(BaseModel):
     terms: list[str] = ["well_delay"]  # that count its delay
     cost: WellCost | None = None  # whole_plan: what the search minimises for it
     other_ends: list[int] = []  # whole_plan: the last two ends of its work outside this problem
+    other_estimates: list[Estimate] = []  # the same of their expected ends, with `moments`
+    variance: float = 0  # of its end, beyond what its own work's estimates carry
 
 
 class LockedVoyage(BaseModel):
@@ -77,6 +81,7 @@ class VoyageProblem(BaseModel):
     objective: Objective = "horizon"
     horizon_days: int = 0  # whole_plan: the search rearranges at least the voyages that start in it
     promises: list[Promise] = []  # whole_plan
+    moments: Moments | None = None  # whole_plan, if the plan states its risks
 
     @property
     def prices(self) -> Prices:

@@ -69,14 +69,15 @@ class WholePlanDraft(VoyageDraft):
 
     @cached_property
     def _well_costs(self) -> dict[str, WellCost]:
-        prices, origins, costs = self._facts.rules.prices, self._origins, {}
-        for name in sorted(counted_wells(self._cut, self._cut.movable)):
-            well, work = self._facts.wells[name], self._facts.well_work[name]
-            price = sum(prices[term] for term in well_terms(self._cut, name)) * well.weight
-            promised = max((self._day(origins[a].end) for a in work if a in origins), default=None)
-            due = self._day(day_after(well.due))
-            costs[name] = self._preferences.well_cost(price, well.weight, due, promised)
-        return costs
+        return {w: self._well_cost(w) for w in sorted(counted_wells(self._cut, self._cut.movable))}
+
+    def _well_cost(self, name: str) -> WellCost:
+        prices, origins = self._facts.rules.prices, self._origins
+        well, work = self._facts.wells[name], self._facts.well_work[name]
+        price = sum(prices[term] for term in well_terms(self._cut, name)) * well.weight
+        promised = max((self._day(origins[a].end) for a in work if a in origins), default=None)
+        due = self._day(day_after(well.due))
+        return self._preferences.well_cost(price, well.weight, due, promised)
 
     @cached_property
     def _promises(self) -> dict[str, list[Promise]]:

@@ -12,6 +12,7 @@ from models.campaigns.insertion import same_vessel_groups
 from models.campaigns.problem import ProblemWell
 from models.campaigns.timing import Timing, Visits
 from models.kind import RouteEntry
+from workers import moment_tables
 from workers.campaigns.kernels import tables as t
 from workers.campaigns.kernels.build_graph import load
 from workers.kernels.records import Table
@@ -82,24 +83,18 @@ class Encoding:
 
     def _opening_node(self, well: ProblemWell) -> int:
         """The node whose end opens a well: its last opener if links say which, else a new one."""
-        openers = [self._numbers[name] for name in well.opened_by]
-        earlier = {node for number in openers for node in self._ended_before(number)}
-        last = [number for number in openers if number not in earlier]
+        last = [self._numbers[name] for name in self._timing.last_openers(well)]
         if len(last) == 1:
             return last[0]
         self._links.append([(number, 0, False, False) for number in last])
         return len(self._links) - 1
 
-    def _ended_before(self, number: int) -> list[int]:
-        """The activities that links make end before this one starts."""
-        links = self.problem.activities[number].after
-        return [self._numbers[link.activity] for link in links if link.follows_end]
-
     def _unordered_wells(self) -> Table:
         """For each activity, a number for its well, unless links put that well's work in a row."""
-        wells = np.full(self._count, t.NONE)
+        wells, names = np.full(self._count, t.NONE), list(self._numbers)
         for work in _sharing(activity.place.well for activity in self.problem.activities):
-            if not all(earlier in self._ended_before(later) for earlier, later in pairwise(work)):
+            pairs = pairwise(names[number] for number in work)
+            if not all(earlier in self._timing.ended_before(later) for earlier, later in pairs):
                 wells[work] = work[0]
         return wells
 
@@ -139,6 +134,8 @@ class Encoding:
             outages=_flat(outages, t.OUTAGE),
             trips=trips,
             days=days,
+            is_uncertain=self.problem.moments is not None,
+            **moment_tables.tabulate(self.problem.moments, self._numbers, self._vessels, days),
         )
 
     def _facts(self) -> Table:
@@ -165,7 +162,7 @@ class Encoding:
         elif problem.objective in ("makespan", "vessel_days"):
             finishes["weight"] = 1
         for well, node in zip(problem.wells, self._well_nodes, strict=True):
-            facts["weight"][node] = well.weight
+            facts["weight"][node], facts["variance"][node] = well.weight, well.variance
             facts["counts_from"][node] = max(well.counts_from, well.floor)
             facts["counts_until"][node] = _or_never(well.counts_until)
         return facts
@@ -216,6 +213,9 @@ class Encoding:
         nodes["vessel"][finishes] = nodes["vessel"][starts] = vessels
         nodes["previous"][finishes], nodes["next"][starts] = starts, finishes
         nodes["start"][starts] = nodes["end"][starts] = [v.free for v in self.problem.vessels]
+        if moments := self.problem.moments:
+            nodes["expected_end"][starts] = [moments.free[v].mean for v in self._vessels]
+            nodes["variance"][starts] = [moments.free[v].variance for v in self._vessels]
         return nodes
 
 

@@ -11,6 +11,7 @@ from workers.method import KindMethods, Method
 _HERE = "workers.campaigns"
 _ILS_KERNELS = "workers.campaigns.ils.solve:warm"
 
+_ON_PLANNED_DAYS = tuple(name for name in RULES if name != "uncertainty")
 _ORDER_OBJECTIVES = ("makespan", "completion", "well_delay", "oil_loss", "production")
 _ORDER_RULES = ("travel", "limits", "same_vessel", "move_cost")
 _ROUTING_RULES = ("travel", "shortcuts", "limits", "same_vessel", "move_cost")
@@ -42,8 +43,16 @@ def _routing(summary: str, *objectives: str, **options: bool) -> Method:
 
 _METHODS = {
     "ils": _row("ils.solve", "iterated local search", warm=_ILS_KERNELS),
-    "exact": _row("exact.solve", "constraint model, started from ils", warm=_ILS_KERNELS),
-    "exact:cold": _row("exact.solve", "constraint model, with no start", cold=True),
+    "exact": _row(
+        "exact.solve",
+        "constraint model, started from ils",
+        None,
+        _ON_PLANNED_DAYS,
+        warm=_ILS_KERNELS,
+    ),
+    "exact:cold": _row(
+        "exact.solve", "constraint model, with no start", None, _ON_PLANNED_DAYS, cold=True
+    ),
     "milp-order": _row(
         "published.milp.disjunctive", "order MILP, VOA-RL", _ORDER_OBJECTIVES, _ORDER_RULES
     ),
@@ -85,7 +94,9 @@ _METHODS = {
         _TABU_RULES,
         f"{_HERE}.published.tabu.hybrid:warm",
     ),
-    "bounds": _row("solver_bounds", "no search: the best bound", ("makespan", "production")),
+    "bounds": _row(
+        "solver_bounds", "no search: the best bound", ("makespan", "production"), _ON_PLANNED_DAYS
+    ),
 }
 
 

@@ -108,4 +108,8 @@ RULES = {
         "charges for short notice and for moving a well's date",
         lambda problem: bool(own_charges(problem)),
     ),
+    "uncertainty": Rule(
+        "stated risks, for which a search seeks the least expected cost",
+        lambda problem: problem.moments is not None,
+    ),
 }

@@ -7,9 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from models.expected.moments import Moments
 from models.kind import BrokenResultError, RouteEntry, Routes
 from models.voyages.problem import ProblemActivity, ProblemVessel
 from models.voyages.terms import VESSEL_TERMS
+from workers import moment_tables
+from workers.kernels.estimate import ESTIMATE
 from workers.kernels.records import Table
 from workers.voyages.bound import overrun_if_unused
 from workers.voyages.instance import Instance, empty_problem
@@ -93,6 +96,8 @@ class Subproblem:
             well_costs=np.zeros(0, t.WELL_COST),
             ends=np.zeros(0, np.int64),
             changes=np.zeros((rows, 0), t.CHANGE),
+            estimates=np.zeros(0, ESTIMATE),
+            voyages=np.zeros(0, t.VOYAGE),
         )
 
     def routes(self, state: t.SearchState) -> dict[str, list[RouteEntry]]:
@@ -155,6 +160,16 @@ class Subproblem:
             setups=setups,
             node_activities=np.array(list(self._nodes.values())[: self.size], np.int64),
             fixed=np.array(fixed, np.int64),
+            risks=self._risks(None),
+        )
+
+    def _risks(self, moments: Moments | None) -> t.Risks:
+        work, vessels = (self._work, [v.id for v in self.vessels]) if moments else ([], [])
+        days = np.repeat([a.days for a in work], len(vessels)).reshape(len(work), len(vessels))
+        return t.Risks(
+            **moment_tables.tabulate(moments, [a.id for a in work], vessels, days),
+            free=np.array([moments.free[v] for v in vessels] if moments else [], ESTIMATE),
+            ready=np.array([activity.ready for activity in work], np.int64),
         )
 
     def _activities(self) -> Table:

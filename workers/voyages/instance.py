@@ -7,6 +7,7 @@ from typing import NamedTuple
 from models.kind import RouteEntry
 from models.voyages.plan import SetupDays, Weights
 from models.voyages.problem import ProblemActivity, ProblemVessel, VoyageProblem
+from models.voyages.timing import Voyage
 from workers.voyages.workdays import Workdays
 
 
@@ -123,6 +124,15 @@ class Instance:
                 worked += self.activities[name].days
                 ends[name] = workdays.end(worked)
         return ends
+
+    def voyages(self, vessel: str, route: Sequence[RouteEntry]) -> list[Voyage]:
+        """A timed route with all its days."""
+        workdays, ends, voyages = self.workdays[vessel], self.ends(vessel, route), []
+        for cargo, start in route:
+            back = workdays.before(ends[cargo[-1]]) + self.return_days(self.activities[cargo[0]])
+            own = tuple(ends[name] for name in cargo)
+            voyages.append(Voyage(tuple(cargo), start, self.setup(cargo), own, workdays.end(back)))
+        return voyages
 
     def entries(self, vessel: str, voyages: Iterable[Sequence[str]]) -> list[RouteEntry]:
         """Give each voyage of a route its earliest start."""

@@ -12,8 +12,10 @@ from models.errors import InputError
 from models.events.envelope import Event
 from models.registry import KINDS, kind_of, parse_plan
 from models.replanning.prepare import Context, Scope
+from models.voyages.problem import VoyageProblem
 from tests.support.events import event
 from tests.support.plans import TODAY, day, entry, routes, small_plan, voyage_cases
+from tests.support.risks import with_risks
 from tests.workers.voyages.support import every_schedule, iterations, repair, seeded, whole
 from workers.kernels.rng import seeded as seeded_rng
 from workers.method import Budget
@@ -29,7 +31,7 @@ from workers.voyages.whole_plan.encoding import WholePlanSubproblem
 from workers.voyages.whole_plan.schedule import Schedule
 
 WHOLE = {"objective": "whole_plan"}
-CERTAIN = {"duration": [1, 1, 1], "breakdowns_per_year": 0}
+CERTAIN = {"duration": [1, 1, 1], "breakdowns_per_year": 0, "late_releases": 0}
 
 
 def ruled(plan, **rules):
@@ -74,11 +76,11 @@ def test_the_score_shows_every_term_and_the_total_follows_the_objective():
     assert (old.total, new.total) == (0, 6 + 0.3 * 10 + 0.5 * 141)
 
 
-@seeded(80)
-@given(cases(), st.sampled_from([math.inf, 30]))
+@seeded(120)
+@given(cases() | with_risks(cases()), st.sampled_from([math.inf, 30]))
 def test_every_move_changes_the_plain_rank_and_total_as_predicted(case, reach):
     draft = repair(*case)
-    problem = whole(draft)
+    problem = VoyageProblem.model_validate_json(whole(draft).model_dump_json())
     schedule = Schedule(Instance(problem))
     subproblem = WholePlanSubproblem(schedule, problem.vessels, reach)
     if not subproblem.size:
@@ -88,6 +90,8 @@ def test_every_move_changes_the_plain_rank_and_total_as_predicted(case, reach):
     wells, rng = load_best(tables, state, penalties), seeded_rng(0)
     rank = draft.rank({}, 0)
     elsewhere = rank.cost - rank_of(state, vessels, penalties, wells)[1]
+    outside = draft.total({})[1] - planned_total(state, vessels, penalties)
+    assert problem.moments or outside == pytest.approx(problem.fixed_total, abs=1e-5)
     for step in range(20):
         one, other = moves.draw(tables, state, rng, step % len(moves.ALL))
         if not moves.is_valid(one, other):
@@ -105,7 +109,7 @@ def test_every_move_changes_the_plain_rank_and_total_as_predicted(case, reach):
         breach, cost, moved, shift = rank_of(state, vessels, penalties, wells)
         assert (breach, moved, shift) == (rank.breach, rank.moved, rank.shift)
         assert cost + elsewhere == pytest.approx(rank.cost, abs=1e-5)
-        total = problem.fixed_total + planned_total(state, vessels, penalties)
+        total = outside + planned_total(state, vessels, penalties)
         assert total == pytest.approx(draft.total(found)[1], abs=1e-5)
 
 
@@ -122,19 +126,37 @@ def test_no_schedule_has_a_total_below_the_bound(case):
     assert result.bound <= min(draft.total(one)[1] for one in every_schedule(draft, problem)) + 1e-6
 
 
+def put_off_for_a_limit(repaired, result, horizon):
+    """Whether a voyage left its notice to lessen a breach. It is rightly free the next time."""
+    end = horizon.start + result.plan.rules.notice_days
+    before, after = (
+        {entry.activities for entry in one.plan.schedule if entry.start.toordinal() < end}
+        for one in (repaired, result)
+    )
+    return result.score.breach < repaired.score.breach and not before <= after
+
+
 @seeded(60)
-@given(cases())
+@given(cases(9))  # with more work, a second search now and then finds what the first one missed
 def test_a_second_replan_with_no_news_changes_nothing(case):
     plan, horizon = case
-    # An entry that a repair or a breach pushes out of its notice is rightly free the next time.
-    plan = ruled(plan, notice_days=0)
     first = replanned(plan, horizon=horizon)
 
     second = replanned(first.plan, horizon=horizon, budget=iterations(300, seed=1))
 
-    repaired = repair(plan, horizon).repaired.score
-    assert (first.score.breach, first.score.total) <= (repaired.breach, repaired.total)
-    assert second.plan.same_as(first.plan)
+    repaired = repair(plan, horizon).repaired
+    assert (first.score.breach, first.score.total) <= (repaired.score.breach, repaired.score.total)
+    assert second.plan.same_as(first.plan) or put_off_for_a_limit(repaired, first, horizon)
+
+
+@pytest.mark.parametrize(("days_down", "vessel"), [(9, "V1"), (30, "V2")])
+def test_a_voyage_that_a_breakdown_pushes_out_of_its_notice_is_free_at_once(days_down, vessel):
+    wells = [{"id": "W", "due": day(20), "weight": 100}]
+    work = {"A": {"days": 15, "well": "W", "release": day(2)}}
+    plan = ruled(small_plan(work, [entry("V1", 2, "A")], wells=wells), notice_days=10)
+    down = event("vessel.down", "small", vessel="V1", from_=day(0), until=day(days_down - 1))
+
+    assert routes(replanned(plan, down).plan)[vessel] == [["A"]]
 
 
 def queue(start, late_days, **rules):

@@ -67,7 +67,7 @@ class ParameterChooser:
             final_temperature=0.3,
             mix=_mix(insert=3, swap=12, visit=4, send=1),
             focus_share=0.1,
-            chain=4,
+            chain=0 if self._problem.moments else 4,  # loads are in planned days
             weight_step=0.15,
             reach=self._reach(),
         )

@@ -24,7 +24,9 @@ def solve(problem: CampaignProblem, budget: Budget) -> Result:
     # The kernels leave out of the cost what no schedule changes.
     charges = problem.move_cost * given.rank[3] + timing.own_charges(visits)
     constant = timing.cost(visits) + charges - given.rank[1]
-    cost_bound = float(bound.cost - constant)
+    # The bound is on the planned days. Of an expected cost, only its sign is known.
+    is_certain = problem.moments is None
+    cost_bound = float(bound.cost - constant) if is_certain else 0.0
     tie = bound.ends if problem.objective == "makespan" else 0
     ideal = bound.breach, cost_bound + problem.move_cost * bound.moved, tie, bound.moved, 0
     rounds = Rounds(encoding, given, limits)
@@ -37,8 +39,8 @@ def solve(problem: CampaignProblem, budget: Budget) -> Result:
         routes=encoding.routes(rounds.schedule),
         iterations=limits.iterations(rounds.tried),
         seconds=limits.elapsed,
-        bound=problem.total(bound.cost),
-        optimal=breach <= bound.breach and gap <= 5e-7 + 1e-13 * abs(cost),
+        bound=problem.total(bound.cost) if is_certain else None,
+        optimal=is_certain and breach <= bound.breach and gap <= 5e-7 + 1e-13 * abs(cost),
         failure=Status.INFEASIBLE if bound.breach else None,
     )
 

@@ -122,7 +122,7 @@ def _adapt_weights(
     for vessel in range(len(tables.vessels)):
         finish = state.nodes[tables.activities + vessel]
         finish.adaptive_weight = 1 + (finish.adaptive_weight - 1) * _WEIGHT_DECAY
-        if finish.end > target:
+        if (finish.expected_end if tables.is_uncertain else finish.end) > target:
             finish.adaptive_weight += parameters.weight_step
 
 

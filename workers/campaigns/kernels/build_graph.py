@@ -1,6 +1,7 @@
 """Builds the graph of a schedule."""
 
 from workers.campaigns.kernels.calendar import trip_days
+from workers.campaigns.kernels.expected import expected_days
 from workers.campaigns.kernels.tables import NONE, SearchState, Tables
 from workers.campaigns.kernels.timing import earliest
 from workers.kernels.jit import kernel
@@ -48,3 +49,8 @@ def load(tables: Tables, state: SearchState, wells: Table, last_on_well: Table) 
             start, end = earliest(tables, state, state.order[rank])
             unsettled |= start != node.start or end != node.end
             node.start, node.end = start, end
+
+    for rank in range(len(state.order) if tables.is_uncertain else 0):
+        node = nodes[state.order[rank]]
+        days = expected_days(tables, state, state.order[rank], node.start)
+        node.expected_start, node.expected_end, node.variance = days

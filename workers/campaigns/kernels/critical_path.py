@@ -14,7 +14,7 @@ def focus_on_critical_paths(
     totals.focused = 0
     for last in range(tables.first_start_node):
         node, fact = state.nodes[last], tables.facts[last]
-        charged = node.breach > 0 if at_breach else term(fact, node.end, penalties.target) > 0
+        charged = node.breach > 0 if at_breach else term(tables, fact, node, penalties.target) > 0
         number = last if charged and _binding_predecessor(tables, state, last) != NONE else NONE
         while number != NONE and not seen[number]:
             if number < tables.activities:

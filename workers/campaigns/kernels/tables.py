@@ -34,7 +34,7 @@ FACT = record(
     "last_link",
     "first_follower",
     "last_follower",
-    real=("weight", "notice_charge", "date_charge"),
+    real=("weight", "notice_charge", "date_charge", "variance"),  # as `ProblemWell.variance`
 )
 SITE = record(  # what only a move needs to know of a node
     "place",  # the same number for the same place
@@ -68,6 +68,13 @@ class Tables(NamedTuple):
     outages: Table
     trips: Table  # for each well, sorted by the other well
     days: Table  # by activity and vessel; 0 if the vessel may not do it
+    # These are as in `models.expected.moments`, and empty unless the plan states its risks.
+    is_uncertain: bool
+    overruns: Table  # by activity and vessel
+    releases: Table
+    downtime: Table
+    weather: Table
+    fading: float
 
 
 NODE = record(
@@ -85,6 +92,9 @@ NODE = record(
     real=(
         "energy",  # its share of what the annealing minimises
         "adaptive_weight",  # multiplies its term
+        "expected_start",  # these three count only if the problem is uncertain
+        "expected_end",
+        "variance",
     ),
 )
 BEST = record("vessel", "start")

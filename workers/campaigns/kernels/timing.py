@@ -10,6 +10,7 @@ import math
 import numpy as np
 
 from workers.campaigns.kernels.calendar import fit, start_to_reach, trip_days, work
+from workers.campaigns.kernels.expected import expected_days, expected_term
 from workers.campaigns.kernels.journal import touch
 from workers.campaigns.kernels.tables import NONE, Penalties, SearchState, Tables
 from workers.kernels.bits import lowest_bit
@@ -50,8 +51,11 @@ def earliest(tables: Tables, state: SearchState, number: int) -> tuple[int, int]
 
 
 @inlined
-def term(fact: Record, end: int, target: int) -> float:
-    return float(fact.weight * max(0, min(end, fact.counts_until) - max(fact.counts_from, target)))
+def term(tables: Tables, fact: Record, node: Record, target: int) -> float:
+    if tables.is_uncertain and fact.weight:
+        return expected_term(fact, node, target)
+    days = min(node.end, fact.counts_until) - max(fact.counts_from, target)
+    return float(fact.weight * max(0, days))
 
 
 @inlined
@@ -74,7 +78,7 @@ def evaluate_node(tables: Tables, state: SearchState, penalties: Penalties, numb
     """Set a node's breach and energy from its days. Returns the change in energy."""
     node, fact = state.nodes[number], tables.facts[number]
     breach = max(0, node.end - fact.deadline)
-    energy = penalties.terms * node.adaptive_weight * term(fact, node.end, penalties.target)
+    energy = penalties.terms * node.adaptive_weight * term(tables, fact, node, penalties.target)
     if number < tables.activities:
         breach += max(0, node.start - fact.latest_start) + max(0, node.start - fact.pin)
         energy += penalties.end * node.end + penalties.load * (node.days + node.trip)
@@ -158,11 +162,17 @@ def retime(
         node = nodes[number]
         start, end = earliest(tables, state, number)
         same = start == node.start and end == node.end
+        old_days = days = node.expected_start, node.expected_end, node.variance
+        if tables.is_uncertain:
+            days = expected_days(tables, state, number, start)
+            # What follows a node that the move has placed depends on its vessel too.
+            same &= days == old_days and node.timings != 1
         if same and not node.timings:
             continue
         touch(state, number)
-        sooner = (start < node.start) | (end < node.end)
+        sooner = (start < node.start) | (end < node.end) | (days[1] < old_days[1])
         node.start, node.end = start, end
+        node.expected_start, node.expected_end, node.variance = days
         change += evaluate_node(tables, state, penalties, number)
         if not same:
             node.timings += 1

@@ -1,5 +1,6 @@
 """Keeps the true score, the loads and the order in step with the moves that are accepted."""
 
+from workers.campaigns.kernels.expected import expected_makespan
 from workers.campaigns.kernels.tables import NEVER, Objective, Penalties, Rank, SearchState, Tables
 from workers.campaigns.kernels.timing import evaluate_node, is_moved, own_charge, shift, term
 from workers.kernels.jit import inlined, kernel
@@ -10,7 +11,7 @@ from workers.kernels.records import Record
 def _count(tables: Tables, state: SearchState, number: int, node: Record, sign: int) -> None:
     totals, fact = state.totals[0], tables.facts[number]
     totals.breach += sign * node.breach
-    totals.terms += sign * term(fact, node.end, -NEVER)
+    totals.terms += sign * term(tables, fact, node, -NEVER)
     if number < tables.activities:
         totals.ends += sign * node.end
         totals.moved += sign * is_moved(fact, node)
@@ -67,16 +68,22 @@ def recount(tables: Tables, state: SearchState, penalties: Penalties) -> None:
 
 @inlined
 def makespan(tables: Tables, state: SearchState, objective: Objective) -> int:
+    """The last end, or else the last expected one."""
     last = objective.makespan_floor
     for vessel in range(len(tables.vessels)):
-        last = max(last, state.nodes[tables.activities + vessel].end)
+        finish = state.nodes[tables.activities + vessel]
+        last = max(last, int(finish.expected_end) if tables.is_uncertain else finish.end)
     return last
 
 
 @inlined
 def rank_of(tables: Tables, state: SearchState, objective: Objective) -> Rank:
     totals = state.totals[0]
-    cost = float(makespan(tables, state, objective)) if objective.is_makespan else totals.terms
+    cost = totals.terms
+    if objective.is_makespan and tables.is_uncertain:
+        cost = expected_makespan(tables, state, objective)
+    elif objective.is_makespan:
+        cost = float(makespan(tables, state, objective))
     tie = totals.ends if objective.is_makespan else 0
     return (
         totals.breach,

@@ -5,20 +5,12 @@ import math
 from models.voyages.facts import LOAD_TOLERANCE
 from workers.kernels.jit import inlined, kernel
 from workers.kernels.records import Table, unsigned
+from workers.voyages.kernels.calendar import calendar_end
+from workers.voyages.kernels.expected import estimate_route
 from workers.voyages.kernels.tables import BREAK, NEVER, NONE, Penalties, SearchState, Tables
 from workers.voyages.kernels.well_costs import adopt_ends, total_cost
 
 _MOST_OVERLOAD = 1.3  # how far a voyage may be overloaded, where that has a penalty
-
-
-@inlined
-def calendar_end(outages: Table, vessel: Table, worked: int) -> int:
-    end: int = vessel.opens + worked
-    for index in range(vessel.first_outage, vessel.last_outage):
-        if outages[index].after >= worked:
-            break
-        end += outages[index].days
-    return end
 
 
 @inlined
@@ -120,7 +112,7 @@ def time_route(
         nodes[unsigned(size)] = tables.fixed[unsigned(index)]
         size += 1
     unfilled = excess = 0.0
-    splits = free = idle = moved = overloads = first = 0
+    splits = free = idle = moved = overloads = first = voyages = 0
     while first < size:
         if nodes[first] == BREAK:
             first += 1
@@ -134,6 +126,11 @@ def time_route(
         free = worked + days + tables.setups[cargo].after
         if free > own.must_end_by:
             return False
+        if len(state.voyages):
+            voyage = state.voyages[unsigned(voyages)]
+            voyage.first, voyage.last = first, last
+            voyage.start, voyage.worked, voyage.end = start, worked, free
+            voyages += 1
         if worked > slack or penalties.shift > 0:
             day = calendar_end(tables.outages, own, start + 1) - 1
             terms.breach += max(0, day - tables.activities[nodes[first]].pin)
@@ -151,6 +148,9 @@ def time_route(
     _total_up(tables, terms, own, penalties)
     terms.splits = splits
     terms.energy += penalties.unfilled * unfilled + penalties.overload * excess
+    if len(state.voyages):
+        terms.slip = estimate_route(tables, state, row, vessel, voyages)
+        terms.energy += penalties.weights.vessel_days * terms.slip
     return True
 
 

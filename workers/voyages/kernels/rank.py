@@ -3,7 +3,7 @@
 from workers.kernels.jit import inlined
 from workers.kernels.records import Table
 from workers.voyages.kernels.tables import BREAK, Penalties, SearchState
-from workers.voyages.kernels.well_costs import planned_delay
+from workers.voyages.kernels.well_costs import total_delay
 
 _SAME_COST = 1e-12  # relative
 
@@ -29,8 +29,8 @@ def rank_of(state: SearchState, vessels: int, penalties: Penalties, delay: float
 
 @inlined
 def planned_total(state: SearchState, vessels: int, penalties: Penalties) -> float:
-    """Under whole_plan, the subproblem's part of the plan's total."""
-    return _add_vessel_terms(state, vessels, penalties, planned_delay(state))
+    """Under whole_plan, the subproblem's part of the plan's total, or of the expected one."""
+    return _add_vessel_terms(state, vessels, penalties, total_delay(state))
 
 
 @inlined
@@ -40,6 +40,8 @@ def _add_vessel_terms(state: SearchState, vessels: int, penalties: Penalties, co
         for vessel in range(vessels):
             amount += state.terms[vessel].amounts[term]
         cost += penalties.weights[term] * amount
+    for vessel in range(vessels if len(state.voyages) else 0):
+        cost += penalties.weights.vessel_days * state.terms[vessel].slip
     return cost
 
 

@@ -83,6 +83,7 @@ _TERM_FIELDS = record(
         "energy",  # without its wells
         "well_cost",  # of its wells' delay, if no other vessel made them late
         "cargo_charge",  # for the promised voyages that it lacks
+        "slip",  # the days by which it is expected to end later than planned
     ),
 )
 # Of one route. Each declared term is a field, and `amounts` is all of them as an array.
@@ -91,12 +92,25 @@ WELL_COST = record(  # whole_plan: in place of WELL
     "first_slot",  # its range of `SearchState.ends`
     "last_slot",
     "seen",  # scratch, 0 between uses
-    real=("cost", "curvature", *WellCost._fields),  # the curvature is 1 / (4 margin)
+    real=("cost", "curvature", "variance", *WellCost._fields),  # the curvature is 1 / (4 margin)
 )
-CHANGE = record("well", "slot", "end")
+CHANGE = record("well", "slot", "end", real=("mean", "variance"))
+VOYAGE = record("first", "last", "start", "worked", "end")  # its nodes; `worked` ends its setup
 LATE = record("well", "days")
 SUM = record("min_days", real=("line_load",))
 PLACE = record("vessel", "index")  # of a node
+
+
+class Risks(NamedTuple):
+    """As in `models.expected.moments`. The tables are empty unless the plan states its risks."""
+
+    overruns: Table  # by activity and vessel
+    releases: Table
+    downtime: Table
+    weather: Table
+    fading: float
+    free: Table
+    ready: Table  # calendar, by activity
 
 
 class Tables(NamedTuple):
@@ -109,6 +123,7 @@ class Tables(NamedTuple):
     setups: Table  # by type of cargo
     node_activities: Table  # the activities that are nodes, and that moves may take
     fixed: Table  # nodes and BREAKs that follow each vessel's route, and that no move takes
+    risks: Risks
     partner_reach: int = 5  # in nodes: how far from the same point of another route a move reaches
 
 
@@ -126,6 +141,9 @@ class SearchState(NamedTuple):
     well_costs: Table
     ends: Table  # calendar: of the activities of each well in turn
     changes: Table  # by spare row, the ends that differ from those
+    # These are empty unless the plan states its risks.
+    estimates: Table  # beside `ends`
+    voyages: Table  # of the row that was timed last
 
 
 if TYPE_CHECKING:

@@ -4,6 +4,7 @@ Every well costs something, so a move evaluates only those whose ends it changes
 """
 
 from models.voyages.preferences import LONG_DELAY_DAYS, LONG_DELAY_WIDTH
+from workers.kernels.estimate import LONG_AGO, days_past, later
 from workers.kernels.jit import inlined
 from workers.kernels.records import Record, unsigned
 from workers.voyages.kernels.tables import NEVER, SearchState
@@ -26,10 +27,25 @@ def _last_two(state: SearchState, well: Record) -> tuple[int, int]:
 
 
 @inlined
+def _expected_delay(state: SearchState, well: Record) -> float:
+    last = runner_up = LONG_AGO
+    for slot in range(well.first_slot, well.last_slot):
+        end = state.estimates[unsigned(slot)].mean, state.estimates[unsigned(slot)].variance
+        if end > last:
+            last, runner_up = end, last
+        elif end > runner_up:
+            runner_up = end
+    return days_past(later(last, runner_up), well.due, well.variance)
+
+
+@inlined
 def _cost(state: SearchState, well: Record) -> float:
     last, runner_up = _last_two(state, well)
-    expected = last + _ramp(runner_up - last, well.margin, well.curvature)
-    cost = well.price * _ramp(expected - well.target, well.margin, well.curvature)
+    if len(state.estimates):
+        cost = well.price * _expected_delay(state, well)
+    else:
+        expected = last + _ramp(runner_up - last, well.margin, well.curvature)
+        cost = well.price * _ramp(expected - well.target, well.margin, well.curvature)
     if last - well.due > LONG_DELAY_DAYS - LONG_DELAY_WIDTH:
         days = last - well.due - LONG_DELAY_DAYS
         cost += well.long_price * _ramp(days, LONG_DELAY_WIDTH, 1 / (4 * LONG_DELAY_WIDTH))
@@ -44,6 +60,10 @@ def _swap_ends(state: SearchState, first_row: int, rows: int) -> None:
             change = state.changes[unsigned(row), unsigned(index)]
             slot = unsigned(change.slot)
             change.end, state.ends[slot] = state.ends[slot], change.end
+            if len(state.estimates):
+                estimate = state.estimates[slot]
+                change.mean, estimate.mean = estimate.mean, change.mean
+                change.variance, estimate.variance = estimate.variance, change.variance
             state.well_costs[unsigned(change.well)].seen = 0
 
 
@@ -81,10 +101,13 @@ def total_cost(state: SearchState) -> float:
 
 
 @inlined
-def planned_delay(state: SearchState) -> float:
-    """The wells' part of the plan's total."""
+def total_delay(state: SearchState) -> float:
+    """The wells' part of the plan's total, which is the expected one if it states its risks."""
     total = 0.0
     for number in range(len(state.well_costs)):
         well = state.well_costs[number]
-        total += well.price * max(0, _last_two(state, well)[0] - well.due)
+        if len(state.estimates):
+            total += well.price * _expected_delay(state, well)
+        else:
+            total += well.price * max(0, _last_two(state, well)[0] - well.due)
     return total

@@ -5,8 +5,10 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from models.expected.estimate import Estimate
 from models.kind import Routes
 from models.voyages.problem import ProblemVessel
+from workers.kernels.estimate import ESTIMATE
 from workers.voyages.encoding import Subproblem
 from workers.voyages.kernels import tables as t
 from workers.voyages.whole_plan.schedule import Schedule
@@ -22,7 +24,9 @@ class WholePlanSubproblem(Subproblem):
         self.near: Routes = {v: [e for e in own if e.start < reach] for v, own in routes.items()}
         far = {vessel: own[len(self.near[vessel]) :] for vessel, own in routes.items()}
         super().__init__(schedule.instance, vessels, self.near, fixed=far)
-        self.tables = self.tables._replace(partner_reach=_PARTNER_REACH)
+        self._moments = schedule.instance.problem.moments
+        risks = self._risks(self._moments)
+        self.tables = self.tables._replace(partner_reach=_PARTNER_REACH, risks=risks)
         numbers = {activity.id: number for number, activity in enumerate(self._work)}
         self._tabulate_wells(schedule, numbers)
         self._tabulate_promises(schedule, numbers)
@@ -35,22 +39,33 @@ class WholePlanSubproblem(Subproblem):
             well_costs=self._well_costs.copy(),
             ends=self._ends.copy(),
             changes=np.zeros((len(state.terms), len(self._work)), t.CHANGE),
+            estimates=self._estimates.copy(),
+            voyages=np.zeros(len(self._work) + 1 if self._moments else 0, t.VOYAGE),
         )
 
     def _tabulate_wells(self, schedule: Schedule, numbers: Mapping[str, int]) -> None:
         slots = self.tables.activities["slot"]
         costs = []
         ends: list[int] = []
+        estimates: list[Estimate] = []
         for name in self.wells:
             well, work, first = self._instance.wells[name], schedule.well_work[name], len(ends)
-            for activity in (activity for activity in work if activity in numbers):
+            own, others = [a for a in work if a in numbers], [a for a in work if a not in numbers]
+            for activity in own:
                 slots[numbers[activity]] = len(ends)
-                ends.append(schedule.ends[activity])
-            others = (schedule.ends[activity] for activity in work if activity not in numbers)
-            ends += heapq.nlargest(2, [*others, *well.other_ends])
+                ends.append(schedule.days.ends[activity])
+            ends += heapq.nlargest(
+                2, [*map(schedule.days.ends.__getitem__, others), *well.other_ends]
+            )
+            if self._moments:
+                estimate = schedule.days.estimates.__getitem__
+                estimates += map(estimate, own)
+                estimates += heapq.nlargest(2, [*map(estimate, others), *well.other_estimates])
             cost = schedule.well_costs[name]
-            costs.append((first, len(ends), 0, 0, cost.margin and 1 / (4 * cost.margin), *cost))
+            curvature = cost.margin and 1 / (4 * cost.margin)
+            costs.append((first, len(ends), 0, 0, curvature, well.variance, *cost))
         self._well_costs, self._ends = np.array(costs, t.WELL_COST), np.array(ends, np.int64)
+        self._estimates = np.array(estimates, ESTIMATE)
 
     def _tabulate_promises(self, schedule: Schedule, numbers: Mapping[str, int]) -> None:
         activities = self.tables.activities

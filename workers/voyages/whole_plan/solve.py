@@ -23,10 +23,11 @@ def solve(problem: VoyageProblem, budget: Budget) -> Result:
     controller = WholePlanController(schedule, budget, limit)
     iterated_local_search(controller, budget)
     least_breach = sum(own.breach for own in bounds)
+    meets_bound = schedule.breach == least_breach and round(schedule.total, 6) <= bound
     return Result(
         routes={vessel: list(route.entries) for vessel, route in schedule.routes.items()},
         iterations=limits.iterations(int(min(controller.spent, limit.moves))),
         seconds=limits.elapsed,
-        bound=bound,
-        optimal=schedule.breach == least_breach and round(schedule.total, 6) <= bound,
+        bound=None if problem.moments else bound,  # it is on the planned days
+        optimal=not problem.moments and meets_bound,
     )

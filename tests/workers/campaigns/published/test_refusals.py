@@ -36,6 +36,7 @@ PLANS = {
     "unplanned_outages": small_campaign({"A": 5}, vessels=outage(planned=False)),
     "move_cost": small_campaign({"A": 5}, [entry("R1", 3, "A")]),
     "steadiness": small_campaign({"A": 5}, [entry("R1", 3, "A")], rules={"steadiness": 1}),
+    "uncertainty": small_campaign({"A": 5}, rules={"uncertainty": {}}),
 }
 
 
@@ -46,8 +47,9 @@ def test_a_rule_is_seen_where_it_binds_and_is_named_by_each_method_that_lacks_it
     assert binding == {rule, {"shortcuts": "travel", "steadiness": "move_cost"}.get(rule, rule)}
     lacking = [name for name, m in METHODS.items() if m.rules is not None and rule not in m.rules]
     assert lacking
+    suited = "ils$" if rule == "uncertainty" else "ils, exact"
     for method in lacking:
-        with pytest.raises(InputError, match=rf"the rule {rule} \(.*suits ils, exact"):
+        with pytest.raises(InputError, match=rf"the rule {rule} \(.*suits {suited}"):
             require_cover("campaign", method, problem)
 
 

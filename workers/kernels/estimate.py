@@ -1,0 +1,66 @@
+"""Uncertain days, restated from `models/expected`. An estimate is a mean and a variance."""
+
+import math
+
+from workers.kernels.jit import inlined
+from workers.kernels.records import Record, Table, record
+
+Estimate = tuple[float, float]
+
+ESTIMATE = record(real=("mean", "variance"))
+RELEASE = record(real=("chance", "middle", "width"))
+
+LONG_AGO: Estimate = (-1e15, 0.0)
+_DEVIATIONS = 1.4
+_DAYS_A_YEAR = 365
+
+
+@inlined
+def _ramp(days: float, width: float) -> float:
+    if days <= -width:
+        return 0.0
+    return days if days >= width else (days + width) ** 2 / (4 * width)
+
+
+@inlined
+def days_past(estimate: Estimate, day: float, more_variance: float) -> float:
+    return _ramp(estimate[0] - day, _DEVIATIONS * math.sqrt(estimate[1] + more_variance))
+
+
+@inlined
+def later(one: Estimate, other: Estimate) -> Estimate:
+    gap, variance = other[0] - one[0], one[1] + other[1]
+    if gap * gap >= _DEVIATIONS**2 * variance:
+        return other if gap >= 0 else one
+    width = _DEVIATIONS * math.sqrt(variance)
+    chance = (gap + width) / (2 * width)
+    return one[0] + chance * chance * width, one[1] + chance * (other[1] - one[1])
+
+
+@inlined
+def held_back(start: Estimate, release: Record) -> Estimate:
+    longest = release.middle + release.width - start[0]
+    if longest <= 0 or not release.chance:
+        return start
+    lost = release.chance * _ramp(release.middle - start[0], release.width)
+    return start[0] + lost, start[1] + lost * longest * (2 / 3)
+
+
+@inlined
+def expected_end(
+    start: Estimate, days: int, overrun: Record, downtime: Record, weather: Table, fading: float
+) -> Estimate:
+    work = days + overrun.mean
+    end = start[0] + work * (1 + downtime.mean)
+    if len(weather):
+        end += _lost_before(weather, end) - _lost_before(weather, start[0])
+    carried = start[1] / (1 + fading * days)
+    return end, carried + overrun.variance + work * downtime.variance
+
+
+@inlined
+def _lost_before(weather: Table, day: float) -> float:
+    whole = math.floor(day)
+    years, index = divmod(whole, _DAYS_A_YEAR)
+    within = weather[index] + (day - whole) * (weather[index + 1] - weather[index])
+    return float(years * weather[_DAYS_A_YEAR] + within)
