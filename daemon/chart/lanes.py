@@ -1,14 +1,14 @@
 """Draws one vessel's lane, with the details of each bar as its title."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from markupsafe import Markup
 
 from daemon.chart.markup import box, fitting, tag, width_of
 from daemon.chart.scale import Scale
 from daemon.chart.shapes import BAR_HEIGHT, SIGNS, shape
-from daemon.chart.stacking import overlaps, rows_of
+from daemon.chart.stacking import Stretch, crowded, overlaps, rows_of
 from models.days import (
     NEVER,
     Calendar,
@@ -25,7 +25,7 @@ from models.report import outlook
 from models.timeline import Lane, Placement, Slot, Span, Timeline
 
 PADDING, ROW_HEIGHT = 5, BAR_HEIGHT + 2
-_OVERRUN_HEIGHT, _GHOST_ROW = 11, 17
+_OVERRUN_HEIGHT, _GHOST_ROW = 14, 17
 _PHASES = {"setup": "Loading", "return": "Return", "travel": "Travel"}
 _PARTS = {"frozen": "Frozen: it has left", "tail": "Beyond the horizon"}
 _NOTE_CHARACTERS = 300
@@ -51,33 +51,32 @@ class LanePainter:
         self.symbols: set[str] = set()
 
     def height(self, lane: Lane) -> int:
-        ghosts = _GHOST_ROW * (lane.vessel.id in self._ghosts)
-        bars = BAR_HEIGHT + ROW_HEIGHT * max(self._rows(lane), default=0)
+        ghosts = _GHOST_ROW * (max(rows_of(self._ghost_stretches(lane)), default=-1) + 1)
+        bars = BAR_HEIGHT + ROW_HEIGHT * max(rows_of(self._stretches(lane.slots)), default=0)
         return bars + 2 * PADDING + ghosts + _OVERRUN_HEIGHT * bool(self._overrun(lane))
 
-    def _rows(self, lane: Lane) -> list[int]:
-        """Entries that overlap in view get rows of their own."""
-        x = self._scale.x
-        return rows_of(
-            [
-                (x(s.start), x(s.end)) if self._scale.shows(s.start, s.end) else (0, 0)
-                for s in lane.slots
-            ]
-        )
+    def _stretches(self, work: Iterable[Slot | Span]) -> list[Stretch]:
+        return [(self._scale.x(one.start), self._scale.x(one.end)) for one in work]
+
+    def _ghost_stretches(self, lane: Lane) -> list[Stretch]:
+        return self._stretches(was.span for was in self._ghosts.get(lane.vessel.id, ()))
 
     def lane(self, lane: Lane, top: int) -> Iterator[Markup]:
         y, vessel = top + PADDING, lane.vessel
         outages = Calendar(vessel.outages).outages
         yield from self._off_contract(lane, y)
-        rows = self._rows(lane)
+        # Entries that overlap in view get rows of their own.
+        rows = rows_of(stretches := self._stretches(lane.slots))
+        unlabelled = crowded(stretches, rows)
         below = ROW_HEIGHT * max(rows, default=0)
         for start, end in overlaps([(slot.start, slot.end) for slot in lane.slots]):
             if self._scale.shows(start, end):
                 yield self._overlap(vessel.id, start, end, top, below)
-        for slot, row in zip(lane.slots, rows, strict=True):
+        for index, (slot, row) in enumerate(zip(lane.slots, rows, strict=True)):
+            covered = [(slot.start, slot.end)] if index in unlabelled else outages
             for span in slot.spans:
                 if self._scale.shows(span.start, span.end):
-                    yield self._span(slot, span, y + row * ROW_HEIGHT, outages)
+                    yield self._span(slot, span, y + row * ROW_HEIGHT, covered)
         for start, end in outages:
             if self._scale.shows(start, end):
                 own = [o for o in vessel.outages if start <= first_day(o.from_) < end]
@@ -89,8 +88,13 @@ class LanePainter:
         if days := self._overrun(lane):
             yield self._bracket(lane, *days, y + BAR_HEIGHT - 2)
             y += _OVERRUN_HEIGHT
-        for was in self._ghosts.get(vessel.id, ()):
-            yield self._ghost(was, y + BAR_HEIGHT)
+        yield from self._ghost_rows(lane, y + BAR_HEIGHT)
+
+    def _ghost_rows(self, lane: Lane, y: int) -> Iterator[Markup]:
+        rows = rows_of(stretches := self._ghost_stretches(lane))
+        unlabelled = crowded(stretches, rows)
+        for index, was in enumerate(self._ghosts.get(lane.vessel.id, ())):
+            yield self._ghost(was, y + rows[index] * _GHOST_ROW, labelled=index not in unlabelled)
 
     def _shape(self, symbol: str, start: int, end: int, y: int) -> Markup:
         self.symbols.add(symbol)
@@ -135,7 +139,7 @@ class LanePainter:
             self.symbols.add("same")
         drawn = self._shape(symbol, span.start, span.end, y)
         classes = "same " * same + "pinned" * bool(at.slot.entry.pinned)
-        return bar(list(self._details(at)), drawn, text, classes=classes, activity=name)
+        return bar(list(self._details(at)), drawn, text, classes=classes, activity=name, well=well)
 
     def _label_span(self, span: Span, outages: list[tuple[int, int]]) -> tuple[int, int]:
         """The longest stretch in view that no outage covers."""
@@ -197,10 +201,10 @@ class LanePainter:
         lines = [f"{lane.vessel.id} works past the close of its window", self._days(start, end)]
         return bar(lines, drawn, tag("text", "on-overrun", words, x=x, y=y + 14))
 
-    def _ghost(self, was: Placement, y: int) -> Markup:
+    def _ghost(self, was: Placement, y: int, *, labelled: bool) -> Markup:
         span, name = was.span, was.span.activity or ""
         left, right = self._scale.x(span.start), self._scale.x(span.end)
-        label = fitting(right - left - 7, name)
+        label = fitting(right - left - 7, name) if labelled else ""
         text = tag("text", "faint", label, x=left + 4, y=y + 14) if label else ""
         now = self._timeline.placements.get(name)
         where = f"Now: on {now.vessel}, {self._days(now.span.start, now.span.end)}" if now else ""
@@ -228,8 +232,14 @@ def _differs(was: Placement | None, now: Placement | None) -> bool:
 
 
 def bar(
-    lines: Sequence[str], *drawn: str, classes: str = "", activity: str | None = None
+    lines: Sequence[str],
+    *drawn: str,
+    classes: str = "",
+    activity: str | None = None,
+    well: str | None = None,
 ) -> Markup:
     title = tag("title", "", "\n".join(filter(None, lines)))
     classes = f"bar {classes}".strip()
-    return tag("g", classes, title, *drawn, tabindex=0, role="img", data_activity=activity)
+    return tag(
+        "g", classes, title, *drawn, tabindex=0, role="img", data_activity=activity, data_well=well
+    )

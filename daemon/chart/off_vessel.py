@@ -8,7 +8,7 @@ from daemon.chart.lanes import PADDING, ROW_HEIGHT, bar
 from daemon.chart.markup import fitting, tag, width_of
 from daemon.chart.scale import Scale
 from daemon.chart.shapes import shape
-from daemon.chart.stacking import rows_of
+from daemon.chart.stacking import crowded, rows_of
 from models.days import count_days, short_day, to_date
 from models.files.schedules.names import task_name
 from models.plan import Plan
@@ -26,7 +26,8 @@ class OffVesselLane:
         self._spans = [
             s for s in timeline.off_vessel if scale.shows(s.start, max(s.end, s.start + 1))
         ]
-        self._rows = rows_of([self._room(span) for span in self._spans])
+        self._rows = rows_of(rooms := [self._room(span) for span in self._spans])
+        self._unlabelled = {self._spans[index] for index in crowded(rooms, self._rows)}
         self.height = (max(self._rows) + 1) * ROW_HEIGHT + 2 * PADDING if self._rows else 0
         self.symbols = {_symbol(span) for span in self._spans}
 
@@ -43,7 +44,8 @@ class OffVesselLane:
                 label, x = self._label(span)
                 lines = [f"{span.activity}: milestone", last]
             lines.append(task_name(self._activities[span.activity].labels)[:300])
-            text = tag("text", "", label, x=x, y=y + 14) if label else ""
+            labelled = label and span not in self._unlabelled
+            text = tag("text", "", label, x=x, y=y + 14) if labelled else ""
             yield bar(lines, shape(_symbol(span), left, right, y), text, activity=span.activity)
 
     def _label(self, milestone: OffVesselSpan) -> tuple[str, float]:

@@ -1,4 +1,5 @@
 import json
+from itertools import combinations
 from xml.etree import ElementTree
 
 import pytest
@@ -6,6 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from daemon.chart.gantt import draw
+from daemon.chart.markup import width_of
 from daemon.web.console.rendering import render
 from daemon.web.console.version_view import VersionView
 from models.days import Horizon
@@ -27,6 +29,36 @@ def drawn(plan, horizon, **options):
 
 def bar(root, name):
     return root.find(f".//*[@data-activity='{name}']")
+
+
+def colliding_labels(root):
+    labels = [(t.text, float(t.get("x")), float(t.get("y"))) for t in root.iter("text")]
+    return [
+        (one, other)
+        for (one, x, y), (other, x2, y2) in combinations(labels, 2)
+        if abs(y - y2) < 13 and x < x2 + width_of(other) - 1 and x2 < x + width_of(one) - 1
+    ]
+
+
+@pytest.mark.parametrize("count", [3, 30])
+def test_work_that_overlapped_has_ghosts_whose_labels_lie_apart(count):
+    work, horizon = {f"A{n}": 30 for n in range(count)}, Horizon(TODAY)
+    old = small_campaign(work, [entry("R1", 5, name) for name in work])
+    plan = kind_of(old).repair(old, horizon).repaired.plan
+    for before in (kind_of(old).timeline(old, horizon), None):
+        _, root = drawn(plan if before else old, horizon, before=before, zoom="month")
+        assert colliding_labels(root) == []
+        assert {"A0", "A1", "A2"} < {text.text for text in root.iter("text")}
+
+
+def test_work_out_of_view_makes_no_lane_higher():
+    plans = [
+        small_campaign(
+            dict.fromkeys(names, 20), [entry("R1", 100 * n - 10, a) for n, a in enumerate(names)]
+        )
+        for names in ("A", "AB")
+    ]
+    assert len({drawn(plan, Horizon(TODAY), zoom="month")[0].height for plan in plans}) == 1
 
 
 def test_each_state_of_work_has_its_own_mark():
@@ -69,6 +101,7 @@ def test_any_plan_is_drawn_within_its_frame_and_has_a_page(case, zoom):
     for box in root.findall("g/rect"):
         assert -3 <= float(box.get("x")) <= chart.plot_width + 1
         assert float(box.get("y")) + float(box.get("height")) <= chart.height
+    assert colliding_labels(root) == []
     if zoom == "all":
         assert all(bar(root, a) is not None for entry in plan.schedule for a in entry.activities)
     view = VersionView(Export(plan, horizon, previous=Export(old, horizon)), Evidence(), zoom)
