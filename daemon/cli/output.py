@@ -1,17 +1,18 @@
 """Prints for people or for programs. Users' text is never read as markup or as control codes."""
 
 import json
+import os
 import re
 import sys
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from threading import Timer
 
-from rich import box
 from rich.console import Console
 from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
-from rich.table import Table
 from rich.text import Text
+
+from daemon.cli.layout import table_lines, wrap
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 _PIPED_WIDTH = 140
@@ -25,13 +26,25 @@ def plain(value: object) -> str:
     return _CONTROL.sub(lambda match: ascii(match[0])[1:-1], text)
 
 
+def _has_width(console: Console) -> bool:
+    """A pipe has none unless COLUMNS gives it one, so that grep finds whole sentences."""
+    return console.is_terminal or os.environ.get("COLUMNS", "").isdigit()
+
+
+def _fitted(console: Console, text: str, hang: str = "") -> str:
+    if not _has_width(console):
+        return text
+    lines = text.expandtabs().split("\n")
+    return "\n".join(part for line in lines for part in wrap(line, console.width, hang))
+
+
 class Output:
     """A command's standard output and error, as text or as JSON."""
 
     def __init__(self, *, as_json: bool = False) -> None:
         self.as_json = as_json
         self.console = Console(markup=False, highlight=False, emoji=False)
-        if not self.console.is_terminal:
+        if not _has_width(self.console):
             self.console.width = max(self.console.width, _PIPED_WIDTH)
 
     def json(self, value: object) -> None:
@@ -45,7 +58,10 @@ class Output:
             self.say(words)
 
     def say(self, value: object = "", style: str = "") -> None:
-        self.console.print(Text(plain(value), style), soft_wrap=True)
+        self._print(_fitted(self.console, plain(value)), style)
+
+    def _print(self, text: str, style: str = "") -> None:
+        self.console.print(Text(text, style), soft_wrap=True)
 
     def heading(self, words: str) -> None:
         self.say()
@@ -55,24 +71,22 @@ class Output:
         if lines:
             self.heading(title)
             for line in lines[:most]:
-                self.say("  " + line.replace("\n", "\\n"))
+                self.item(line)
             if most is not None and len(lines) > most:
                 self.say(f"  and {len(lines) - most} more", "dim")
 
+    def item(self, line: str, depth: int = 1) -> None:
+        self._print(_fitted(self.console, "  " * depth + plain(line).replace("\n", "\\n"), "  "))
+
     def table(self, columns: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
         """A column whose name begins with `>` is aligned to the right."""
-        table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
-        for name in columns:
-            right = name.startswith(">")
-            table.add_column(
-                name.lstrip(">"), justify="right" if right else "left", overflow="fold"
-            )
-        for row in rows:
-            table.add_row(*(Text(plain(cell)) for cell in row))
-        self.console.print(table)
+        cells = [[plain(cell).expandtabs() for cell in row] for row in rows]
+        header, width, body = table_lines(list(map(plain, columns)), cells, self.console.width)
+        self._print("\n".join(header), "bold")
+        self._print("\n".join([("-" if self.console.options.ascii_only else "─") * width, *body]))
 
     def warn(self, words: object) -> None:
-        print(plain(words), file=sys.stderr, flush=True)
+        print(_fitted(Console(stderr=True), plain(words), "  "), file=sys.stderr, flush=True)
 
     @contextmanager
     def progress(self, words: str) -> Iterator[None]:

@@ -14,8 +14,8 @@ from models.timeline import Lane, Slot, Span, Timeline
 _WORK = {"frozen": ("#", "bright_black"), "movable": ("=", "cyan"), "tail": ("-", "blue")}
 _OTHER = {"setup": (".", "yellow"), "return": ("<", "yellow"), "travel": ("~", "yellow")}
 _LEGEND = (
-    "# frozen  = movable  - tail  . setup  < return  ~ travel  M maintenance  X outage  "
-    "! late  * pinned"
+    "# frozen  = movable  - tail  . setup  < return  ~ travel\n"
+    "M maintenance  X outage  ! late  * pinned"
 )
 _DAYS_BEFORE, _DAYS_AFTER = 7, 14
 _LABEL_CELLS = 24
@@ -86,7 +86,10 @@ def _axis(scale: _Scale, timeline: Timeline) -> tuple[_Row, _Row]:
         words = "horizon ends v"
         marks.write(max(0, scale.column(horizon.end) - len(words)), words, "dim")
     if scale.start <= horizon.start < scale.end:
-        marks.write(scale.column(horizon.start), f"v {horizon.as_of} ", "bold")
+        column, words = scale.column(horizon.start), f"v {horizon.as_of} "
+        if column + len(words) > scale.width:
+            column, words = column + 1 - len(words), f" {horizon.as_of} v"
+        marks.write(max(0, column), words, "bold")
     return months, marks
 
 
