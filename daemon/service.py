@@ -36,7 +36,7 @@ from daemon.web.listener import listen, require_protection, url_of
 from daemon.web.server import Server
 from models.errors import UnavailableError
 from models.fields import Json
-from models.store import deliveries
+from models.store import deliveries, ledger_backfill
 from models.store.database import Database
 from models.store.deliveries import Label
 from workers.processes import StopSignals
@@ -47,7 +47,8 @@ from workers.transport import BEAT_SECONDS, Transport
 _POLL_SECONDS = 0.25
 _CHORE_SECONDS = 2.0  # between trims, and between probes
 _ADDRESS_SECONDS = 60.0  # between looks for addresses that are removed
-_TASKS_THAT_CAN_WAIT = ("trim", "weekly", "deliver")  # the daemon is ready although one fails
+_LEDGER_REST_SECONDS = 600.0
+_TASKS_THAT_CAN_WAIT = ("trim", "weekly", "deliver", "ledgers")  # their failure leaves it ready
 _COMMIT_SECONDS = 1.2  # that a stopping daemon allows past the budget of the search in flight
 
 log = structlog.get_logger()
@@ -114,6 +115,7 @@ class Daemon:
             "database watchdog", self.database.drop_hung_connections, self._stop, _CHORE_SECONDS
         )
         self._spawn("queue probe", self.transport.probe_queues, self._stop, _CHORE_SECONDS)
+        self._spawn("ledgers", self._catch_up_ledgers, self._stop, _CHORE_SECONDS)
         self._spawn("announce", self._announce, self._stopped)
         self._spawn("deliver addresses", self._keep_addresses, self._stop, _ADDRESS_SECONDS)
         for courier in self._couriers:
@@ -198,6 +200,15 @@ class Daemon:
     def _trim(self) -> None:
         self._streams.trim()
         intake.record_losses(self._streams, self.database)
+
+    def _catch_up_ledgers(self) -> None:
+        """In short turns, between replans, until every version of an older release is in them."""
+        with self.database.read() as session:
+            behind = ledger_backfill.plans_behind(session)
+        if not behind:
+            self._stop.wait(_LEDGER_REST_SECONDS)
+        elif not self._dispatcher.busy:
+            ledger_backfill.catch_up(self.database, behind[0], _CHORE_SECONDS / 2)
 
     def _heartbeat(self) -> None:
         identity = {"host": socket.gethostname(), "pid": os.getpid(), "http_url": self.http_url}

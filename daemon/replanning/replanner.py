@@ -14,6 +14,8 @@ from models.days import Horizon
 from models.errors import InputError, UnavailableError
 from models.events.envelope import Event
 from models.events.outcomes import Outcome, Verdict
+from models.explain.attribution.shares import attribute
+from models.explain.ledger import Attribution
 from models.explain.savings import savings
 from models.remarks import Remark
 from models.replanning.declined import Reshuffle, Screened, screen, taking_up
@@ -159,6 +161,7 @@ class Replanner:
             savings=savings(
                 repaired, result.candidate, prepared.horizon, head.plan, searched=bool(done.results)
             ),
+            attribution=_attribution(prepared, head, events, context),
         )
         declined = taking_up(screened.declined, repaired.plan, version.plan, prepared.horizon)
         return Proposal(_saying(prepared, screened.withheld), version, done.unsearched, declined)
@@ -246,6 +249,19 @@ class Replanner:
                 searched=list(version.search.groups),
                 degraded=version.degraded,
             )
+
+
+def _attribution(
+    prepared: Replan, head: Head, events: Sequence[Event], context: Context
+) -> Attribution | None:
+    """A fault in the ledger's bookkeeping must not cost an event its version."""
+    try:
+        return attribute(prepared, head.plan, events, context)
+    except (UnavailableError, MemoryError):
+        raise
+    except Exception as error:
+        log.error("attribution failed", exc_info=error)
+        return None
 
 
 def _still_owed(earlier: Scope | None, proposal: Proposal) -> Scope | None:

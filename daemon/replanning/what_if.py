@@ -120,7 +120,10 @@ def try_alone(
     result = proposal.version
     if not applied:
         result = replace(result, cause=Cause(type="events", summary=""))
-    trial = Trial(head, result, outcomes, Evidence([*told, *applied]), sorted(dependants), [])
+    with database.read() as session:
+        ledgers = commit.ledgers_if_added(session, head.version, result) if applied else None
+    evidence = Evidence([*told, *applied], ledgers)
+    trial = Trial(head, result, outcomes, evidence, sorted(dependants), [])
     # Events that all fail would make no version, so not even a broken rule would be corrected.
     return _unchanged(trial) if not applied and policy is Policy.SEARCH else trial
 

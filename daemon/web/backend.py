@@ -17,7 +17,7 @@ from daemon.settings import Settings
 from models.days import Horizon
 from models.events.envelope import Event, parse_event
 from models.fields import Json
-from models.store import inbox
+from models.store import inbox, ledger_backfill
 from models.store.database import Database
 from models.store.permissions import require_allowed
 from models.store.tables import EventRow
@@ -25,6 +25,7 @@ from models.users import Role, User
 
 # What-ifs take turns, so that they can tie up neither the workers nor the server's threads.
 _TRIALS_AT_ONCE = 4
+_CATCH_UP_SECONDS = 2.0
 
 
 @dataclass(frozen=True)
@@ -58,6 +59,10 @@ class Backend:
         self.wake()
         return rows
 
+    def catch_up_ledgers(self, name: str) -> None:
+        """A short history of an older release need not wait for the daemon's own turn."""
+        ledger_backfill.catch_up(self.database, name, _CATCH_UP_SECONDS)
+
     def what_if(self, name: str, events: Sequence[Event]) -> Trial:
         with self.trial_turn():
             return try_events(self.database, self.replanner, name, events)
@@ -84,5 +89,17 @@ async def _plan_name(name: Annotated[str, Path(description="A plan.", examples=[
     return unquote(name)
 
 
+async def _well_name(well: Annotated[str, Path(description="A well.", examples=["W1"])]) -> str:
+    return unquote(well)
+
+
+async def _vessel_name(
+    vessel: Annotated[str, Path(description="A vessel.", examples=["V1"])],
+) -> str:
+    return unquote(vessel)
+
+
 Service = Annotated[Backend, Depends(_backend)]
 PlanName = Annotated[str, Depends(_plan_name)]
+WellName = Annotated[str, Depends(_well_name)]
+VesselName = Annotated[str, Depends(_vessel_name)]

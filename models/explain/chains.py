@@ -1,13 +1,14 @@
 """Follows each late well, overrun and passed limit back through all that it waits for."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Literal
 
 from models.days import count_days, day_after, first_day, last_day, to_date
 from models.errors import InputError, unknown
 from models.explain.causes import Causes, Reason
 from models.explain.evidence import Evidence
+from models.explain.ledger import NetCause, signed_days
 from models.fields import Json
 from models.plan import Plan, Well
 from models.report import Finding, outlook
@@ -39,14 +40,26 @@ class Chain:
     standing: str
     because: str
     steps: tuple[Step, ...] = ()
+    # Of a well whose date has moved: how far, and the largest causes in its ledger.
+    slip: str = ""
+    causes: tuple[NetCause, ...] = ()
+
+    @property
+    def lines(self) -> list[str]:
+        """What moved the date comes before what holds it now."""
+        if not self.causes:
+            return [f"{self.standing}: {self.because}."]
+        causes = (f"{signed_days(cause.days)}: {cause.cited()}." for cause in self.causes)
+        return [f"{self.standing}. {self.slip}.", *causes, f"As it stands, {self.because}."]
 
     @property
     def message(self) -> str:
-        return f"{self.standing}: {self.because}."
+        return " ".join(self.lines)
 
     def to_json(self) -> Json:
         head = {"type": self.type, "subject": self.subject, "days": self.days}
-        return head | {"message": self.message, "steps": list(map(asdict, self.steps))}
+        causes, steps = [cause.to_json() for cause in self.causes], list(map(asdict, self.steps))
+        return head | {"message": self.message, "causes": causes, "steps": steps}
 
 
 class Explainer:
@@ -78,6 +91,13 @@ class Explainer:
         """Why a well is done when it is, late or not."""
         if name not in self._wells:
             raise InputError(unknown("well", name, self._wells))
+        chain = self._well(name)
+        if ledger := self._evidence.ledgers.get(name):
+            slip = ledger.headline(self._timeline.horizon.as_of)
+            return replace(chain, slip=slip, causes=tuple(ledger.largest))
+        return chain
+
+    def _well(self, name: str) -> Chain:
         well, end = self._wells[name], self._timeline.well_ends.get(name)
         if end is None:
             return Chain("well", name, 0, f"{name} has no date", "none of its work is scheduled")

@@ -151,7 +151,7 @@ def diff_of_timelines(old: Plan, before: Timeline, new: Plan, after: Timeline) -
     corrections, corrected = _corrections(old, new, after.horizon)
     return Diff(
         facts=tuple(fact_changes(old, new)),
-        activities=tuple(_activity_changes(old, new, before, after, corrected or before)),
+        activities=tuple(activity_changes(old, new, before, after, corrected)),
         wells=tuple(_well_changes(new, before, after, corrected or before)),
         corrections=corrections,
     )
@@ -183,11 +183,12 @@ def _places(timeline: Timeline) -> dict[str, VesselDays]:
     }
 
 
-def _activity_changes(
-    old: Plan, new: Plan, before: Timeline, after: Timeline, corrected: Timeline
+def activity_changes(
+    old: Plan, new: Plan, before: Timeline, after: Timeline, corrected: Timeline | None = None
 ) -> Iterator[ActivityChange]:
     wells = {activity.id: activity.well for activity in (*old.activities, *new.activities)}
-    was, now, mended = _places(before), _places(after), _places(corrected)
+    was, now = _places(before), _places(after)
+    mended = _places(corrected) if corrected else was
     for name in now | was:
         if was.get(name) == now.get(name):
             continue

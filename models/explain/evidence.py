@@ -1,11 +1,12 @@
 """Which events lie behind a plan's facts."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from datetime import date, timedelta
 from typing import NamedTuple
 
 from models.events.envelope import TYPE_PREFIX
+from models.explain.ledger import Ledger
 from models.fields import Json
 from models.plan import Activity, Outage, Vessel
 
@@ -35,8 +36,11 @@ class AppliedEvent(NamedTuple):
 class Evidence:
     """An event is named only while the plan still holds what it said."""
 
-    def __init__(self, events: Iterable[AppliedEvent] = ()) -> None:
-        """Events come oldest first."""
+    def __init__(
+        self, events: Iterable[AppliedEvent] = (), ledgers: Mapping[str, Ledger] | None = None
+    ) -> None:
+        """Events come oldest first. A stored plan has ledgers, by well."""
+        self.ledgers = ledgers or {}
         self._about: dict[tuple[str, str], list[AppliedEvent]] = defaultdict(list)
         for event in events:
             if event.type in TELLING_TYPES:

@@ -153,8 +153,7 @@ def savings(
     previous = previous or repaired.plan
     if not searched and _contracts(previous) == _contracts(plan):
         return None
-    before = kind.timeline(repaired.plan, horizon)
-    after = before if result is repaired else kind.timeline(plan, horizon)
+    before, after = kind.timeline(repaired.plan, horizon), kind.timeline(plan, horizon)
     hire = new_hire(previous, before, after)
     if not searched and not hire:
         return None

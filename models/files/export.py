@@ -1,9 +1,11 @@
 """A plan on its way to a file."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 from models.days import Horizon
-from models.explain.evidence import AppliedEvent
+from models.explain.evidence import AppliedEvent, Evidence
+from models.explain.ledger import Ledger
 from models.fields import Json
 from models.plan import Plan
 
@@ -18,6 +20,11 @@ class Export:
     previous: "Export | None" = None
     cause: str | None = None  # of the changes
     events: tuple[AppliedEvent, ...] = ()  # those behind its facts
+    ledgers: Mapping[str, Ledger] = field(default_factory=dict)  # of its late wells
+
+    @property
+    def evidence(self) -> Evidence:
+        return Evidence(self.events, self.ledgers)
 
     def document(self) -> Json:
         """A file made from an export is as old as that export, so it keeps its version."""

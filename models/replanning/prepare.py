@@ -71,6 +71,8 @@ class Replan:
     verdicts: list[Verdict]
     memory: EventMemory
     revisions: Revisions
+    standing: Sequence[LoggedEvent]  # the events that took effect
+    undisturbed: Plan  # the repair without them
     restored: Candidate | None = None  # an earlier version that comes back exactly
     awaits_approval: bool = False  # its scope is not searched now
 
@@ -117,13 +119,16 @@ def prepare(
     )
     batch = apply_batch(start, fresh, context.log, _repair)
     draft, restored = batch.repaired.draft, None
+    undisturbed = draft.repaired.plan
     remarks: list[Remark] = []
     touched: Sequence[str] = ()
     waits = context.heeds_approval and batch.state.plan.rules.approval
     if earlier := schedule_before(batch, context.log, plan):
         draft, restored = kind_of(plan).repair(earlier, horizon), _as_stated(earlier, start)
+        undisturbed = plan
     elif any(not isinstance(one.data, ReplanRequested) for one in batch.standing):
-        draft, remarks, touched = _compare(start, batch, shift_only=context.shift_only or waits)
+        shift_only = context.shift_only or waits
+        draft, undisturbed, remarks, touched = _compare(start, batch, shift_only=shift_only)
         if waits:
             remarks += _placed_at_once(start, draft.repaired.plan, batch.standing)
     groups = [g for g in draft.groups if scope.full or g in scope.groups or g in touched]
@@ -131,7 +136,18 @@ def prepare(
     given = dict(zip(firsts.values(), _told(batch, fresh, remarks), strict=True))
     verdicts = [given.get(index, DUPLICATE) for index in range(len(events))]
     memory, revisions = batch.state.memory, batch.revisions
-    return Replan(draft, horizon, scope, verdicts, memory, revisions, restored, waits)
+    return Replan(
+        draft,
+        horizon,
+        scope,
+        verdicts,
+        memory,
+        revisions,
+        batch.standing,
+        undisturbed,
+        restored,
+        waits,
+    )
 
 
 def _placed_at_once(start: PlanState, plan: Plan, events: Sequence[LoggedEvent]) -> list[Remark]:
@@ -161,13 +177,13 @@ def _repair(state: PlanState) -> _Repaired:
 
 def _compare(
     start: PlanState, batch: Batch[_Repaired], *, shift_only: bool
-) -> tuple[Draft, list[Remark], Sequence[str]]:
-    """What the events changed: the draft with tail work fetched, new remarks, touched groups."""
+) -> tuple[Draft, Plan, list[Remark], Sequence[str]]:
+    """The draft with tail work fetched, the repair with no events, new remarks, touched groups."""
     draft, remarks = batch.repaired
     try:
         undisturbed, old_remarks = _repair(start)
     except InputError:
-        return draft, remarks, draft.groups
+        return draft, start.plan, remarks, draft.groups
     fetched: list[Remark] = []
     if draft.has_held_work:
         before, origins = undisturbed.repaired.plan, batch.state.origins
@@ -181,7 +197,8 @@ def _compare(
         if group not in known or draft.footprint(group) != undisturbed.footprint(group)
     ]
     said = {remark.words for remark in old_remarks}
-    return draft, [*(one for one in remarks if one.words not in said), *fetched], touched
+    news = [*(one for one in remarks if one.words not in said), *fetched]
+    return draft, undisturbed.repaired.plan, news, touched
 
 
 def _told(batch: Batch[_Repaired], events: Sequence[Event], remarks: list[Remark]) -> list[Verdict]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 from typing import NamedTuple
 
@@ -12,6 +12,7 @@ from models.days import Horizon
 from models.events.memory import EventMemory
 from models.events.outcomes import Outcome, Verdict
 from models.explain.concerned import concerned
+from models.explain.ledger import Attribution, Ledger
 from models.explain.savings import Savings
 from models.fields import Json
 from models.plan import Plan
@@ -20,7 +21,8 @@ from models.replanning.declined import Reshuffle
 from models.replanning.prepare import Scope
 from models.report import Score
 from models.service_errors import DamagedError
-from models.store import inbox, links, outbox
+from models.store import inbox, ledger, links, outbox
+from models.store.digests import Digest
 from models.store.tables import DocumentRow, EventRow, PlanRow, ScenarioRow, VersionRow
 from models.store.versions import (
     Cause,
@@ -64,13 +66,16 @@ class NewVersion:
     search: Search = field(default_factory=Search)
     degraded: bool = False
     savings: Savings | None = None
-    # Both take long on a large plan, so they are ready before the write lock is taken.
+    attribution: Attribution | None = None  # without it, the cause gets all the wells' days
+    # These take long on a large plan, so they are ready before the write lock is taken.
     document: bytes = field(init=False, repr=False)
     outlook_summary: OutlookSummary = field(init=False)
+    digest: Digest = field(init=False, repr=False)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "document", pack(self.plan))
         object.__setattr__(self, "outlook_summary", OutlookSummary.of(self.plan, self.horizon))
+        object.__setattr__(self, "digest", Digest.of(_timeline(self.plan, self.horizon)))
 
 
 def read_head(session: Session, name: str) -> Head:
@@ -166,11 +171,20 @@ def add_version(
     version = Version.of(stored)
     session.add(stored)
     session.add(DocumentRow(plan=row.name, number=row.newest, body=new.document))
+    ledger.record(session, version, new.digest, new.attribution)
     outbox.add(session, version, changes.keys)
     links.update(session, new.plan, version)
     if row.held_search and not new.plan.rules.approval:
         _stop_asking(session, row)
     return version
+
+
+def ledgers_if_added(session: Session, newest: Version, new: NewVersion) -> dict[str, Ledger]:
+    """The ledgers that a version's late wells would have. Nothing is stored."""
+    version = replace(newest, number=newest.number + 1, cause=new.cause, as_of=new.horizon.as_of)
+    own = list(ledger.postings_for(session, version, new.digest, new.attribution))
+    late = ledger.late_wells(new.plan, new.digest.wells, version.as_of)
+    return ledger.ledgers(session, newest, late, new.digest.wells, own)
 
 
 def _stop_asking(session: Session, row: PlanRow) -> None:

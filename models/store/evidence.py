@@ -9,7 +9,9 @@ from models.events.outcomes import Outcome
 from models.explain.chains import Chain, Explainer
 from models.explain.evidence import TELLING_TYPES, AppliedEvent, Evidence
 from models.fields import Json
+from models.plan import Plan
 from models.registry import kind_of
+from models.store import ledger
 from models.store.inbox import event_of
 from models.store.tables import EventRow, VersionRow
 from models.store.versions import Version, caused_by, get_plan, get_version
@@ -29,12 +31,18 @@ class Explanation(NamedTuple):
         return head | {"why": [chain.to_json() for chain in self.chains]}
 
 
-def explain(session: Session, name: str, number: int | None, well: str | None) -> Explanation:
-    """Explain all that is late in a version, or else one well."""
+def explain(session: Session, name: str, number: int | None) -> Explanation:
+    """Explain all that is late in a version."""
     version = get_version(session, name, number)
-    plan, evidence = get_plan(session, version), Evidence(applied_events(session, version))
-    explainer = Explainer(plan, kind_of(plan).timeline(plan, version.horizon), evidence)
-    return Explanation(version, explainer.chains() if well is None else [explainer.well(well)])
+    plan = get_plan(session, version)
+    timeline = kind_of(plan).timeline(plan, version.horizon)
+    return Explanation(
+        version, Explainer(plan, timeline, evidence_of(session, version, plan)).chains()
+    )
+
+
+def evidence_of(session: Session, version: Version, plan: Plan) -> Evidence:
+    return Evidence(applied_events(session, version), ledger.of_late_wells(session, version, plan))
 
 
 def applied_events(session: Session, version: Version) -> list[AppliedEvent]:

@@ -9,7 +9,7 @@ from models.events.outcomes import Outcome
 from models.files.export import Export
 from models.plan import Plan
 from models.service_errors import DamagedError
-from models.store import inbox
+from models.store import inbox, ledger
 from models.store.evidence import applied_events
 from models.store.tables import EventRow, PlanRow
 from models.store.versions import get_plan, get_version, list_versions
@@ -35,8 +35,8 @@ def export_of(session: Session, name: str, number: int | None = None) -> Export:
             parent = get_version(session, name, version.number - 1)
             previous = Export(get_plan(session, parent), parent.horizon, parent.number)
     plan = get_plan(session, version)
-    events = tuple(applied_events(session, version))
-    return Export(plan, version.horizon, version.number, previous, version.cause.summary, events)
+    behind = tuple(applied_events(session, version)), ledger.of_late_wells(session, version, plan)
+    return Export(plan, version.horizon, version.number, previous, version.cause.summary, *behind)
 
 
 def require_current(session: Session, plan: Plan) -> None:

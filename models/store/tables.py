@@ -58,6 +58,36 @@ class DocumentRow(SQLModel, table=True):
     body: bytes = Field(sa_type=LargeBinary)  # JSON, compressed with zlib
 
 
+class DigestRow(SQLModel, table=True):
+    """A version's `Digest`. It is empty if the version was damaged before it got one."""
+
+    __tablename__ = "digest"
+
+    plan: str = Field(primary_key=True, foreign_key="plan.name")
+    number: int = Field(primary_key=True)
+    wells: bytes | None = Field(default=None, sa_type=LargeBinary)  # both as compressed JSON
+    vessels: bytes | None = Field(default=None, sa_type=LargeBinary)
+
+
+class PostingRow(SQLModel, table=True):
+    """A `Posting` in a well's ledger."""
+
+    __tablename__ = "posting"
+    __table_args__ = ({"sqlite_with_rowid": False},)  # one well's rows then lie together
+
+    plan: str = Field(primary_key=True, foreign_key="plan.name")
+    well: str = Field(primary_key=True)
+    number: int = Field(primary_key=True)
+    position: int = Field(primary_key=True)
+    before: date | None = None
+    done: date | None = None
+    days: int
+    type: str
+    words: str
+    source: str | None = None
+    event: str | None = None
+
+
 class EventRow(SQLModel, table=True):
     """One arrival of an event."""
 

@@ -2,6 +2,8 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from itertools import groupby
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 import sqlalchemy as sa
@@ -10,8 +12,8 @@ from sqlmodel import Session, SQLModel, select
 
 from models.fields import Json
 from models.service_errors import DamagedError
-from models.store import inbox, scenarios, versions
-from models.store.tables import EventRow, PlanRow, ScenarioRow
+from models.store import digests, inbox, scenarios, versions
+from models.store.tables import DigestRow, EventRow, PlanRow, ScenarioRow
 
 _ROWS_AT_ONCE = 200
 _UNREADABLE = (exc.DatabaseError, ValueError, TypeError)  # the last two from a date that is none
@@ -49,9 +51,25 @@ def verify(session: Session, *, thorough: bool) -> Findings:
         for plan, name in session.exec(select(ScenarioRow.plan, ScenarioRow.name)).all():
             if not scenarios.is_intact(session, plan, name):
                 found.append(f"scenario {name} of {plan} is damaged")
+        found += _ledger_damage(session)
     if thorough and session.connection().dialect.name == "sqlite":
         found += _file_damage(session)
     return Findings(counts, found)
+
+
+def _ledger_damage(session: Session) -> list[str]:
+    """Each version's postings must add up to the days between a well's two dates."""
+    damage: list[str] = []
+    wrong, tables = set(), SQLModel.metadata.tables
+    for row in readable_rows(session, tables["digest"], damage):
+        if row["wells"] is not None and not digests.unpack(DigestRow(**row)):
+            wrong.add((row["plan"], row["number"]))
+    postings = readable_rows(session, tables["posting"], damage)
+    for key, own in groupby(postings, itemgetter("plan", "number", "well", "before", "done")):
+        plan, number, _, before, done = key
+        if sum(row["days"] for row in own) != ((done - before).days if before and done else 0):
+            wrong.add((plan, number))
+    return damage + [f"the ledger of version {n} of {plan} is damaged" for plan, n in sorted(wrong)]
 
 
 def _file_damage(session: Session) -> list[str]:

@@ -2,7 +2,7 @@
 
 import json
 import zlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, datetime
@@ -259,6 +259,14 @@ def list_versions(
     rows = select(VersionRow).where(VersionRow.plan == name, number.between(first, last))
     keys = ((name, one) for one in range(first, last + 1))
     return _whole_versions(session, rows.order_by(number), keys)
+
+
+def versions_numbered(session: Session, name: str, numbers: Sequence[int]) -> dict[int, Version]:
+    """Oldest first."""
+    number = col(VersionRow.number)
+    rows = select(VersionRow).where(VersionRow.plan == name, number.in_(numbers)).order_by(number)
+    found = _whole_versions(session, rows, ((name, one) for one in sorted(numbers)))
+    return {version.number: version for version in found}
 
 
 def newest_versions(session: Session) -> list[Version]:

@@ -1,8 +1,9 @@
 """Commands that say why a schedule is as it is, and what events would make of it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -14,7 +15,11 @@ from daemon.cli.views import reports
 from daemon.settings import Settings
 from models.authors import Signature
 from models.explain.chains import Chain
+from models.explain.ledger import Ledger
 from models.files.read_options import ReadOptions
+
+if TYPE_CHECKING:
+    from sqlmodel import Session
 
 _LINES_SHOWN = 25
 _ALL_CLEAR = "No well is late, no vessel overruns, and no limit is passed."
@@ -25,31 +30,67 @@ def explain(
     out: Output,
     name: PlanName,
     well: Annotated[
-        str | None, typer.Argument(metavar="[WELL]", help="Show every step for this well.")
+        str | None, typer.Argument(metavar="[WELL]", help="Show this well's ledger and every step.")
     ] = None,
     number: Annotated[int | None, typer.Option("--version", help="Default: newest.")] = None,
 ) -> None:
-    """Say why wells are late and vessels overrun, and what the search saved."""
+    """Say why wells are late and vessels overrun, or give one well's ledger."""
     from models.store import evidence
+    from models.store.well_account import well_account
 
-    with opened(settings) as database, database.read() as session:
-        version, chains = explanation = evidence.explain(session, name, number, well)
+    with caught_up(settings, out, name) as session:
+        account = None if well is None else well_account(session, name, well, number)
+        found = account or evidence.explain(session, name, number)
     if out.as_json:
-        out.json(explanation.to_json())
+        out.json(found.to_json())
         return
+    version = found.version
     out.say(f"{name}, version {version.number}, as of {version.as_of}", "bold")
-    if well is None:
-        _show_chains(out, chains)
+    if isinstance(found, evidence.Explanation):
+        _show_chains(out, found.chains)
         if version.savings:
             out.say()
             out.say(version.savings.words())
     else:
-        out.say(chains[0].message)
-        out.bullets("Step by step, back in time", [step.message for step in chains[0].steps])
+        _show_chains(out, [found.chain])
+        out.bullets("Step by step, back in time", [step.message for step in found.chain.steps])
+        _show_ledger(out, found.ledger)
+
+
+@contextmanager
+def caught_up(settings: Settings, out: Output, name: str) -> Iterator["Session"]:
+    """A snapshot in which the versions of an older release are in the ledgers too."""
+    from models.store.ledger_backfill import catch_up
+
+    with opened(settings) as database:
+        with out.progress("Working out the ledgers of older versions, once"):
+            catch_up(database, name)
+        with database.read() as session:
+            yield session
 
 
 def _show_chains(out: Output, chains: Sequence[Chain], most: int | None = None) -> None:
-    out.bullets("Why", [chain.message for chain in chains] or [_ALL_CLEAR], most)
+    out.heading("Why")
+    for chain in chains[:most]:
+        first, *others = chain.lines
+        out.item(first)
+        for line in others:
+            out.item(line, depth=2)
+    if not chains:
+        out.item(_ALL_CLEAR)
+    elif most is not None and chains[most:]:
+        out.say(f"  and {len(chains) - most} more", "dim")
+
+
+def _show_ledger(out: Output, ledger: Ledger) -> None:
+    if ledger.rows and (first := ledger.first):
+        out.heading("Ledger")
+        rows = [
+            (row.version, f"{row.share.days:+}", row.done, row.share.words) for row in ledger.rows
+        ]
+        opening = (first.version, "", first.done, "its first date")
+        total = ("", f"{ledger.slip:+}", "", "its slip in all")
+        out.table([">version", ">days", "done", "cause"], [opening, *rows, total])
 
 
 @reads_files

@@ -7,6 +7,7 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from models.events.outcomes import Outcome
 from models.explain.chains import Step
+from models.explain.ledger import ShareType
 from models.explain.savings import Savings
 from models.fields import Json
 from models.store.scenarios import LinkedPlan
@@ -140,6 +141,16 @@ class WholeVersion(Version):
     document: Json = Field(description="See /api/v1/schemas/plan.json.")
 
 
+class NetCause(BaseModel):
+    """All the days that a well owes to one cause. Days that it gave are negative."""
+
+    days: int
+    type: ShareType
+    cause: str
+    event: str | None
+    versions: list[int]
+
+
 class Chain(BaseModel):
     """The causes of one late well, overrun or passed limit, back in time."""
 
@@ -147,6 +158,7 @@ class Chain(BaseModel):
     subject: str
     days: int
     message: str
+    causes: list[NetCause] = Field(description="Of a well: the largest in its ledger.")
     steps: list[Step]
 
 

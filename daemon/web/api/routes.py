@@ -20,12 +20,14 @@ from daemon.web.api.paging import (
 )
 from daemon.web.backend import PlanName, Service
 from daemon.web.bodies import SmallBody, json_of
+from models.errors import InputError
 from models.events.outcomes import Outcome
 from models.fields import Json
 from models.registry import kind_of
 from models.store import actions, evidence, inbox, versions
 from models.store.comparison import compare
 from models.store.version_search import find_versions
+from models.store.well_account import well_account
 from models.users import Role
 from models.validation import validate
 
@@ -109,10 +111,14 @@ def get_version(service: Service, name: PlanName, number: Number) -> Response:
 @router.get("/plans/{name}/versions/{number}/why", response_model=responses.Explanation)
 @needs(Role.VIEWER)
 def explain(service: Service, name: PlanName, number: Number, well: str | None = None) -> Response:
-    """The chain behind each late well, overrun and passed limit; or behind one well."""
+    """The causes of each late well, overrun and passed limit; or of one well."""
+    service.catch_up_ledgers(name)
     with service.database.read() as session:
-        found = evidence.explain(session, name, None if number == "newest" else number, well)
-    return JSONResponse(found.to_json())
+        own = None if number == "newest" else number
+        if well is None:
+            return JSONResponse(evidence.explain(session, name, own).to_json())
+        account = well_account(session, name, well, own, InputError)
+    return JSONResponse(evidence.Explanation(account.version, [account.chain]).to_json())
 
 
 @router.get("/plans/{name}/diff", response_model=responses.Comparison)
