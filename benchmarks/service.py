@@ -12,7 +12,7 @@ import signal
 import subprocess
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, redirect_stdout
+from contextlib import ExitStack, closing, contextmanager, redirect_stdout
 from datetime import date, timedelta
 from io import StringIO
 from pathlib import Path
@@ -34,6 +34,7 @@ from tests.support.disruptions import random_event
 from tests.support.events import event
 from tests.support.failover import FAILOVERS, fail_over
 from tests.support.plans import TODAY, day
+from tests.support.receivers import SECRET, Receiver
 from tests.support.service import TIEBACK, Service, compile_once, descendants, wait_for
 from tests.support.stored import StoredPlan
 from workers import worker
@@ -102,6 +103,35 @@ def isolation(service: Service) -> Iterator[str]:
     time.sleep(4)
     yield f"beside a full replan of 130 vessels: {spread(answer_breakdowns(service, 8))}"
     assert service.events("slow")[-1].outcome == "pending"
+
+
+def receivers(service: Service) -> Iterator[str]:
+    """The same breakdowns, with a search of fixed length, under daemons that take turns."""
+    service.start_server()
+    service.start("worker")
+    seconds: dict[str, list[float]] = {
+        "no address": [],
+        "five addresses, of which four are dead": [],
+    }
+    with ExitStack() as stack:
+        healthy, *dead = (
+            stack.enter_context(closing(Receiver(m))) for m in (204, 500, "hang", "drip")
+        )
+        addresses = {
+            "webhook_url": [one.url for one in (healthy, *dead)],
+            "webhook_secret": SECRET,
+            "notify": f"json://127.0.0.1:{dead[1].port}",
+        }
+        for turn in range(4):
+            daemon = service.start(
+                "daemon", iterations=20, **DEFAULTS, **(addresses if turn % 2 else {})
+            )
+            load_fleets(service, 8)
+            list(seconds.values())[turn % 2].extend(answer_breakdowns(service, 8))
+            daemon.kill()
+            daemon.wait()
+    for words, own in seconds.items():
+        yield f"{words}: {spread(own)}"
 
 
 def burst(service: Service) -> Iterator[str]:
@@ -269,7 +299,18 @@ def failover(service: Service) -> Iterator[str]:
 
 PARTS = {
     part.__name__: part
-    for part in (latency, isolation, burst, memory, history, undo, commands, recovery, failover)
+    for part in (
+        latency,
+        isolation,
+        receivers,
+        burst,
+        memory,
+        history,
+        undo,
+        commands,
+        recovery,
+        failover,
+    )
 }
 
 

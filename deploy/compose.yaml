@@ -59,6 +59,10 @@ services:
       TIEBACK_TIMEZONE: ${TIEBACK_TIMEZONE:-UTC}
       TIEBACK_HOST: 0.0.0.0
       TIEBACK_TOKEN: ${TIEBACK_TOKEN:-}
+      TIEBACK_WEBHOOK_URL: ${TIEBACK_WEBHOOK_URL:-}
+      TIEBACK_WEBHOOK_SECRET: ${TIEBACK_WEBHOOK_SECRET:-}
+      TIEBACK_NOTIFY: ${TIEBACK_NOTIFY:-}
+      TIEBACK_PUBLIC_URL: ${TIEBACK_PUBLIC_URL:-}
     ports: ["127.0.0.1:8470:8470"]
     depends_on:
       redis: { condition: service_healthy }

@@ -24,7 +24,7 @@ from sqlmodel import Session, SQLModel
 from models.errors import InputError
 from models.fields import Json
 from models.files.disk import about, replacing
-from models.store import outbox
+from models.store import deliveries, outbox
 from models.store.database import Database
 from models.store.schema import forget_revision, known_revisions, upgrade
 from models.store.tables import SettingRow
@@ -57,6 +57,7 @@ def back_up(database: Database, path: Path) -> Findings:
 def restore(database: Database, path: Path) -> Counter[str]:
     """Fill an empty database from a backup of any known revision: all of it, or nothing."""
     with database.write() as session:
+        addresses = deliveries.take_out(session)  # of a daemon that has run on the new database
         for table in _history_tables():
             if session.connection().execute(sa.select(table).limit(1)).first():
                 raise InputError(f"{database.name} is not empty; restore into a new database")
@@ -65,6 +66,8 @@ def restore(database: Database, path: Path) -> Counter[str]:
             with _at_revision(session, _revision_in(lines)):
                 counts = _insert(session.connection(), lines)
         outbox.after_restore(session)
+        if addresses:
+            deliveries.register(session, addresses)
         provide_login_key(session)
         return counts
 

@@ -97,6 +97,16 @@ def _begin(session: Session, label: Label) -> AddressRow:
     return row
 
 
+def take_out(session: Session) -> list[Label]:
+    """Remove the addresses for which nothing waits, and return those that are in use."""
+    idle = col(AddressRow.key).not_in(select(DeliveryRow.address))
+    rows = session.exec(select(AddressRow).where(idle)).all()
+    for row in rows:
+        session.delete(row)
+    session.flush()
+    return [Label(row.key, row.name, row.target) for row in rows if not row.removed_at]
+
+
 def address(session: Session, key: str) -> AddressRow | None:
     return session.get(AddressRow, key)
 

@@ -1,12 +1,17 @@
+from contextlib import closing
 from datetime import timedelta
 
 import pytest
 
+from daemon.delivery.channels import open_channels
+from daemon.delivery.courier import Courier
+from daemon.settings import Settings
 from models.registry import parse_plan
-from models.store import commit
+from models.store import commit, deliveries
 from tests.support.deciding import Planner, breakdown, choices, delay, homes
 from tests.support.events import event
 from tests.support.plans import day
+from tests.support.receivers import SECRET, Receiver, deliver
 
 
 def weekly(name, **data):
@@ -149,3 +154,27 @@ def test_work_with_no_vessel_is_placed_at_once_and_its_sender_is_told(planner, k
     assert f"N needed a place, and is on {homes(desk.plan)['N']}" in new.reason
     assert "B needed a place, and is on V2" in stranded.reason
     assert [homes(desk.plan)[name] for name in "ACD"] == ["V1"] * 3
+
+
+def test_a_waiting_reshuffle_is_announced_and_people_hear_of_it_once(planner, kind):
+    with closing(Receiver()) as system, closing(Receiver(200)) as people:
+        desk = planner(kind, approval=True)
+        notify = {"url": f"json://127.0.0.1:{people.port}", "only": "approval", "plan": desk.name}
+        settings = Settings(webhook_url=system.url, webhook_secret=SECRET, notify=notify)
+        channels = open_channels(settings, "http://console")
+        with desk.database.write() as session:
+            deliveries.register(session, channels)
+        desk.send(breakdown(desk.name))
+        first = desk.waiting
+        desk.send(delay(desk.name))
+
+        deliver(*(Courier(desk.database, *one) for one in channels.items()), steps=500)
+
+        own = [one for one in system.events() if one["subject"] == desk.name]
+        assert [one["data"].get("again") for one in own] == [None, None, False, None, True]
+        assert own[2]["type"] == "tieback.scenario.proposed"
+        (message,) = people.payloads()
+        assert message["title"] == f"{desk.name}: {first.name} waits for approval"
+        assert message["message"].endswith(
+            f"http://console/plans/{desk.name}/scenarios/{first.name}"
+        )

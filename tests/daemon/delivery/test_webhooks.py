@@ -188,6 +188,8 @@ def test_what_waits_is_in_a_backup(database, example, start, receiver, tmp_path)
     backup.back_up(database, tmp_path / "backup")
 
     with closing(Database(f"sqlite:///{tmp_path / 'restored.db'}")) as restored:
+        with restored.write() as session:  # as a daemon does that starts before the restore
+            deliveries.register(session, [before.label])
         backup.restore(restored, tmp_path / "backup")
         type(example)(restored, "example").apply(delay())
         channel = WebhookChannel(WebhookAddress(url=receiver.url), SECRET)
