@@ -70,12 +70,14 @@ class NewVersion:
     # These take long on a large plan, so they are ready before the write lock is taken.
     document: bytes = field(init=False, repr=False)
     outlook_summary: OutlookSummary = field(init=False)
+    timeline: Timeline = field(init=False, repr=False, compare=False)
     digest: Digest = field(init=False, repr=False)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "document", pack(self.plan))
         object.__setattr__(self, "outlook_summary", OutlookSummary.of(self.plan, self.horizon))
-        object.__setattr__(self, "digest", Digest.of(_timeline(self.plan, self.horizon)))
+        object.__setattr__(self, "timeline", _timeline(self.plan, self.horizon))
+        object.__setattr__(self, "digest", Digest.of(self.timeline))
 
 
 def read_head(session: Session, name: str) -> Head:
@@ -139,7 +141,7 @@ def changes_since_newest(session: Session, new: NewVersion) -> Changes:
 
 
 def _changes(new: NewVersion, parent: int, before: Timeline | None) -> Changes:
-    return Changes(parent, concerned(before, new.plan, _timeline(new.plan, new.horizon)))
+    return Changes(parent, concerned(before, new.plan, new.timeline))
 
 
 def _timeline(plan: Plan, horizon: Horizon) -> Timeline:
