@@ -27,6 +27,8 @@ def test_a_reporter_logs_in_reads_the_history_and_the_reference_and_logs_out(bro
 
         page.goto("/docs")
         page.get_by_text("/api/v1/events", exact=True).click()
+        page.get_by_role("link", name="Receipt").click()
+        page.locator("#Receipt").wait_for()
         audit(page, "docs")
         press(page, "Log out")
         page.get_by_label("Token").wait_for()

@@ -80,4 +80,4 @@ def completed(document: Json, routes: Sequence[BaseRoute]) -> Json:
         for method, operation in document["paths"].get(route.path_format, {}).items():
             if route.endpoint and method.upper() in (route.methods or ()):
                 operation["x-role"] = RULES.get(route.endpoint)
-    return document | {"security": [{"token": []}, {}]}
+    return document | {"servers": [{"url": "/"}], "security": [{"token": []}, {}]}

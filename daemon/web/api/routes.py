@@ -43,6 +43,7 @@ router = APIRouter(prefix="/api/v1", responses=openapi.PROBLEMS)
 def publish(service: Service, user: Caller, posted: PostedEvents) -> Response:
     """Take CloudEvents in structured, batched or binary mode. 202 means that they are in SQL.
 
+    The body may also be `application/cloudevents+json` or `application/cloudevents-batch+json`.
     If any envelope cannot be read, nothing is stored. An event with a sound envelope and bad data
     is kept as `rejected`.
     """

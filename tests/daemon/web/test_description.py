@@ -7,6 +7,7 @@ import httpx2
 import jsonschema_rs
 import pytest
 from aiopenapi3 import OpenAPI
+from aiopenapi3.extra import Cull
 from fastapi.openapi.utils import get_openapi
 
 from daemon.web.api.schemas import event_definitions, json_schema
@@ -21,11 +22,17 @@ def direct_client(**options) -> httpx2.Client:
     return httpx2.Client(**options | {"trust_env": False, "verify": False})
 
 
+def given(model):
+    """aiopenapi3 itself would send a null for each key that was left out."""
+    return model.model_dump(mode="json", by_alias=True, exclude_unset=True)
+
+
 def test_a_client_made_from_it_stores_a_plan_sends_an_event_and_follows_the_version(embedded):
     token = add_user(embedded, "operations", "planner")
     with Site(embedded) as site:
         described = site.client(token).get("/openapi.json")
-        api = OpenAPI.loads(str(described.url), described.text, direct_client)
+        only = Cull("store_plan", "publish", "list_versions")  # all would take several seconds
+        api = OpenAPI.loads(str(described.url), described.text, direct_client, plugins=[only])
         api.authenticate(token=token)
         model = {name: schema.get_type for name, schema in api.components.schemas.items()}
         plan = model["VoyagePlan"]().model_validate(fixture("example.json"))
@@ -39,8 +46,8 @@ def test_a_client_made_from_it_stores_a_plan_sends_an_event_and_follows_the_vers
             data=model["VesselDown"]()(vessel="V1", **days),
         )
 
-        stored = api._.store_plan(parameters={"name": "example"}, data=plan)
-        (receipt,) = api._.publish(data=down).events
+        stored = api._.store_plan(parameters={"name": "example"}, data=given(plan))
+        (receipt,) = api._.publish(data=given(down)).events
         embedded.replan("example")
         (version,) = api._.list_versions(parameters={"name": "example", "after": stored.version})
 
