@@ -41,6 +41,11 @@ def misfits(plan: Plan, lessons: Lessons) -> Iterator[str]:
             f"nothing is learned of the types {listed(unseen)} in {plan.name}, which keep the "
             "plan's own factors; --value 'Theirs=ours' renames a type of the table"
         )
+    if lessons.durations and not lessons.durations.in_factors:
+        yield (
+            f"the source has no planned days, so forecasts of {plan.name} use these days in place "
+            "of its own; a stored plan, or a column of planned days, gives factors on them"
+        )
     labelled = {key for one in (*open_work, *plan.wells) for key in one.labels or ()}
     if missing := sorted({key for row in rows for key in row.get("where", ())} - labelled):
         yield f"no work in {plan.name} has the label {listed(missing)}, so it goes by type alone"
