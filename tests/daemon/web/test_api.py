@@ -242,6 +242,7 @@ def test_schemathesis_finds_no_fault_and_no_undocumented_answer(client, running,
     checks = "not_a_server_error,status_code_conformance,content_type_conformance"
     flags = {"checks": f"{checks},response_schema_conformance", "phases": "examples,fuzzing"}
     flags |= {"max-examples": 12, "seed": 1, "request-timeout": 60, "suppress-health-check": "all"}
+    flags |= {"exclude-operation-id": "stream_versions"}  # its answer has no end
     command = [sys.executable, "-m", "schemathesis.cli", "run", f"{url_of(running)}/openapi.json"]
     command += [f"--{flag}={value}" for flag, value in flags.items()]
     ran = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
