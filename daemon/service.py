@@ -18,6 +18,7 @@ from daemon.connections import open_database, share_today
 from daemon.delivery.channel import Channel
 from daemon.delivery.channels import open_channels
 from daemon.delivery.courier import Courier
+from daemon.forecasting.forecaster import Forecaster
 from daemon.messaging import intake
 from daemon.messaging.announcer import Announcer
 from daemon.messaging.streams import Streams
@@ -48,7 +49,13 @@ _POLL_SECONDS = 0.25
 _CHORE_SECONDS = 2.0  # between trims, and between probes
 _ADDRESS_SECONDS = 60.0  # between looks for addresses that are removed
 _LEDGER_REST_SECONDS = 600.0
-_TASKS_THAT_CAN_WAIT = ("trim", "weekly", "deliver", "ledgers")  # their failure leaves it ready
+_TASKS_THAT_CAN_WAIT = (
+    "forecasts",
+    "trim",
+    "weekly",
+    "deliver",
+    "ledgers",
+)  # their failure leaves it ready
 _COMMIT_SECONDS = 1.2  # that a stopping daemon allows past the budget of the search in flight
 
 log = structlog.get_logger()
@@ -73,6 +80,7 @@ class Daemon:
         self.replanner = Replanner(
             settings, database, self.transport, self.metrics, self._stop.is_set
         )
+        self.forecaster = Forecaster(database, self.transport, self._stop.is_set)
         self._streams = Streams(self.transport)
         self._announcer = Announcer(self.transport, database)
         self._couriers = {
@@ -116,6 +124,7 @@ class Daemon:
         )
         self._spawn("queue probe", self.transport.probe_queues, self._stop, _CHORE_SECONDS)
         self._spawn("ledgers", self._catch_up_ledgers, self._stop, _CHORE_SECONDS)
+        self._spawn("forecasts", self.forecaster.catch_up, self._stop, _POLL_SECONDS)
         self._spawn("announce", self._announce, self._stopped)
         self._spawn("deliver addresses", self._keep_addresses, self._stop, _ADDRESS_SECONDS)
         for courier in self._couriers:
@@ -135,9 +144,8 @@ class Daemon:
         self.http_url = url_of(listener)
         if settings.port not in (0, listener.getsockname()[1]):
             log.warning("default port taken", port=settings.port, http_url=self.http_url)
-        backend = Backend(
-            settings, self.database, self.replanner, self.metrics, self.wake, self.status
-        )
+        parts = settings, self.database, self.replanner, self.metrics
+        backend = Backend(*parts, self.wake, self.status, self.forecaster)
         self._http = Server(backend, listener)
         self._http.start()
 

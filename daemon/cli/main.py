@@ -39,7 +39,7 @@ _PANELS = {
         "history:events",
         "storage:export",
     ],
-    "Understand": ["explain:explain", "explain:what_if"],
+    "Understand": ["explain:explain", "explain:what_if", "risk:risk"],
     "Users": ["users:user"],
     "Keep safe": ["storage:backup", "storage:restore", "storage:verify"],
 }

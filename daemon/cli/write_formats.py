@@ -74,6 +74,11 @@ def format_of(path: Path) -> str:
     return FOLDER if path.is_dir() else path.suffix.lower()
 
 
+def shows_forecast(path: Path) -> bool:
+    """JSON and MS Project's XML hold the plan alone."""
+    return format_of(path) not in (".json", ".xml")
+
+
 def writer_for(path: Path) -> Writer:
     """Ask before long work, so that a wrong name costs nothing."""
     with about(path):

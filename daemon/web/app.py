@@ -11,11 +11,20 @@ from daemon.web import errors, probes
 from daemon.web.access import login
 from daemon.web.access.authenticator import Authenticator
 from daemon.web.access.rules import enforce_rule
-from daemon.web.api import move_routes, openapi, plan_files, routes, scenario_routes, version_stream
+from daemon.web.api import (
+    move_routes,
+    openapi,
+    plan_files,
+    risk,
+    routes,
+    scenario_routes,
+    version_stream,
+)
 from daemon.web.backend import Backend
 from daemon.web.console import (
     api_reference,
     file_pages,
+    forecast_pages,
     form_pages,
     list_pages,
     move_pages,
@@ -33,6 +42,7 @@ _CONSOLE = [
     move_pages.router,
     undo_pages.router,
     file_pages.router,
+    forecast_pages.router,
     login.router,
     api_reference.router,
 ]
@@ -57,6 +67,7 @@ def make_app(backend: Backend) -> FastAPI:
     app.include_router(plan_files.router)
     app.include_router(scenario_routes.router)
     app.include_router(move_routes.router)
+    app.include_router(risk.router)
     app.include_router(probes.router)
     for router in _CONSOLE:
         app.include_router(router, include_in_schema=False)

@@ -10,6 +10,7 @@ from urllib.parse import unquote
 from fastapi import Depends, HTTPException, Path, Request
 
 from daemon.connections import current_horizon
+from daemon.forecasting.forecaster import Forecaster
 from daemon.metrics import Metrics
 from daemon.replanning.replanner import Replanner
 from daemon.replanning.what_if import Trial, try_events
@@ -38,6 +39,7 @@ class Backend:
     metrics: Metrics
     wake: Callable[[], None]
     status: Callable[[], Json]
+    forecaster: Forecaster
     _what_if_slots: threading.Semaphore = field(
         default_factory=lambda: threading.Semaphore(_TRIALS_AT_ONCE)
     )

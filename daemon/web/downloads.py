@@ -2,13 +2,20 @@
 
 import re
 import threading
+from contextlib import suppress
+from dataclasses import replace
 from typing import Literal
 from urllib.parse import quote
 
 from fastapi import Response
 
+from daemon.forecasting.jobs import NoForecastError
+from daemon.web.backend import Backend
+from models.errors import InputError
 from models.files.export import Export
 from models.files.json_files import document_text
+from models.store.exports import export_of
+from models.store.versions import get_version
 
 Format = Literal["json", "xlsx", "csv", "xml", "svg", "html"]
 
@@ -21,11 +28,20 @@ MEDIA_TYPES: dict[Format, str] = {
     "html": "text/html",
 }
 
+_PATIENCE = 10.0  # seconds
+
 # A large workbook takes much memory, so those that are read or written take turns.
 file_turn = threading.Lock()
 
 
-def exported(export: Export, format: Format) -> Response:
+def exported(service: Backend, name: str, number: int | None, format: Format) -> Response:
+    """Without the forecast, if no worker makes one in time."""
+    with service.database.read() as session:
+        version = get_version(session, name, number)
+        export = export_of(session, name, version.number)
+    if format not in ("json", "xml"):
+        with suppress(NoForecastError, InputError):
+            export = replace(export, forecast=service.forecaster.of(version, patience=_PATIENCE))
     with file_turn:
         data = _file_of(export, format)
     return attachment(data, f"{export.plan.name}-v{export.version}", format)

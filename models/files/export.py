@@ -7,6 +7,7 @@ from models.days import Horizon
 from models.explain.evidence import AppliedEvent, Evidence
 from models.explain.ledger import Ledger
 from models.fields import Json
+from models.forecast import Forecast
 from models.plan import Plan
 
 
@@ -21,6 +22,7 @@ class Export:
     cause: str | None = None  # of the changes
     events: tuple[AppliedEvent, ...] = ()  # those behind its facts
     ledgers: Mapping[str, Ledger] = field(default_factory=dict)  # of its late wells
+    forecast: Forecast | None = None
 
     @property
     def evidence(self) -> Evidence:

@@ -27,7 +27,7 @@ from models.files.disk import about, replacing
 from models.store import deliveries, outbox
 from models.store.database import Database
 from models.store.schema import forget_revision, known_revisions, upgrade
-from models.store.tables import SettingRow
+from models.store.tables import ForecastRow, SettingRow
 from models.store.users import provide_login_key
 from models.store.verify import Findings, readable_rows, verify
 
@@ -73,8 +73,9 @@ def restore(database: Database, path: Path) -> Counter[str]:
 
 
 def _history_tables() -> list[sa.Table]:
-    """All but the settings, which describe the daemon that runs on a database."""
-    return [t for t in SQLModel.metadata.sorted_tables if t.name != SettingRow.__tablename__]
+    """Settings describe the daemon that runs on a database, and forecasts are worked out again."""
+    others = SettingRow.__tablename__, ForecastRow.__tablename__
+    return [table for table in SQLModel.metadata.sorted_tables if table.name not in others]
 
 
 def _revision_in(lines: Iterator[Json]) -> str:

@@ -88,6 +88,18 @@ class PostingRow(SQLModel, table=True):
     event: str | None = None
 
 
+class ForecastRow(SQLModel, table=True):
+    """A recent version's forecast."""
+
+    __tablename__ = "forecast"
+
+    plan: str = Field(primary_key=True, foreign_key="plan.name")
+    number: int = Field(primary_key=True)
+    created_at: datetime
+    basis: str  # the versions of the plans that it waited on, as JSON
+    body: bytes = Field(sa_type=LargeBinary)  # JSON, compressed with zlib
+
+
 class EventRow(SQLModel, table=True):
     """One arrival of an event."""
 

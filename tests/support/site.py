@@ -21,7 +21,7 @@ class Site(ExitStack):
         self.service = service
         daemon = Daemon(service.backend.settings(**settings), service.database)
         parts = daemon.settings, daemon.database, daemon.replanner, daemon.metrics
-        self.backend = Backend(*parts, daemon.wake, daemon.status)
+        self.backend = Backend(*parts, daemon.wake, daemon.status, daemon.forecaster)
         listener = self.enter_context(socket.create_server(("127.0.0.1", 0)))
         self.url, self.server = url_of(listener), Server(self.backend, listener)
         self.server.start()

@@ -12,6 +12,7 @@ from models.simulation.network import Key, Network, Step, Stretch
 from workers.risk.kernels.drivers import WEATHER
 from workers.risk.kernels.tables import (
     CALENDAR,
+    CALENDAR_STATE,
     NONE,
     OUTAGE,
     RELEASE,
@@ -19,6 +20,7 @@ from workers.risk.kernels.tables import (
     WAIT,
     Downtime,
     Tables,
+    Worlds,
 )
 
 _NO_OUTAGES = 0  # the calendar of what needs no vessel
@@ -55,7 +57,7 @@ class Encoding:
         self._waits: list[tuple[int, ...]] = []
         self._releases: list[tuple[int, ...]] = []
         self._known: list[Stretch] = []
-        self._calendars: list[tuple[int, ...]] = [(NONE, 0, 0, 0)]
+        self._calendars: list[tuple[int, ...]] = [(NONE, 0, 0)]
         self._of_vessel: dict[str | None, _Calendars] = {None: _Calendars()}
         for number, vessel in enumerate(plan.vessels):
             self._of_vessel[vessel.id] = self._add_calendars(number, *network.outages[vessel.id])
@@ -70,24 +72,23 @@ class Encoding:
             np.array([(a - self._today, b - self._today) for a, b in self._known], OUTAGE),
         )
 
-    def with_room(self, breakdowns: int, weather_days: int) -> tuple[Tables, Downtime]:
-        """The tables, and one thread's scratch for worlds with so many outages."""
-        calendars, spells = self.tables.calendars.copy(), weather_days // 2 + 2
-        sampled = (calendars["vessel"] != NONE) * (breakdowns + spells)
-        sizes = calendars["last_known"] - calendars["first_known"] + sampled + 2
-        calendars["first_outage"] = np.cumsum(sizes) - sizes
-        return self.tables._replace(calendars=calendars), Downtime(
-            np.empty(sizes.sum(), OUTAGE),
-            np.empty(len(calendars), np.int64),
-            np.empty(spells, OUTAGE),
-            np.zeros(weather_days + 1, np.int64),
-        )
+    def scratch(self, worlds: Worlds) -> Downtime:
+        """Room for the outages of any one of these worlds."""
+        calendars, days = self.tables.calendars, worlds.bad_weather.shape[1]
+        is_sampled = calendars["vessel"] != NONE
+        known = calendars["last_known"] - calendars["first_known"]
+        sizes = known + is_sampled * worlds.breakdown_starts.shape[2] + 2
+        states = np.zeros(len(calendars), CALENDAR_STATE)
+        states["has_weather"] = is_sampled & (days > 0)
+        states["first_outage"] = np.cumsum(sizes) - sizes
+        fair_before, fair_days = np.empty((2, days + 1), np.int64)
+        return Downtime(np.empty(sizes.sum(), OUTAGE), states, fair_before, fair_days)
 
     def _add_calendars(
         self, vessel: int, pauses: Sequence[Stretch], stops: Sequence[Stretch]
     ) -> _Calendars:
         def add(sampled: int, known: Sequence[Stretch]) -> int:
-            self._calendars.append((sampled, len(self._known), len(self._known) + len(known), 0))
+            self._calendars.append((sampled, len(self._known), len(self._known) + len(known)))
             self._known += known
             return len(self._calendars) - 1
 

@@ -90,8 +90,7 @@ class Simulation:
             np.zeros((1, 0), np.bool_),
         )
         ends, traces = np.empty((len(self.outputs), 1), np.int32), np.empty((1, len(steps)), TRACE)
-        tables, scratch = self.encoding.with_room(0, 0)
-        time_worlds(tables, world, scratch, traces, ends, 0)
+        time_worlds(self.encoding.tables, world, self.encoding.scratch(world), traces, ends, 0)
         return ends, traces[0]
 
     def run(self, samples: int, pool: Executor, traced: int = 0) -> tuple[Table, Table]:
@@ -124,11 +123,10 @@ class Simulation:
                 drawn.breakdown_ends,
                 drawn.bad_weather,
             )
-            room = drawn.breakdown_starts.shape[2], drawn.bad_weather.shape[1]
-            tables, scratch = self.encoding.with_room(*room)
-            time_worlds(tables, worlds, scratch, kept, ends, block.start)
+            scratch = self.encoding.scratch(worlds)
+            time_worlds(self.encoding.tables, worlds, scratch, kept, ends, block.start)
             last = int(ends[:, own].max(initial=0))
-            if last <= days or days == _MOST_DAYS or not any(room):
+            if last <= days or days == _MOST_DAYS:
                 return
             days = min(2 * last, _MOST_DAYS)
 

@@ -9,7 +9,7 @@ from daemon.cli.command import Exit, Note, PlanFile, PlanName, VersionNumber, op
 from daemon.cli.objective import Objective, advise_on_objective, with_objective
 from daemon.cli.output import Output
 from daemon.cli.read_options import reads_files
-from daemon.cli.write_formats import writer_for
+from daemon.cli.write_formats import shows_forecast, writer_for
 from daemon.settings import Settings
 from models.authors import Signature
 from models.errors import listed
@@ -103,11 +103,14 @@ def export(
     ] = STANDARD_STREAM,
 ) -> None:
     """Write a stored version to a file."""
+    from daemon.cli.stored_forecast import with_forecast
     from models.store.exports import export_of
 
     write = writer_for(output)
     with opened(settings) as database, database.read() as session:
         exported = export_of(session, name, number)
+        if shows_forecast(output):
+            exported = with_forecast(session, out, exported)
     write(exported, output)
     if output != STANDARD_STREAM:
         written = {"plan": name, "version": exported.version, "file": str(output)}

@@ -26,7 +26,7 @@ from models.files.read_options import ReadOptions
 from models.plan import Plan
 from models.registry import kind_of, parse_plan
 from models.store import actions
-from models.store.exports import OldExportError, export_of
+from models.store.exports import OldExportError
 from models.store.previews import preview_load
 from models.store.versions import plan_names
 from models.users import Role
@@ -197,6 +197,4 @@ def export_plan(
     service: Service, name: PlanName, number: Number, format: downloads.Format = "json"
 ) -> Response:
     """A version as a file. It knows its version, so storing it again can undo nothing unseen."""
-    with service.database.read() as session:
-        export = export_of(session, name, None if number == "newest" else number)
-    return downloads.exported(export, format)
+    return downloads.exported(service, name, None if number == "newest" else number, format)

@@ -28,7 +28,7 @@ from models.files.read_options import ReadOptions
 from models.plan import Plan
 from models.registry import kind_of
 from models.store import actions
-from models.store.exports import OldExportError, export_of
+from models.store.exports import OldExportError
 from models.store.inbox import storable
 from models.store.previews import preview_load
 from models.store.versions import Version
@@ -168,6 +168,4 @@ def download(
     number: int,
     format: Format = "xlsx",
 ) -> Response:
-    with service.database.read() as session:
-        export = export_of(session, name, number)
-    return exported(export, format)
+    return exported(service, name, number, format)

@@ -40,8 +40,8 @@ STEP = _compact(
 WAIT = _compact("step", "lag", "from_start", "to_end")
 # Its day, plus the activity's slip or else the days of a linked plan; and its number as a driver.
 RELEASE = _compact("day", "activity", "link", "driver")
-# `vessel` is NONE if it has no sampled outages. In a world, its outages lie from `first_outage` on.
-CALENDAR = record("vessel", "first_known", "last_known", "first_outage")
+CALENDAR = record("vessel", "first_known", "last_known")  # no vessel: no breakdowns and no weather
+CALENDAR_STATE = record("has_weather", "first_outage", "cursor")  # the outage looked at last
 OUTAGE = record("down", "up")
 
 # What a step did in one world. It waited last for `wait`, or else for `release`, or for neither.
@@ -73,6 +73,6 @@ class Downtime(NamedTuple):
     """One world's outages. Each thread has its own."""
 
     outages: Table  # each calendar's lie in order and apart, between two that never come
-    cursors: Table  # by calendar: the outage that was looked at last
-    spells: Table  # of bad weather, ending with one that never comes
-    bad_days: Table  # of weather, before each day
+    calendars: Table  # their states
+    fair_before: Table  # by day: how many days before it have fair weather
+    fair_days: Table  # those days, in order

@@ -4,7 +4,8 @@ from workers.kernels.jit import inlined, kernel
 from workers.kernels.raw_arrays import bare
 from workers.kernels.records import Record, Table
 from workers.risk.kernels.calendar import (
-    find_spells,
+    count_fair_days,
+    counted,
     merge_outages,
     next_outage,
     start_to_reach,
@@ -23,7 +24,7 @@ def time_worlds(
     """
     tables, downtime = bare(network), bare(scratch)
     for world in range(len(worlds.days)):
-        find_spells(worlds.bad_weather, world, downtime.spells, downtime.bad_days)
+        count_fair_days(worlds.bad_weather, world, downtime)
         for calendar in range(len(tables.calendars)):
             merge_outages(tables, worlds, world, downtime, calendar)
         trace = traces[min(world, len(traces) - 1)]
@@ -44,14 +45,13 @@ def _time_step(
     trace: Table,
     own: Record,
 ) -> None:
-    outages, cursors = downtime.outages, downtime.cursors
     days = step.days if step.draw == NONE else worlds.days[world, step.draw]
     ready, own.wait, own.release = step.earliest, NONE, NONE
     for index in range(step.first_wait, step.last_wait):
         wait = tables.waits[index]
         day = (trace[wait.step].start if wait.from_start else trace[wait.step].end) + wait.lag
         if wait.to_end and days:
-            day = start_to_reach(outages, cursors, step.pauses, day, days)
+            day = start_to_reach(downtime, step.pauses, day, days)
         if day >= ready:
             ready, own.wait = day, index
     for index in range(step.first_release, step.last_release):
@@ -63,22 +63,19 @@ def _time_step(
             day += worlds.linked_days[release.link, world]
         if day > ready:
             ready, own.wait, own.release = day, NONE, index
-    start = ready if step.stops == NONE else _start_clear_of_stops(outages, cursors, step, ready)
-    end = min(work(outages, cursors, step.calendar, start, days), LAST_DAY)
+    start = ready if step.stops == NONE else _start_clear_of_stops(downtime, step, ready)
+    end = min(work(downtime, step.calendar, start, days), LAST_DAY)
     own.ready, own.start, own.end, own.days = ready, start, end, days
-    last = len(downtime.bad_days) - 1
-    own.weather = 0
-    if last and tables.calendars[step.calendar].vessel != NONE:
-        bad_days = downtime.bad_days
-        own.weather = bad_days[min(max(end, 0), last)] - bad_days[min(max(ready, 0), last)]
+    fair = counted(downtime, step.calendar, end) - counted(downtime, step.calendar, ready)
+    own.weather = end - ready - fair
 
 
 @kernel
-def _start_clear_of_stops(outages: Table, cursors: Table, step: Record, ready: int) -> int:
+def _start_clear_of_stops(downtime: Downtime, step: Record, ready: int) -> int:
     """By its planned days, since nobody knows on that day how long it will really take."""
     while True:
-        start = work(outages, cursors, step.pauses, ready, 1) - 1
-        stop = outages[next_outage(outages, cursors, step.stops, start)]
-        if work(outages, cursors, step.known_pauses, start, step.days) <= stop.down:
+        start = work(downtime, step.pauses, ready, 1) - 1
+        stop = downtime.outages[next_outage(downtime, step.stops, start)]
+        if work(downtime, step.known_pauses, start, step.days) <= stop.down:
             return start
         ready = stop.up

@@ -17,6 +17,7 @@ from models.files.sheets.schema.column import CAMPAIGN, Column
 from models.files.sheets.schema.columns import columns_of, word_of
 from models.files.sheets.schema.file_locale import FileLocale
 from models.files.sheets.schema.plan_columns import OTHER_KEYS, RANGES
+from models.forecast import Forecast
 from models.plan import Plan
 from models.registry import kind_of, parse_plan
 from models.uncertainty import Uncertainty
@@ -47,10 +48,17 @@ class OutputSheet:
         return [[one.title for one in self.columns], *self.rows]
 
     def add_computed(
-        self, title: str, cell_type: cell_types.CellType, cells: Sequence[Cell], after: str
+        self,
+        title: str,
+        cell_type: cell_types.CellType,
+        cells: Sequence[Cell],
+        after: str,
+        note: str = "",
     ) -> None:
         index = 1 + [one.title for one in self.columns].index(after)
-        self.columns.insert(index, Column(title + COMPUTED, cell_type, (), note=_SHOWN))
+        self.columns.insert(
+            index, Column(title + COMPUTED, cell_type, (), note=f"{_SHOWN} {note}".strip())
+        )
         for row, cell in zip(self.rows, cells, strict=True):
             row.insert(index, cell)
 
@@ -75,7 +83,24 @@ def export_sheets(export: Export) -> list[OutputSheet]:
     late = [(day - due).days if day and due and day > due else "" for day, due in done]
     wells.add_computed("done", cell_types.DAY, [day or "" for day, _ in done], "due")
     wells.add_computed("days late", cell_types.DAYS, late, "done" + COMPUTED)
+    if export.forecast:
+        _add_forecast(wells, by_name["Vessels"], plan, export.forecast)
     return sheets
+
+
+def _add_forecast(wells: OutputSheet, vessels: OutputSheet, plan: Plan, forecast: Forecast) -> None:
+    basis = " ".join([f"As of {forecast.as_of}.", *forecast.notes])
+    own = [forecast.by_well.get(well.id) for well in plan.wells]
+    ends = {vessel.id: vessel for vessel in forecast.vessels}
+    chances = [round(well.on_time, 4) if well and well.due else "" for well in own]
+    note = f"Its chance of meeting its due day, from 0 to 1. {basis}"
+    wells.add_computed("on time", cell_types.NUMBER, chances, "days late" + COMPUTED, note)
+    for share in (90, 50, 10):
+        note = f"It is done by this day in {share}% of the simulated worlds. {basis}"
+        days = [getattr(well, f"p{share}", "") for well in own]
+        wells.add_computed(f"P{share}", cell_types.DAY, days, "days late" + COMPUTED, note)
+        days = [getattr(ends.get(vessel.id), f"p{share}", "") for vessel in plan.vessels]
+        vessels.add_computed(f"P{share} end", cell_types.DAY, days, "until", note)
 
 
 def _leave_out_derived(plan: Plan, document: Json) -> Plan:

@@ -1,0 +1,1 @@
+"""Has the workers forecast each version after it is out."""
