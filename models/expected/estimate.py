@@ -1,6 +1,6 @@
 """An uncertain day as a mean and a variance, and the later of two such days.
 
-This follows Clark, "The Greatest of a Finite Set of Random Variables", Operations Research, 1961,
+This is the moment method of Clark (1961),
 with uniform noise in place of normal. `workers/kernels/estimate.py` restates it.
 """
 

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from pydantic import BaseModel, ConfigDict
 
 from models.days import Horizon, count_days, day_after
+from models.expected.build import seeks_expected_cost
 from models.explain.hire import Hire, hired_until, new_hire
 from models.kind import Candidate
 from models.plan import Plan
@@ -58,6 +59,7 @@ class Savings(BaseModel):
     longest_delay_days: int | None = None  # of the latest well
     margin_days: int | None = None  # before due dates
     vessel_changes: int | None = None  # activities on another vessel than after the repair
+    expected_total: float | None = None  # by how much it is better, if the search sought that
     hire: tuple[Hire, ...] = ()  # of the contracts that the version adds or changes
     setback: Setback | None = None
 
@@ -92,6 +94,9 @@ class Savings(BaseModel):
         sentences = [self._against_shifting()]
         if done := self._changes():
             sentences.append(f"It {_listed(done)}.")
+        if (gain := self.expected_total or 0) > 0:
+            amount = f"{gain:,.0f}" if gain >= 10 else f"{gain:.2g}"
+            sentences.append(f"Given the stated risks, the total should turn out {amount} better.")
         if self.hire_money and not self.is_net_cost:
             more = "more" if self.hire_money > 0 else "less"
             sentences.append(f"That is net of {abs(self.hire_money):,.0f} {more} in hire.")
@@ -185,9 +190,22 @@ def savings(
             name in before.placements and before.placements[name].vessel != at.vessel
             for name, at in after.placements.items()
         ),
+        expected_total=_expected_gain(repaired, result, horizon),
         hire=hire,
         setback=_setback((previous, earlier), (plan, after), added_days, from_opening=from_opening),
     )
+
+
+def _expected_gain(repaired: Candidate, result: Candidate, horizon: Horizon) -> float | None:
+    if not seeks_expected_cost(result.plan):
+        return None
+    before, after = (
+        kind_of(one.plan).repair(one.plan, horizon).repaired.expected
+        if one.expected is None
+        else one.expected
+        for one in (repaired, result)
+    )
+    return None if before is None or after is None else round(before - after, 2)
 
 
 def _setback(

@@ -61,6 +61,22 @@ def test_a_campaign_saves_oil_from_the_opening_and_owns_up_to_the_price():
     assert "500 barrels of deferred oil, at the price of 1,000 in day rates." in found.words()
 
 
+def test_a_planned_loss_says_what_it_buys_given_the_stated_risks():
+    def campaign(first, second, days):
+        work = {"A": {"days": 20, "well": "WA", "days_p10": 40, "days_p90": 40}}
+        return small_campaign(
+            work | {"B": {"days": 24, "well": "WB"}},
+            [entry("R1", 0, first), entry("R1", days, second)],
+            wells=[{"id": "WA", "rate": 100}, {"id": "WB", "rate": 100}],
+            rules={"objective": "oil_loss", "uncertainty": risks},
+        )
+
+    risks = {"duration": [1, 1, 1], "breakdowns_per_year": 0}
+    found = saved(campaign("A", "B", 20), campaign("B", "A", 24))
+    assert (found.barrels, found.expected_total) == (-400, 100 * (40 - 24))
+    assert found.words().endswith("Given the stated risks, the total should turn out 1,600 better.")
+
+
 def test_a_gain_that_an_injector_pays_for_says_so():
     def ordered(*cargo):
         work = {"P": {"days": 5, "well": "WP"}, "I": {"days": 5, "well": "WI"}}
