@@ -25,7 +25,7 @@ def paired_difference(costs: Sequence[float], others: Sequence[float]) -> Differ
 
 
 def _student(freedom: int) -> float:
-    """Past the table, the series of Abramowitz and Stegun, 26.7.5, is right to 0.002."""
+    """Past the table, the Cornish-Fisher series is right to 0.002."""
     if freedom <= len(_STUDENT):
         return _STUDENT[freedom - 1]
     return 1.96 + 2.3723 / freedom + 2.8225 / freedom**2 + 2.5558 / freedom**3

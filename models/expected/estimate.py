@@ -1,7 +1,6 @@
 """An uncertain day as a mean and a variance, and the later of two such days.
 
-This is the moment method of Clark (1961),
-with uniform noise in place of normal. `workers/kernels/estimate.py` restates it.
+This is Clark's method, with uniform noise for normal. `workers/kernels/estimate.py` restates it.
 """
 
 import math

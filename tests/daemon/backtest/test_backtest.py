@@ -1,10 +1,13 @@
 """`tieback backtest`, and the flag and the advice on objectives, as a planner meets them."""
 
 import json
+import re
 from xml.etree import ElementTree
 
 import pytest
 
+from daemon.backtest.paired import paired_difference
+from tests.support.campaigns import small_campaign
 from tests.support.cli import tieback
 from tests.support.events import event
 from tests.support.plans import FIXTURES, day, entry, fixture, small_plan
@@ -74,6 +77,40 @@ def test_a_campaign_gives_the_same_years_in_any_number_of_processes(tmp_path):
     first, second = one["only shift work"]["years"]
     assert first["cost"] != second["cost"]
     assert not any(row["refused_events"] for row in one.values())
+
+
+def test_stating_the_risks_is_set_against_leaving_them_out_in_the_same_years(tmp_path):
+    """A takes 40 days for 20, so it should follow B. Unstated, it goes first and loses 1,600."""
+    work = {"A": {"days": 20, "well": "WA", "days_p10": 40, "days_p90": 40}}
+    work |= {"B": {"days": 24, "well": "WB"}}
+    plan = small_campaign(
+        work,
+        [entry("R1", 8, "A"), entry("R1", 28, "B")],
+        vessels=[{"id": "R1", "from": day(8)}],
+        wells=[{"id": "WA", "rate": 100}, {"id": "WB", "rate": 100}],
+        rules={"objective": "oil_loss", "uncertainty": CERTAIN | {"duration": [1, 1, 1]}},
+    )
+    command = ("backtest", written(tmp_path, plan), "--as-of", day(0), "--steadiness", 1, *QUICK)
+
+    rows, text = by_name(tieback(*command, "--json")), tieback(*command).out
+
+    left_out = rows["uncertainty left out"]
+    assert rows["as stated"]["cost_difference"] == 0
+    assert (left_out["cost_difference"], left_out["cost_difference_interval"]) == (1600, [1600] * 2)
+    assert re.search(r"uncertainty left out +\+1,600 +\+1,600 to \+1,600 +dearer", text)
+
+
+@pytest.mark.parametrize(("years", "reach"), [(2, 12.706), (10, 2.262 / 3), (20, 2.093 / 19**0.5)])
+def test_a_paired_difference_has_students_interval(years, reach):
+    luck = [1000 * year for year in range(years)]
+    costs = [cost + 500 + 100 * (-1) ** year for year, cost in enumerate(luck)]
+
+    mean, interval = paired_difference(costs, luck)
+
+    assert (mean, interval) == (
+        500,
+        pytest.approx((500 - 100 * reach, 500 + 100 * reach), abs=0.05),
+    )
 
 
 def test_a_stored_plan_lives_through_its_own_events_but_not_those_taken_back(embedded):
