@@ -1,6 +1,6 @@
 """Lays out the lanes by family, with their names and the legend."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from datetime import date
 from itertools import groupby
@@ -24,7 +24,7 @@ _SWATCH_PIXELS = 30
 class Chart:
     """A drawn chart. Names and plot are apart, so that a page can scroll the plot alone."""
 
-    names: Markup
+    labels: tuple[tuple[Markup, str | None], ...]  # of the margin, each with the vessel it names
     plot: Markup
     names_width: int
     plot_width: int
@@ -36,6 +36,16 @@ class Chart:
     @property
     def width(self) -> int:
         return self.names_width + self.plot_width
+
+    @property
+    def names(self) -> Markup:
+        return self.linked_names(lambda _: None)
+
+    def linked_names(self, url_of: Callable[[str], str | None]) -> Markup:
+        return Markup().join(
+            tag("a", "", label, href=url) if vessel and (url := url_of(vessel)) else label
+            for label, vessel in self.labels
+        )
 
     def geometry(self, today: date) -> dict[str, object]:
         """What a script needs to tell the vessel and the day at a point of the plot."""
@@ -62,7 +72,7 @@ def draw(
     scale = scale_of(timeline, zoom)
     painter = LanePainter(plan, timeline, scale, before)
     margin = _margin(timeline)
-    names, ground, rows = [], [], []
+    names, vessels, ground, rows = [], [], [], []
     bars: list[Markup] = []
     y = AXIS_HEIGHT
     for family, lanes in _families(timeline):
@@ -72,7 +82,7 @@ def draw(
             ground.append(box("band", 0, scale.width, y, _FAMILY_HEIGHT))
             y += _FAMILY_HEIGHT
         for lane in lanes:
-            names.append(_name("strong", lane.vessel.id, margin, y + 19))
+            vessels.append((_name("strong", lane.vessel.id, margin, y + 19), lane.vessel.id))
             bars += painter.lane(lane, y)
             top, y = y, y + painter.height(lane)
             rows.append((lane.vessel.id, top, y))
@@ -86,7 +96,7 @@ def draw(
     # The lines of today and the horizon lie under the bars, whose labels they would cross.
     under = [PATTERNS, *ground, *grid(scale, y), *markers(scale, timeline, y, today)]
     return Chart(
-        names=Markup().join([box("paper", 0, margin, 0, y), *names]),
+        labels=((Markup().join([box("paper", 0, margin, 0, y), *names]), None), *vessels),
         plot=Markup().join([*under, *bars]),
         names_width=margin,
         plot_width=scale.width,

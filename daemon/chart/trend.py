@@ -9,7 +9,7 @@ from daemon.chart.markup import line, tag, width_of
 Point = tuple[int, float, float]  # a version, its repair's total and its own
 
 _WIDTH, _HEIGHT, _TOP, _BOTTOM, _RIGHT = 560, 150, 12, 126, 20
-_PHONE_TEXT = 1.6  # the chart shrinks on a phone, so its text grows by this much
+PHONE_TEXT = 1.6  # the chart shrinks on a phone, so its text grows by this much
 
 
 def trend(points: Sequence[Point]) -> Markup | None:
@@ -21,7 +21,7 @@ def trend(points: Sequence[Point]) -> Markup | None:
     low = 0 if low < high / 2 or low == high else low
     high = high if high > low else low + 1
     ticks = {total: _figure(total) for total in (low, (low + high) / 2, high)}
-    left = _PHONE_TEXT * max(map(width_of, ticks.values())) + 16
+    left = PHONE_TEXT * max(map(width_of, ticks.values())) + 16
     step = (_WIDTH - _RIGHT - left) / (len(points) - 1)
 
     def y(total: float) -> float:
@@ -33,7 +33,7 @@ def trend(points: Sequence[Point]) -> Markup | None:
             yield tag("text", "faint", words, x=left - 10, y=y(total) + 4, text_anchor="end")
         path = " ".join(f"{left + n * step:.1f},{y(p[2]):.1f}" for n, p in enumerate(points))
         yield tag("polyline", "course", points=path)
-        every = int(_PHONE_TEXT * width_of(f"{points[-1][0]}  ") / step) + 1
+        every = int(PHONE_TEXT * width_of(f"{points[-1][0]}  ") / step) + 1
         for index, (number, repaired, total) in enumerate(points):
             x = left + index * step
             words = f"Version {number}: {_figure(total)}; only shifting work: {_figure(repaired)}"

@@ -36,6 +36,7 @@ _PANELS = {
         "versions:versions",
         "history:show",
         "history:diff",
+        "orders:orders",
         "history:events",
         "storage:export",
     ],

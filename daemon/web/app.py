@@ -12,6 +12,7 @@ from daemon.web.access import login
 from daemon.web.access.authenticator import Authenticator
 from daemon.web.access.rules import enforce_rule
 from daemon.web.api import (
+    account_routes,
     move_routes,
     openapi,
     plan_files,
@@ -22,6 +23,7 @@ from daemon.web.api import (
 )
 from daemon.web.backend import Backend
 from daemon.web.console import (
+    account_pages,
     api_reference,
     file_pages,
     forecast_pages,
@@ -37,6 +39,7 @@ from daemon.web.middleware import AccessControl
 _CONSOLE = [
     list_pages.router,
     version_pages.router,
+    account_pages.router,
     form_pages.router,
     scenario_pages.router,
     move_pages.router,
@@ -67,6 +70,7 @@ def make_app(backend: Backend) -> FastAPI:
     app.include_router(plan_files.router)
     app.include_router(scenario_routes.router)
     app.include_router(move_routes.router)
+    app.include_router(account_routes.router)
     app.include_router(risk.router)
     app.include_router(probes.router)
     for router in _CONSOLE:

@@ -24,6 +24,7 @@ from models.report import Outlook, Report
 from models.risks import with_range_shifted
 from models.synthetic.campaigns import generate
 from models.timeline import Timeline
+from models.timeline_cache import remembered
 from models.validation import validate
 
 
@@ -51,7 +52,7 @@ class Campaigns:
         return stated or (today if plan.schedule else _own(plan).start)
 
     def timeline(self, plan: Plan, horizon: Horizon) -> Timeline:
-        return timeline(Cut(_own(plan), horizon))
+        return remembered(plan, horizon, lambda: timeline(Cut(_own(plan), horizon)))
 
     def check(self, plan: Plan, horizon: Horizon) -> Report:
         return check(Cut(_own(plan), horizon))

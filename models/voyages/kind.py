@@ -13,6 +13,7 @@ from models.report import Outlook, Report, outlook
 from models.risks import with_range_shifted
 from models.synthetic.voyages import generate
 from models.timeline import Timeline
+from models.timeline_cache import remembered
 from models.validation import validate
 from models.voyages.check import check
 from models.voyages.cut import Cut
@@ -47,7 +48,7 @@ class Voyages:
         return today
 
     def timeline(self, plan: Plan, horizon: Horizon) -> Timeline:
-        return timeline(Cut(_own(plan), horizon))
+        return remembered(plan, horizon, lambda: timeline(Cut(_own(plan), horizon)))
 
     def check(self, plan: Plan, horizon: Horizon) -> Report:
         return check(Cut(_own(plan), horizon))

@@ -1,12 +1,12 @@
-"""The chart and its explanation as one HTML file, which needs no server."""
+"""Pages as single HTML files, which need no server: a schedule, or one vessel's orders."""
 
 from pathlib import Path
 
 from daemon.web.console.rendering import render
 from daemon.web.console.version_view import VersionView
-from models.explain.evidence import Evidence
 from models.files.disk import write_bytes
 from models.files.export import Export
+from models.store.vessel_account import VesselAccount
 
 
 def write_html(export: Export, path: Path) -> None:
@@ -14,6 +14,11 @@ def write_html(export: Export, path: Path) -> None:
 
 
 def html_bytes(export: Export) -> bytes:
-    view = VersionView(export, Evidence(export.events), ghosts=True)
+    view = VersionView(export, export.evidence, ghosts=True)
     text = render("export.html", view=view, alone=True, today=export.horizon.as_of)
+    return text.encode(errors="replace")
+
+
+def orders_html(account: VesselAccount) -> bytes:
+    text = render("vessel.html", account=account, alone=True, today=account.version.as_of)
     return text.encode(errors="replace")

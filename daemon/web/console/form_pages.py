@@ -19,8 +19,8 @@ from daemon.web.bodies import Form
 from daemon.web.console.forms import catalog, filling
 from daemon.web.console.forms.choices import choices_for
 from daemon.web.console.forms.filling import SOURCE, WAS, Values
-from daemon.web.console.rendering import plan_url
 from daemon.web.console.responses import page, see_other
+from daemon.web.console.urls import plan_url
 from daemon.web.console.version_view import VersionView
 from models.errors import InputError
 from models.events.data import data_of
@@ -31,7 +31,7 @@ from models.files.export import Export
 from models.plan import Plan
 from models.replanning.prepare import Context, prepare
 from models.store import actions, commit, inbox, links
-from models.store.commit import ConflictError
+from models.store.commit import ConflictError, ledgers_if_added
 from models.store.event_log import StoredLog
 from models.store.evidence import applied_events
 from models.store.versions import NotFoundError, get_plan, get_version
@@ -234,7 +234,8 @@ def rollback_page(request: Request, service: Service, name: PlanName, number: in
     preview = actions.preview_rollback(service.database, name, number, service.horizon())
     with service.database.read() as session:
         whole, newest = (get_version(session, name, n) for n in (preview.whole, preview.newest))
-        evidence = Evidence(applied_events(session, whole))
+        ledgers = ledgers_if_added(session, newest, preview.new)
+        evidence = Evidence(applied_events(session, whole), ledgers)
     result = preview.new
     shown = Export(result.plan, result.horizon, previous=Export(preview.before, whole.horizon))
     view = VersionView(shown, evidence, ghosts=True, today=result.horizon.as_of)

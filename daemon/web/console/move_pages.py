@@ -13,8 +13,8 @@ from daemon.web.access.rules import Caller, needs
 from daemon.web.backend import Backend, PlanName, Service
 from daemon.web.bodies import Form
 from daemon.web.console.form_pages import form_again, in_form_words, view_of
-from daemon.web.console.rendering import plan_url
 from daemon.web.console.responses import page, see_other
+from daemon.web.console.urls import plan_url
 from models.errors import InputError, OvertakenError
 from models.events.data import data_of
 from models.events.outcomes import Outcome

@@ -4,26 +4,22 @@ import re
 from contextlib import suppress
 from datetime import date, datetime
 from importlib.resources import files
-from urllib.parse import quote, urlencode
 
 from jinja2 import Environment, PackageLoader, StrictUndefined, pass_context
 from jinja2.runtime import Context
 from markupsafe import Markup
 
 from daemon.chart.file import STYLE
+from daemon.web.console.names import Names
+from daemon.web.console.urls import plan_url
 from models.authors import NOTE_CHARACTERS, author_of_source
 from models.days import count_days, short_day
 from models.events.retraction.log import LINKS_SOURCE
+from models.explain.ledger import signed_days
 from models.store.undoing import can_be_undone
 from models.store.versions import Cause, CauseEvent
 
 _DATE = re.compile(r"(?<= )[0-9]{4}-[0-9]{2}-[0-9]{2}(?![\w-])")
-
-
-def plan_url(name: str, *parts: object, **query: object) -> str:
-    path = "/".join(quote(str(part), safe="") for part in (name, *parts))
-    given = urlencode({key: value for key, value in query.items() if value is not None}, True)
-    return f"/plans/{path}" + (f"?{given}" if given else "")
 
 
 def _static(name: str) -> Markup:
@@ -65,6 +61,18 @@ def _sentence(context: Context, words: str) -> str:
     return words[0].upper() + words[1:] if words.startswith(ours) else words
 
 
+@pass_context
+def _linked_sentence(context: Context, words: str, but: str | None = None) -> Markup:
+    """`but` is the well or the vessel whose page it is."""
+    names: Names = context["names"]
+    return names.within(_sentence(context, words), but)
+
+
+def _full_day(day: date) -> str:
+    """For paper, which outlives the year."""
+    return f"{day:%a} {short_day(day, date.min)}"
+
+
 def _cause_lines(cause: Cause) -> list[tuple[str, str]]:
     """A headline and a detail for each event. Links that moved for one reason share a line."""
     found: dict[str, list[str]] = {}
@@ -98,9 +106,18 @@ _TEMPLATES.globals.update(
     static=_static,
     cause_lines=_cause_lines,
     chart_style=STYLE,
+    names=Names(),
 )
 _TEMPLATES.filters.update(
-    number=_number, counted=_count, days=count_days, day=_day, moment=_moment, sentence=_sentence
+    number=_number,
+    counted=_count,
+    days=count_days,
+    day=_day,
+    moment=_moment,
+    sentence=_sentence,
+    linked_sentence=_linked_sentence,
+    full_day=_full_day,
+    signed_days=signed_days,
 )
 
 

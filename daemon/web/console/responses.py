@@ -5,6 +5,7 @@ from fastapi.responses import HTMLResponse, RedirectResponse
 
 from daemon.web.access import cookies
 from daemon.web.access.rules import user_of
+from daemon.web.console.names import Names
 from daemon.web.console.rendering import render
 
 
@@ -13,8 +14,8 @@ def _never(_: str) -> bool:
 
 
 def page(request: Request, template: str, status: int = 200, /, **values: object) -> Response:
-    settings = request.app.state.backend.settings
-    user = user_of(request)
+    backend, user = request.app.state.backend, user_of(request)
+    settings = backend.settings
     shared = {
         "zone": settings.zone,
         "today": settings.current_day(),
@@ -23,6 +24,8 @@ def page(request: Request, template: str, status: int = 200, /, **values: object
         "may_send": user.may_send if user else _never,
         "logged_in": user and user.name == cookies.claimed_name(request),
     }
+    if isinstance(plan := values.get("name"), str):
+        shared["names"] = Names.stored(backend.database, plan)
     # A page for a caller who was refused links to nothing that would be refused as well.
     alone = not user and status != 500
     return HTMLResponse(render(template, alone=alone, **(shared | values)), status)

@@ -12,18 +12,21 @@ from daemon.web.api.scenario_routes import ScenarioName
 from daemon.web.backend import Backend, PlanName, Service
 from daemon.web.bodies import Form
 from daemon.web.console.form_pages import events_of, form_again
-from daemon.web.console.rendering import plan_url
 from daemon.web.console.responses import page, see_other
+from daemon.web.console.urls import plan_url
 from daemon.web.console.version_view import VersionView
 from models.errors import InputError, OvertakenError
 from models.explain.evidence import AppliedEvent, Evidence
 from models.files.export import Export
 from models.store import approval, decisions, scenarios
+from models.store.commit import ledgers_if_added
 from models.store.evidence import applied_events
 from models.store.scenario_comparison import WholeScenario, figures
 from models.store.scenarios import Scenario
-from models.store.versions import NotFoundError, plan_row
+from models.store.versions import Cause, NotFoundError, plan_row
 from models.users import Role
+
+_TRIED = Cause(type="search", summary="this scenario")
 
 router = APIRouter(prefix="/plans/{name}")
 
@@ -128,13 +131,15 @@ def _one(
             decisions.chosen(session, name, title)
             whole, newest = WholeScenario.read(session, name, title), plan_row(session, name).newest
             told = applied_events(session, whole.base)
+            new = scenarios.version_of(whole.scenario, whole.plan, _TRIED)
+            ledgers = ledgers_if_added(session, whole.base, new)
     except decisions.AlreadyAcceptedError as accepted:  # as after a second click
         return see_other(plan_url(name, "versions", accepted.version))
     except InputError as gone:
         return _list(request, service, name, gone)
     scenario = whole.scenario
     own = (one.event for one in scenario.events if one.outcome == "applied")
-    evidence = Evidence([*told, *(AppliedEvent(e.id, e.type, e.data) for e in own)])
+    evidence = Evidence([*told, *(AppliedEvent(e.id, e.type, e.data) for e in own)], ledgers)
     before = Export(whole.base_plan, whole.base.horizon)
     shown = Export(whole.plan, scenario.horizon, previous=before)
     view = VersionView(shown, evidence, zoom, ghosts=True, today=service.settings.current_day())

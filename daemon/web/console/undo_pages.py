@@ -14,8 +14,8 @@ from daemon.web.backend import Backend, PlanName, Service
 from daemon.web.bodies import Form
 from daemon.web.console.form_pages import form_again, in_form_words, view_of
 from daemon.web.console.forms.filling import Values, console_event
-from daemon.web.console.rendering import plan_url
 from daemon.web.console.responses import page, see_other
+from daemon.web.console.urls import plan_url
 from models.events.envelope import Event
 from models.events.outcomes import Outcome
 from models.store import inbox

@@ -8,13 +8,13 @@ from daemon.chart.scale import Zoom
 from daemon.web.access.rules import needs
 from daemon.web.api.paging import LARGEST
 from daemon.web.backend import PlanName, Service
+from daemon.web.console.names import Names
 from daemon.web.console.responses import page
 from daemon.web.console.version_view import VersionView
-from models.explain.evidence import Evidence
 from models.files.export import Export
 from models.store import approval, inbox, links, undoing
 from models.store.comparison import compare
-from models.store.evidence import applied_events
+from models.store.evidence import evidence_of
 from models.store.exports import export_of
 from models.store.versions import get_version, plan_row
 from models.users import Role
@@ -45,9 +45,10 @@ def version_page(
         report = inbox.get_event(session, event) if event else None
         causes = undoing.standing_causes(session, version)
         undone = undoing.taken_back_by(session, version)
-    view = VersionView(export, Evidence(export.events), zoom, today=service.settings.current_day())
+    view = VersionView(export, export.evidence, zoom, today=service.settings.current_day())
     values = {"version": version, "newest": newest, "waiting": waiting, "reported": reported}
     values["review"] = review
+    values["names"] = Names.of(export.plan, version.number if version.number < newest else None)
     values |= {"warned": warned, "report": report, "causes": causes, "undone": undone}
     return page(request, "version.html", name=name, view=view, lost=lost, behind=behind, **values)
 
@@ -64,7 +65,7 @@ def diff_page(
 ) -> Response:
     with service.database.read() as session:
         pair, newest = compare(session, name, first, second), plan_row(session, name).newest
-        evidence = Evidence(applied_events(session, pair.new))
+        evidence = evidence_of(session, pair.new, pair.new_plan)
     old = Export(pair.old_plan, pair.old.horizon, pair.old.number)
     shown = Export(pair.new_plan, pair.new.horizon, pair.new.number, old)
     view = VersionView(shown, evidence, zoom, ghosts=True, today=service.settings.current_day())

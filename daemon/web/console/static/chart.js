@@ -25,6 +25,8 @@ for (const plot of document.querySelectorAll(".plot")) {
     for (const [type, words] of [["activity.delayed", "Delay"], ...move, pin]) {
       add(links, "a", words).href = `${plot.dataset.report}?${new URLSearchParams({ type, activity })}`;
     }
+    const well = bar.dataset.well;
+    if (well) add(links, "a", "Its well").href = `${plot.dataset.wells}/${encodeURIComponent(well)}`;
   }
 
   function place(bar) {
