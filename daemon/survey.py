@@ -13,7 +13,7 @@ from daemon.messaging.streams import Streams
 from daemon.retry import Failure
 from models.fields import Json
 from models.service_errors import AWAY, ServiceError, describe
-from models.store import deliveries, inbox, versions
+from models.store import deliveries, inbox, scenarios, versions
 from models.store.database import Database
 from models.store.faults import Fault, current_faults
 from workers.transport import Transport
@@ -115,7 +115,7 @@ def _read_redis(transport: Transport) -> RedisState:
 def read_store(database: Database) -> StoreState:
     with database.read() as session:
         backlog, owed = inbox.backlog(session), versions.plans_owed_a_search(session)
-        faults = current_faults(session)
+        faults, asking = current_faults(session), scenarios.plans_waiting(session)
         plans = [
             {
                 "name": version.plan,
@@ -124,6 +124,7 @@ def read_store(database: Database) -> StoreState:
                 "score": version.score,
                 "backlog": backlog.get(version.plan, 0),
                 "search_owed": version.plan in owed,
+                "awaits_approval": version.plan in asking,
                 "faults": [fault.message for fault in faults if fault.plan == version.plan],
             }
             for version in versions.newest_versions(session)

@@ -62,7 +62,7 @@ class _Search:
         if not self._draft.groups:
             return {}
         free = self._with_rules(steadiness=0.0, move_cost=0.0)
-        found = [self._search(free, _BUDGETS_FOR_BEST * self._replanner.event_seconds)]
+        found = [self._search(free, _BUDGETS_FOR_BEST)]
         best = found[0]
         if best.gain <= (0, 0):
             return {}
@@ -78,7 +78,8 @@ class _Search:
         middle: dict[Option, NewVersion] = {"few-changes": few.version} if few else {}
         return middle | {"best": best.version}
 
-    def _search(self, start: Plan, seconds: float | None = None) -> _Found:
+    def _search(self, start: Plan, budgets: int = 1) -> _Found:
+        seconds = budgets * self._replanner.event_seconds
         scope = Scope(groups=tuple(self._draft.groups))
         new = reshuffle(self._replanner, self._head, self._shifted, start, scope, seconds).version
         self.degraded |= new.degraded

@@ -17,8 +17,9 @@ from models.events.outcomes import Outcome, Verdict
 from models.explain.attribution.shares import attribute
 from models.explain.ledger import Attribution
 from models.explain.savings import savings
+from models.kind import Candidate
 from models.remarks import Remark
-from models.replanning.declined import Reshuffle, Screened, screen, taking_up
+from models.replanning.declined import Reshuffle, Screened, restoring, screen, taking_up
 from models.replanning.prepare import Context, Replan, Scope
 from models.store import approval, commit, inbox, links
 from models.store.causes import cause_of
@@ -55,7 +56,8 @@ class Proposal:
     replan: Replan
     version: NewVersion
     unsearched: Scope | None
-    declined: Sequence[Reshuffle]  # those that still stand
+    declined: Sequence[Reshuffle]
+    result: Candidate
 
 
 class Replanner:
@@ -163,8 +165,13 @@ class Replanner:
             ),
             attribution=_attribution(prepared, head, events, context),
         )
-        declined = taking_up(screened.declined, repaired.plan, version.plan, prepared.horizon)
-        return Proposal(_saying(prepared, screened.withheld), version, done.unsearched, declined)
+        declined, number = screened.declined, head.version.number
+        if prepared.restored:
+            declined = restoring(declined, number)
+        else:
+            declined = taking_up(declined, repaired.plan, version.plan, version.horizon, number + 1)
+        prepared = _saying(prepared, screened.withheld)
+        return Proposal(prepared, version, done.unsearched, declined, result.candidate)
 
     def _search(self, prepared: Replan, request: Request) -> tuple[dict[str, Reply], Search]:
         """The workers' replies, and the record of their search."""
@@ -189,6 +196,8 @@ class Replanner:
         method, usual = (
             (s.replan_method, s.replan_seconds) if scope.full else (s.event_method, s.event_seconds)
         )
+        if seconds is not None and method == registry.REPAIR:
+            method = s.replan_method  # a planner has asked for this search
         seconds = usual if seconds is None else seconds
         budget = Budget(
             seconds=seconds, iterations=s.iterations, seed=s.seed, stop_early=not scope.full
@@ -204,15 +213,13 @@ class Replanner:
         changed = acted and not new.plan.same_as(head.plan)
         # A late search must not change a schedule that an undo has brought back.
         owed = _still_owed(head.owed if rows and not proposal.replan.restored else None, proposal)
-        held = None
-        if proposal.replan.awaits_approval:
-            owed, held = None, _held_back(head, owed, proposal.replan.scope)
         changes = commit.changes_since(new, head) if changed else None
         with self._database.write() as session:
             row = commit.advance(session, head.plan.name, head.revision)
             commit.keep_declined(row, proposal.declined)
-            if held:
-                approval.hold(row, held)
+            if proposal.replan.awaits_approval:
+                approval.hold_back(session, row, proposal.replan, owed, changed=changed)
+                owed = None
             version = commit.add_version(session, row, new, changes) if changed else None
             row.memory = proposal.replan.memory.model_dump(mode="json")
             row.owed = owed.model_dump_json() if owed else None
@@ -268,11 +275,6 @@ def _still_owed(earlier: Scope | None, proposal: Proposal) -> Scope | None:
     if earlier and proposal.unsearched:
         return earlier.joined(proposal.unsearched)
     return earlier or proposal.unsearched
-
-
-def _held_back(head: Head, owed: Scope | None, scope: Scope) -> Scope | None:
-    scope = scope.joined(owed or Scope()).joined(Scope(since=head.version.number))
-    return scope if scope.groups else None
 
 
 def _saying(prepared: Replan, withheld: Sequence[str]) -> Replan:

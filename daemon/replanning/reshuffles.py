@@ -5,7 +5,6 @@ from dataclasses import replace
 from daemon.replanning.replanner import Policy, Proposal, Replanner
 from models.explain.impact import handed_over
 from models.explain.savings import savings
-from models.kind import Candidate
 from models.plan import Plan
 from models.registry import kind_of
 from models.replanning.prepare import Scope
@@ -32,13 +31,14 @@ def reshuffle(
     found = proposal.version
     plan = found.plan.but(rules=shifted.plan.rules)
     moved = handed_over(kind.timeline(head.plan, horizon), kind.timeline(plan, horizon))
-    result = Candidate(plan, replace(found.score, moved=len(moved)))
+    result = replace(proposal.result, plan=plan, score=replace(found.score, moved=len(moved)))
+    base = replace(proposal.replan.draft.repaired, plan=shifted.plan, score=shifted.score)
     version = replace(
         shifted,
         plan=plan,
         score=result.score,
         search=found.search,
         degraded=found.degraded,
-        savings=savings(Candidate(shifted.plan, shifted.score), result, horizon, head.plan),
+        savings=savings(base, result, horizon, head.plan),
     )
     return replace(proposal, version=version)

@@ -12,8 +12,7 @@ from daemon.settings import Settings
 from models.authors import OWED_SEARCH
 from models.errors import InputError
 from models.explain.impact import Impact, impact_of
-from models.kind import origins_of
-from models.plan import Plan
+from models.kind import Draft, origins_of
 from models.registry import kind_of
 from models.replanning.prepare import Scope
 from models.replanning.tail import fetch_from_tail
@@ -48,20 +47,26 @@ class Reviewer:
         # Which groups to search is the held scope's to say; an owed one is part of it by now.
         plain = replace(head, owed=Scope(horizon_days=scope.horizon_days))
         shifted = self._replanner.propose(plain, [], set(), policy=Policy.SHIFT)
-        start = self._with_tail_fetched(head, shifted, scope.since)
+        plain_draft, draft = (
+            shifted.replan.draft,
+            self._with_tail_fetched(head, shifted, scope.since),
+        )
+        if draft is not plain_draft:
+            gained = (g for g in draft.groups if draft.footprint(g) != plain_draft.footprint(g))
+            scope = scope.joined(Scope(groups=tuple(gained)))
+        start = draft.repaired.plan
         found = reshuffle(self._replanner, head, shifted.version, start, scope)
         if found.version.degraded:
             return True
         waiting = self._scenario(head, title, shifted.version, found.version, scope)
         with self._database.write() as session:
             row = approval.conclude_review(session, head, shifted.version.horizon.as_of, waiting)
-            if not waiting:
-                commit.keep_declined(row, found.declined)
+            commit.keep_declined(row, found.declined)
         words = "reshuffle waits for approval" if waiting else "no reshuffle is worth asking for"
         log.info(words, plan=name, version=head.version.number)
         return False
 
-    def _with_tail_fetched(self, head: Head, shifted: Proposal, since: int | None) -> Plan:
+    def _with_tail_fetched(self, head: Head, shifted: Proposal, since: int | None) -> Draft:
         """Work that was only pushed beyond the horizon kept its vessel, which it need not."""
         draft, horizon = shifted.replan.draft, shifted.replan.horizon
         history = StoredLog(self._database, head.plan.name, head.version.number)
@@ -72,7 +77,7 @@ class Reviewer:
                 before = kind.repair(old, horizon).repaired.plan
                 origins = origins_of(kind.timeline(draft.repaired.plan, horizon))
                 draft, _ = fetch_from_tail(before, draft, horizon, origins, shift_only=False)
-        return draft.repaired.plan
+        return draft
 
     def _scenario(
         self, head: Head, name: str, shifted: NewVersion, new: NewVersion, scope: Scope

@@ -21,6 +21,7 @@ from models.timeline import Timeline
 
 # A gain has grown clearly once it is larger by this share, and by so many days on top.
 _GROWTH, _GROWTH_DAYS = 0.25, 5
+_CHANGE_DAYS = 2  # for each further change of vessel
 _SEARCH_NOISE = 0.1  # by how much two searches of one problem may differ
 
 
@@ -43,7 +44,9 @@ class Reshuffle(BaseModel):
     activities: tuple[str, ...]  # that change vessel, or end sooner
     gain: float  # in the total, against only shifting work
     breach: int  # the days of breach that it saves
+    vessel_changes: int = 0
     refusal: Refusal | None = None
+    lifted_in: int | None = None  # the version that overruled it, which an undo may take back
 
     def overlaps(self, other: "Reshuffle") -> bool:
         return not set(self.activities).isdisjoint(other.activities)
@@ -51,7 +54,9 @@ class Reshuffle(BaseModel):
     def clearly_beats(self, old: "Reshuffle", day_cost: float) -> bool:
         if self.breach > 0 >= old.breach or self.breach > _grown(old.breach, 1):
             return True
-        return self.breach >= old.breach and self.gain > _grown(old.gain, day_cost)
+        # More gain that is merely bought with more changes is the same offer.
+        price = _CHANGE_DAYS * day_cost * max(0, self.vessel_changes - old.vessel_changes)
+        return self.breach >= old.breach and self.gain - price > _grown(old.gain, day_cost)
 
 
 def _grown(gain: float, day_cost: float) -> float:
@@ -75,14 +80,28 @@ def declining(
 
 
 def taking_up(
-    declined: Sequence[Reshuffle], old: Plan, new: Plan, horizon: Horizon
+    declined: Sequence[Reshuffle], old: Plan, new: Plan, horizon: Horizon, version: int
 ) -> list[Reshuffle]:
-    """Drop those that a new schedule has overruled."""
+    """Lift those that a version's reshuffle overrules. One lifted earlier is soon forgotten."""
     if not declined:
         return []
     after = _timeline(new, horizon)
     favoured = _favoured(_timeline(old, horizon), after)
-    return _still_open([one for one in declined if favoured.isdisjoint(one.activities)], after)
+    return [
+        one
+        if one.lifted_in or favoured.isdisjoint(one.activities)
+        else one.model_copy(update={"lifted_in": version})
+        for one in _still_open(declined, after)
+        if (one.lifted_in or version) >= version - 1
+    ]
+
+
+def restoring(declined: Sequence[Reshuffle], undone: int) -> list[Reshuffle]:
+    """A wrong report must not end a refusal for good."""
+    return [
+        one.model_copy(update={"lifted_in": None}) if (one.lifted_in or 0) >= undone else one
+        for one in declined
+    ]
 
 
 class Screened(NamedTuple):
@@ -102,7 +121,7 @@ def screen(
 ) -> Screened:
     """A `full` search also tells what a declined reshuffle is still worth, as its days go by."""
     withheld, standing = [], list(declined)
-    refused_work = {name for old in declined for name in old.activities}
+    refused_work = {name for old in declined if not old.lifted_in for name in old.activities}
     for group, routes in results.items():
         if refused_work.isdisjoint(a for own in routes.values() for e in own for a in e.activities):
             continue
@@ -110,7 +129,7 @@ def screen(
             found = _reshuffle(draft, draft.adopt(routes).plan, horizon)
         except (BrokenResultError, InputError):
             continue  # the merge refuses it, and says why
-        repeated = [old for old in standing if old.overlaps(found)]
+        repeated = [old for old in standing if not old.lifted_in and old.overlaps(found)]
         if all(found.clearly_beats(old, draft.day_cost) for old in repeated):
             continue
         withheld.append(group)
@@ -145,6 +164,7 @@ def _reshuffle(draft: Draft, plan: Plan, horizon: Horizon) -> Reshuffle:
         activities=tuple(sorted(_favoured(before, after))),
         gain=round(old_total - total, 6),
         breach=old_breach - breach,
+        vessel_changes=len(handed_over(before, after)),
     )
 
 

@@ -8,7 +8,7 @@ from urllib.parse import quote
 from sqlmodel import Session, col, select
 
 from models.fields import Json
-from models.replanning.prepare import Scope
+from models.replanning.prepare import Replan, Scope
 from models.store import outbox, scenarios
 from models.store.commit import ConflictError, Head, stored_scope
 from models.store.scenarios import Scenario, Unsaved
@@ -32,11 +32,20 @@ def review_of(session: Session, name: str, today: date) -> Review:
     return Review(scenarios.waiting(session, name), row.reviewed != _mark(row.newest, today))
 
 
-def hold(row: PlanRow, scope: Scope) -> None:
-    """Add to what the next review searches."""
-    earlier = stored_scope(row.held_search)
-    row.held_search = (earlier.joined(scope) if earlier else scope).model_dump_json()
-    row.reviewed = None
+def hold_back(
+    session: Session, row: PlanRow, replan: Replan, owed: Scope | None, *, changed: bool
+) -> None:
+    """Add a replan's search to the next review. Call it before its version is added."""
+    earlier, scope = stored_scope(row.held_search), replan.scope.joined(owed or Scope())
+    if replan.restored:
+        # If the undone event alone asked for the review, there is nothing left to ask.
+        if earlier and not earlier.full and earlier.since == row.newest - 1:
+            row.held_search = None
+            scenarios.remove_all(session, row.name, "approval")
+    # Work beyond the horizon belongs to no group, and may have to be fetched.
+    elif scope.groups or (changed and replan.draft.has_held_work):
+        scope = scope.joined(earlier or Scope()).joined(Scope(since=row.newest))
+        row.held_search, row.reviewed = scope.model_dump_json(), None
 
 
 def plans_due_review(session: Session, today: date) -> list[str]:

@@ -67,7 +67,7 @@ def accept(
     shifted = work.draft.repaired.plan
     if any(v.outcome is Outcome.REJECTED for v in work.verdicts) or any(differing(shifted, saved)):
         raise StaleScenarioError(scenario, "its events no longer have the same effect")
-    declined = taking_up(head.declined, shifted, saved, horizon)
+    declined = taking_up(head.declined, shifted, saved, horizon, scenario.version + 1)
     for other in refused:  # or the next event's search would bring in the option that lost
         refusal = _refusal(today, f"chose {name} over another option", by)
         declined = declining(declined, saved, other, horizon, refusal)
@@ -183,7 +183,7 @@ def _refusal(day: date, summary: str, by: Signature) -> Refusal:
 def refusals(session: Session, plan: str) -> list[Refusal]:
     """Those that still keep a reshuffle out, oldest first."""
     declined = commit.declined_of(plan_row(session, plan))
-    return list(dict.fromkeys(one.refusal for one in declined if one.refusal))
+    return list(dict.fromkeys(one.refusal for one in declined if one.refusal and not one.lifted_in))
 
 
 def remove(database: Database, plan: str, name: str, by: Signature) -> None:

@@ -115,6 +115,8 @@ def status(
                     for plan in plans
                 ],
             )
+        for plan in (one["name"] for one in state["plans"] if one["awaits_approval"]):
+            out.say(f"A reshuffle of {plan} waits for approval; `tieback scenarios` shows it.")
         if addresses := state["deliveries"]:
             out.say()
             out.table(

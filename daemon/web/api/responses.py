@@ -79,6 +79,7 @@ class PlanState(BaseModel):
     score: Score
     backlog: int
     search_owed: bool
+    awaits_approval: bool
     faults: list[str]
 
 

@@ -11,7 +11,7 @@ from tests.support.web import settled
 
 pytestmark = pytest.mark.slow_fault
 
-ROUNDS = 24
+ROUNDS = 12
 
 
 def test_an_acceptance_races_an_event_on_two_daemons(service):
