@@ -13,7 +13,6 @@ from tests.support.events import event
 from tests.support.plans import TODAY, day
 from workers.transport import Transport
 
-KINDS = ["voyages", "whole_plan", "campaign"]
 _NAMES = (f"choices-{number}" for number in count(1))
 
 

@@ -47,7 +47,8 @@ def show_side_by_side(out: Output, scenarios: Sequence[Scenario]) -> None:
         section = None
         for figure in found:
             if figure.section != section:
-                rows.append([section := figure.section])
+                section = figure.section
+                rows.append([section, *[""] * len(scenarios[shown])])
             rows.append([f"  {figure.label}", *map(_cell, figure.values[shown])])
         out.say()
         out.table(["", *(f">{one.name}" for one in scenarios[shown])], rows)

@@ -1,7 +1,7 @@
 import pytest
 
 from tests.support import backends
-from tests.support.deciding import KINDS, Planner, choices
+from tests.support.deciding import Planner, choices
 from tests.support.service import Service
 
 
@@ -16,8 +16,9 @@ def workers(request, tmp_path_factory):
             yield service
 
 
-@pytest.fixture(params=KINDS)
+@pytest.fixture(params=["whole_plan", "campaign"])
 def kind(request):
+    """The tests that do not ask for this have a voyages plan under `horizon`."""
     return request.param
 
 

@@ -7,7 +7,7 @@ from daemon.delivery.channels import open_channels
 from daemon.delivery.courier import Courier
 from daemon.settings import Settings
 from models.registry import parse_plan
-from models.store import commit, deliveries
+from models.store import commit, decisions, deliveries
 from tests.support.deciding import Planner, breakdown, choices, delay, homes
 from tests.support.events import event
 from tests.support.plans import day
@@ -77,7 +77,7 @@ def test_a_reshuffle_stays_out_after_a_rollback(planner, kind):
     desk.send(breakdown(desk.name, days=25))
     assert homes(desk.plan) != before
     with desk.database.read() as session:
-        assert commit.read_head(session, desk.name).declined == ()
+        assert decisions.refusals(session, desk.name) == []
 
 
 def test_a_refusal_in_one_family_hides_no_gain_in_another(workers):

@@ -162,6 +162,15 @@ def test_options_really_differ_and_the_one_that_lost_stays_out(planner, kind):
     assert homes(desk.plan) == homes(choices(kind))
 
 
+def test_lists_and_comparisons_fit_80_columns(planner, monkeypatch):
+    desk = planner("campaign")
+    monkeypatch.setenv("COLUMNS", "80")
+    shown = desk.cli("options", "--save", "the long wait " * 4, events=[breakdown(desk.name)]).out
+
+    assert "Whom it disturbs" in shown
+    assert max(map(len, (shown + desk.cli("scenarios").out).splitlines())) <= 80
+
+
 def test_with_nothing_to_gain_there_is_one_option_and_a_what_if_keeps_its_name(planner):
     desk = planner("campaign")
     desk.cli("what-if", "--save", "only-shift", events=[delay(desk.name)])
