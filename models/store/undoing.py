@@ -2,11 +2,12 @@
 
 from sqlmodel import Session, col, select
 
+from models.errors import InputError
 from models.events.outcomes import Outcome
 from models.events.retraction.log import LINKS_SOURCE
 from models.store import inbox
 from models.store.tables import EventRow
-from models.store.versions import Version
+from models.store.versions import Version, get_version
 
 _MOST_NAMED = 20
 
@@ -24,6 +25,16 @@ def standing_causes(session: Session, version: Version) -> list[EventRow]:
         return []
     rows = (inbox.first_arrival(session, event.source, event.id) for event in cause.events)
     return [row for row in rows if row and can_be_undone(row)]
+
+
+def causes_to_undo(session: Session, name: str, number: int) -> list[EventRow]:
+    """The newest first, so that none loses what it builds on."""
+    version = get_version(session, name, number)
+    if rows := standing_causes(session, version):
+        return rows[::-1]
+    if version.cause.event_count > len(version.cause.events):
+        raise InputError(f"version {number} has too many events to undo at once; name each")
+    raise InputError(f"version {number} has no event that stands; see `tieback rollback`")
 
 
 def taken_back_by(session: Session, version: Version) -> list[str]:

@@ -78,6 +78,9 @@ def undo(
     source: Annotated[
         str | None, typer.Option(help="Whose event, if several sent that id.")
     ] = None,
+    number: Annotated[
+        int | None, typer.Option("--version", help="All the events that made this version.")
+    ] = None,
     wait: Annotated[bool, typer.Option(help="Wait for the outcome.")] = True,
     timeout: Timeout = 60,
     note: Note = None,
@@ -86,19 +89,28 @@ def undo(
     from daemon.messaging.publisher import send
     from models.store.event_log import to_undo
     from models.store.inbox import summary
+    from models.store.undoing import causes_to_undo
 
+    if number is not None and (event or source):
+        raise InputError("give an event or --version, not both")
     with opened(settings) as database, database.read() as session:
-        row = to_undo(session, name, event, source)
-    data = {"id": row.id, "source": row.source}
-    retraction = new_event("event.retracted", name, data, source=_UNDO_SOURCE)
-    (entry,) = send(settings, [retraction], Signature.of_command(note))
-    words = f"Taking back event {row.id} from {row.source}: {summary(row)}."
+        if number is None:
+            rows = [to_undo(session, name, event, source)]
+        else:
+            rows = causes_to_undo(session, name, number)
+    targets = ({"id": row.id, "source": row.source} for row in rows)
+    retractions = [new_event("event.retracted", name, one, source=_UNDO_SOURCE) for one in targets]
+    entries = send(settings, retractions, Signature.of_command(note))
+    words = "\n".join(
+        f"Taking back event {row.id} from {row.source}: {summary(row)}." for row in rows
+    )
     if not wait:
-        out.result([{"id": retraction["id"], "source": _UNDO_SOURCE, "entry": entry}], words)
+        sent = zip(retractions, entries, strict=True)
+        out.result([{"id": e["id"], "source": _UNDO_SOURCE, "entry": at} for e, at in sent], words)
         return Exit.DONE
     if not out.as_json:
         out.say(words)
-    return _wait(settings, out, [entry], timeout)
+    return _wait(settings, out, entries, timeout)
 
 
 def _envelope(number: int, document: Json) -> Event:
