@@ -75,7 +75,8 @@ class NewVersion:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "document", pack(self.plan))
-        object.__setattr__(self, "outlook_summary", OutlookSummary.of(self.plan, self.horizon))
+        summary = OutlookSummary.of(self.plan, self.horizon, self.cause)
+        object.__setattr__(self, "outlook_summary", summary)
         object.__setattr__(self, "timeline", _timeline(self.plan, self.horizon))
         object.__setattr__(self, "digest", Digest.of(self.timeline))
 

@@ -98,10 +98,13 @@ class OutlookSummary(_Record):
     latest: tuple[tuple[str, int], ...]  # the three latest critical wells, with their days
     passed_limits: int
     first_limit: str | None
+    broken_rules: int = 0
 
     @classmethod
-    def of(cls, plan: Plan, horizon: Horizon) -> "OutlookSummary":
-        outlook = kind_of(plan).outlook(plan, horizon)
+    def of(cls, plan: Plan, horizon: Horizon, cause: Cause) -> "OutlookSummary":
+        # Only a load can break a rule, so no other version pays for the check.
+        report = kind_of(plan).check(plan, horizon) if cause.type == "load" else None
+        outlook = report.outlook if report else kind_of(plan).outlook(plan, horizon)
         critical = [(late.well, late.days) for late in outlook.late_wells if late.critical]
         return cls(
             late_critical=len(critical),
@@ -109,6 +112,7 @@ class OutlookSummary(_Record):
             latest=tuple(critical[:3]),
             passed_limits=len(outlook.passed_limits),
             first_limit=next((f"{f.vessel}: {f.message}" for f in outlook.passed_limits), None),
+            broken_rules=len(report.broken) if report else 0,
         )
 
 
@@ -240,7 +244,9 @@ def outlook_of(session: Session, version: Version) -> OutlookSummary:
         return version.outlook_summary
     key = (version.plan, version.number, version.created_at)
     if key not in _OUTLOOKS_NOT_STORED:
-        _OUTLOOKS_NOT_STORED[key] = OutlookSummary.of(get_plan(session, version), version.horizon)
+        _OUTLOOKS_NOT_STORED[key] = OutlookSummary.of(
+            get_plan(session, version), version.horizon, version.cause
+        )
     return _OUTLOOKS_NOT_STORED[key]
 
 
