@@ -14,7 +14,7 @@ from functools import cached_property
 from daemon.replanning.replanner import Policy, Replanner
 from daemon.replanning.what_if import Trial, with_links
 from models.authors import Signature
-from models.errors import InputError
+from models.errors import InputError, OvertakenError
 from models.events.envelope import Event, new_event
 from models.events.outcomes import Outcome
 from models.explain.evidence import AppliedEvent, Evidence
@@ -90,7 +90,7 @@ def try_moves(
     name: str,
     moves: Sequence[Move],
     by: Signature,
-    seen: str = "",
+    seen: str | None = None,
 ) -> MovePreview:
     """With `seen`, only on that preview's version. No worker is asked."""
     if not 1 <= len(moves) <= MOST_MOVES:
@@ -98,7 +98,7 @@ def try_moves(
     with database.read() as session:
         head, dependants = commit.read_head(session, name), links.dependants(session, name)
         told = applied_events(session, head.version)
-    if seen:
+    if seen is not None:
         previews.require_same_version(seen, head.version.number)
     now, basis = datetime.now(UTC), seen or str(head.version.number)
     events = [
@@ -124,17 +124,20 @@ def publish_moves(
     seen: str,
 ) -> Version:
     """Raises OvertakenError unless it is what `seen` showed. A repeat gives the same version."""
-    with database.read() as session:
-        row = inbox.first_arrival(session, SOURCE, _event_id(name, seen, moves, 0))
-        if row and row.version:
-            return get_version(session, name, row.version)
-    preview = try_moves(database, replanner, name, moves, by, seen)
-    trial = preview.trial
-    for reason in preview.refusals:
-        raise InputError(f"nothing was published: {reason.removeprefix('data.')}")
-    previews.require_seen(seen, trial.head.version.number, trial.result.horizon, trial.result.plan)
-    events = [event for event, _ in trial.outcomes]
-    return decisions.publish(database, trial.head, events, preview.work, trial.result)
+    try:
+        preview = try_moves(database, replanner, name, moves, by, seen)
+        head, result = preview.trial.head, preview.trial.result
+        previews.require_seen(seen, head.version.number, result.horizon, result.plan)
+        for reason in preview.refusals:
+            raise InputError(f"nothing was published: {reason.removeprefix('data.')}")
+        events = [event for event, _ in preview.trial.outcomes]
+        return decisions.publish(database, head, events, preview.work, result)
+    except OvertakenError:
+        with database.read() as session:  # perhaps by itself, as after a double click
+            row = inbox.first_arrival(session, SOURCE, _event_id(name, seen, moves, 0))
+            if row and row.version:
+                return get_version(session, name, row.version)
+        raise
 
 
 def _event_id(name: str, seen: str, moves: Sequence[Move], index: int) -> str:

@@ -24,7 +24,7 @@ class Move(BaseModel):
     activity: Id
     vessel: Id | None = Field(None, description="Default: the one that has it, or has `with`.")
     start: Day | None = Field(
-        None, description="Of its entry, loading included. Default: about when it starts now."
+        None, description="Of its entry, loading included. Default: as soon as its turn allows."
     )
     with_: Id | None = Field(None, alias="with", description="Work whose voyage it joins.")
     ahead: Flag = Field(False, description="It is done just before that work, not just after it.")
@@ -69,9 +69,11 @@ def _on_board(timeline: Timeline, name: str, vessel: str, day: int) -> Move | No
     if not (host and others):
         return None
     passed = [span.activity for span in others if span.start + span.end <= 2 * day]
+    place: Json = {"with": passed[-1]} if passed else {"with": others[0].activity, "ahead": True}
     if name in host.entry.activities and host.entry.activities.index(name) == len(passed):
-        return None  # it would stay where it is
-    place = {"with": passed[-1]} if passed else {"with": others[0].activity, "ahead": True}
+        # It keeps its place on board, so it takes the whole voyage to other days.
+        start = host.start + day - timeline.placements[name].span.start
+        place["start"] = to_date(max(start, timeline.horizon.start))
     return Move.model_validate({"activity": name, "vessel": vessel, **place})
 
 
@@ -98,9 +100,8 @@ class Alternatives:
         return None
 
     def others(self, move: Move) -> list[Alternative]:
-        if move.with_:
-            return [self._alone(move)]
-        return [one for one in (self._no_wait(move), self._whole_voyage(move)) if one]
+        company = self._alone(move) if move.with_ else self._whole_voyage(move)
+        return [one for one in (self._no_wait(move), company) if one]
 
     def _slot(self, move: Move) -> Slot:
         return self._timeline.placements[move.activity].slot
@@ -121,7 +122,7 @@ class Alternatives:
     def _no_wait(self, move: Move) -> Alternative | None:
         """A bar is seldom dropped on the very day on which its vessel is free."""
         slot = self._slot(move)
-        if slot.hold.cause != "pin" or slot.part != "movable":
+        if slot.hold.cause != "pin" or slot.part != "movable" or (move.with_ and not move.start):
             return None
         freed = (e.but(pinned=None) if e is slot.entry else e for e in self._after.schedule)
         plan = self._after.but(schedule=tuple(freed))

@@ -25,7 +25,7 @@ def move(
     ] = None,
     start: Annotated[
         list[str] | None,
-        typer.Option(metavar="DATE", help="Loading included. Default: about when it starts now."),
+        typer.Option(metavar="DATE", help="Loading included. Default: when its turn allows."),
     ] = None,
     with_: Annotated[
         str | None, typer.Option("--with", metavar="ACTIVITY", help="Join its voyage, after it.")

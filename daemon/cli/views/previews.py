@@ -47,8 +47,13 @@ def show_load_preview(out: Output, preview: LoadPreview) -> None:
 
 
 def show_moves(out: Output, preview: "MovePreview", published: Version | None) -> None:
-    trial = preview.trial
-    reports.warn_of_outcomes(out, trial.outcomes, "is" if published else "would be")
+    trial, verdicts = preview.trial, [verdict for _, verdict in preview.trial.outcomes]
+    if published and published.number != trial.head.version.number + 1:
+        answer = {"plan": published.plan, "version": published.number}
+        out.result(answer, f"That is published already, as version {published.number}.")
+        return
+    for reason in preview.refusals:
+        out.warn(f"tieback: {reason.removeprefix('data.')}")
     if out.as_json:
         out.json(preview.to_json() | {"version": published and published.number})
         return
@@ -57,6 +62,8 @@ def show_moves(out: Output, preview: "MovePreview", published: Version | None) -
         return
     moves = "; ".join(event.summary for event in trial.result.cause.events)
     out.say(f"{trial.head.plan.name}, version {trial.head.version.number}: {moves}", "bold")
+    out.bullets("Warnings", [words for verdict in verdicts for words in verdict.warnings])
+    out.bullets("Remarks", [verdict.reason for verdict in verdicts if verdict.reason])
     _list(out, "Broken rules", preview.report.broken)
     _list(out, "Limits that this passes", preview.breaches)
     reports.show_diff(out, trial.diff, _LINES_SHOWN)

@@ -142,6 +142,14 @@ def test_a_bar_that_is_dropped_on_a_voyage_goes_on_board_at_that_place(voyages, 
     assert preview.clean
 
 
+def test_a_bar_that_is_nudged_within_its_voyage_takes_the_voyage_along(voyages):
+    nudged, _ = meanings_of_drop(voyages.plan(), Horizon(TODAY), "B", "V1", TODAY + timedelta(19))
+
+    moved = entry_of(voyages.preview(nudged).trial.result.plan, "B")
+
+    assert (moved.activities, str(moved.start)) == (("A", "B"), day(3))
+
+
 @pytest.mark.parametrize(
     ("host", "reason"),
     [("D", "carries 110, which is 10 over"), ("E", "has left already"), ("A", "no other work")],

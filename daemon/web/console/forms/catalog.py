@@ -123,9 +123,9 @@ _WORK = {
         (
             _ACTIVITY,
             Field("vessel", "To vessel", "vessel"),
-            Field("start", "Loading begins", "date", "Empty: about when it does now.", False)
+            Field("start", "Loading begins", "date", "Empty: when its turn allows.", False)
             ._replace(kind=VOYAGES),
-            Field("start", "Starts on", "date", "Empty: about when it does now.", False)
+            Field("start", "Starts on", "date", "Empty: when its turn allows.", False)
             ._replace(kind=CAMPAIGN),
             Field("with", "On board with", "activity", "Empty: a voyage of its own.", False)
             ._replace(kind=VOYAGES),

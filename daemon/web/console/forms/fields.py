@@ -66,6 +66,12 @@ class Field(NamedTuple):
             return str(_CELL_TYPES[self.type].write(value, locale))
         return _number_text(value) if _is_number(value) else str(value)
 
+    def spoken(self, text: str) -> str:
+        """What was typed, as a page repeats it. Noughts are easier to count in threes."""
+        if self.type == "number" and re.fullmatch("[0-9]{1,18}", text):
+            return f"{int(text):,}"
+        return "yes" if self.type == "flag" else text or "empty"
+
 
 def _is_number(value: object) -> bool:
     return isinstance(value, int | float)

@@ -103,7 +103,7 @@ def values_of_event(plan: Plan, event: Event) -> dict[str, str]:
 def entered(form: EventForm, plan: Plan, values: Values) -> list[tuple[str, str]]:
     """The label and text of each field that was filled or changed."""
     return [
-        (field.label, "yes" if field.type == "flag" else text or "empty")
+        (field.label, field.spoken(text))
         for field in form.fields_for(plan.kind)
         if (text := values.get(field.key, "")) != values.get(WAS + field.key, "")
     ]

@@ -60,7 +60,7 @@ def object_fields(key: str, main: str, *, section: str = "") -> Iterator[Field]:
             yield field._replace(
                 key=f"{key}.{name}",
                 label=_LABELS.get(f"{key}.{name}", field.label),
-                hint=_HINTS.get(f"{key}.{name}", field.hint),
+                hint=_HINTS.get(f"{key}.{name}", field.hint.replace("_", " ")),
                 required=(kind, key, name) in _REQUIRED,
                 section=section or ("" if name in first else _section(name)),
                 kind=kind,

@@ -28,6 +28,7 @@ for (const select of document.querySelectorAll("select[data-search]")) {
     blank.hidden = Boolean(wanted) && found.length > 1;
     select.size = blank.hidden ? Math.min(found.length, 6) : 0;
     select.value = chosen;
+    if (blank.hidden && !chosen) select.selectedIndex = -1; // or the list would pass as filled in
     count.textContent = wanted ? `${found.length || "None"} of ${options.length} found` : "";
   });
 
