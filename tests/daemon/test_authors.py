@@ -8,8 +8,10 @@ from daemon.messaging import intake
 from daemon.messaging.streams import Streams
 from daemon.replanning.weekly import request_due_replans
 from models.authors import system_user
+from models.store.backup import restore
 from models.store.version_search import find_versions
 from models.store.versions import Cause
+from tests.models.store.test_older_backups import OLD
 from tests.support.events import event
 from tests.support.plans import fixture
 from tests.support.site import Site
@@ -87,6 +89,22 @@ def test_a_filter_looks_past_many_versions_of_others(embedded, monkeypatch):
     assert numbers(author="a") == numbers(author="a", limit=2) == [2, 6]
     assert numbers(author="b", limit=2, after=3) == [4, 5]
     assert numbers(author="b", limit=2, before=7) == [4, 5]
+
+
+def test_the_first_releases_history_gets_authors_from_its_sources(service):
+    restore(service.database, OLD / "backup.jsonl.gz")
+
+    assert all(row.author == (row.source or "unknown") for row in service.events())
+    authors = {
+        (version.cause.type, version.author)
+        for name in ("example", "field")
+        for version in service.versions(name)
+    }
+    assert {author for cause, author in authors if cause in ("load", "rollback")} == {"unknown"}
+    assert {author for cause, author in authors if cause == "events"} <= {
+        row.source for row in service.events()
+    }
+    assert ("events", "tieback/links") in authors
 
 
 def test_a_cause_from_before_authors_gets_them_from_its_events():

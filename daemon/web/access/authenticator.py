@@ -21,8 +21,7 @@ from models.users import ForbiddenError, Role, User, require_user_name
 ANONYMOUS = User(authors.ANONYMOUS, Role.PLANNER)
 TOKEN_HOLDER = User(authors.TOKEN, Role.PLANNER)
 
-_READS_AT_ONCE = 4  # on threads of their own, so that strangers take none from the routes
-_PROBE_PATIENCE_SECONDS = 1
+_PROBE_PATIENCE_SECONDS = 0.4
 _RELAYED = ("forwarded", "x-forwarded-for", "x-real-ip")
 
 
@@ -31,7 +30,10 @@ class Authenticator:
 
     def __init__(self, settings: Settings, database: Database) -> None:
         self._settings, self._database = settings, database
-        self._limiter = anyio.CapacityLimiter(_READS_AT_ONCE)
+        # A thread of its own, so that strangers take none from the routes.
+        self._limiter = anyio.CapacityLimiter(1)
+        self._next_read: asyncio.Task[Directory] | None = None
+        self._turn = asyncio.Lock()
         self._throttle = Throttle()
         self.last_read = Directory({}, login_key=None)
         self._has_read = False
@@ -45,14 +47,22 @@ class Authenticator:
         return directory
 
     async def directory(self) -> Directory:
-        return await anyio.to_thread.run_sync(self._read, limiter=self._limiter)
+        """From a read that begins after this call. All who wait for one share it."""
+        if self._next_read is None:
+            self._next_read = asyncio.create_task(self._read_in_turn())
+            # Its error must count as seen, even if only probes waited, and they have given up.
+            self._next_read.add_done_callback(lambda done: done.cancelled() or done.exception())
+        return await asyncio.shield(self._next_read)
+
+    async def _read_in_turn(self) -> Directory:
+        async with self._turn:
+            self._next_read = None
+            return await anyio.to_thread.run_sync(self._read, limiter=self._limiter)
 
     async def directory_for_probe(self) -> Directory:
         """While the database is away or frozen, monitoring goes on with the users last read."""
-        reading = asyncio.ensure_future(self.directory())
-        reading.add_done_callback(lambda done: done.cancelled() or done.exception())
         with suppress(UnavailableError, TimeoutError):
-            return await asyncio.wait_for(asyncio.shield(reading), _PROBE_PATIENCE_SECONDS)
+            return await asyncio.wait_for(self.directory(), _PROBE_PATIENCE_SECONDS)
         return self.last_read
 
     def is_open(self, request: Request, directory: Directory) -> bool:
