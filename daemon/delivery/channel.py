@@ -4,6 +4,7 @@ import logging
 from typing import Protocol
 
 from models.service_errors import Diagnosis
+from models.store.tables import DeliveryRow
 
 NO_ANSWER = Diagnosis("it does not answer in time", "check the receiver and the network")
 UNREACHABLE = Diagnosis("it cannot be reached", "start it, or check the URL and the network")
@@ -29,10 +30,10 @@ class Channel(Protocol):
     seconds: float  # how long an attempt may take
     longest_pause: float  # between attempts
 
-    def wants(self, body: str) -> bool:
+    def wants(self, delivery: DeliveryRow) -> bool:
         """Whether the announcement passes the address's filter."""
 
-    def send(self, body: str) -> None:
+    def send(self, delivery: DeliveryRow) -> None:
         """Raises DeliveryError."""
 
 

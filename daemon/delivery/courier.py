@@ -61,7 +61,7 @@ class Courier:
             delivery = deliveries.first_waiting(session, key)
         if not address or not delivery or not self._is_free(address.lease):
             return False
-        lease, wanted = secrets.token_hex(8), self._wants(delivery.body)
+        lease, wanted = secrets.token_hex(8), self._wants(delivery)
         with self._database.write() as session:
             first = deliveries.first_waiting(session, key)
             if not first or first.number != delivery.number:
@@ -73,7 +73,7 @@ class Courier:
                 return False
         self._lease = lease
         self.idle.clear()
-        sending = in_background(lambda: self._send(delivery.body))
+        sending = in_background(lambda: self._send(delivery))
         self._attempt = delivery, sending, monotonic() + self._channel.seconds
         return True
 
@@ -84,19 +84,19 @@ class Courier:
             self._watched = lease, monotonic()
         return monotonic() - self._watched[1] >= LEASE_SECONDS
 
-    def _wants(self, body: str) -> bool:
+    def _wants(self, delivery: DeliveryRow) -> bool:
         try:
-            return self._channel.wants(body)
+            return self._channel.wants(delivery)
         except (ValueError, LookupError, TypeError):  # or it would hold up all that follow
             log.error("damaged announcement skipped", address=self.label.name)
             return False
 
-    def _send(self, body: str) -> None:
+    def _send(self, delivery: DeliveryRow) -> None:
         self._abandoned = [one for one in self._abandoned if not one.done()]
         if len(self._abandoned) >= _MOST_ABANDONED:
             raise DeliveryError(NO_ANSWER)
         try:
-            self._channel.send(body)
+            self._channel.send(delivery)
         except DeliveryError:
             raise
         except Exception as error:  # its words and its traceback may hold the URL

@@ -23,7 +23,9 @@ from daemon.delivery.channel import (
 )
 from daemon.delivery.notices import Notice, notice_of, passes
 from models.errors import InputError
+from models.fields import Json
 from models.service_errors import Diagnosis
+from models.store.tables import DeliveryRow
 
 _PAUSES_FOR_THE_REST = (1, 4)  # in seconds, when only some recipients have taken a message
 _REFUSED = Diagnosis("it does not take the message", "try its URL with `apprise -vv -b test URL`")
@@ -47,12 +49,12 @@ class PeopleChannel:
         self._service = _service_at(address.url)
         self.target = str(self._service.service_name)
 
-    def wants(self, body: str) -> bool:
-        return passes(json.loads(body), self._address)
+    def wants(self, delivery: DeliveryRow) -> bool:
+        return passes(_event_of(delivery), self._address)
 
-    def send(self, body: str) -> None:
-        notice = notice_of(json.loads(body), self._address, self._console)
-        message = message_for(self._service, notice)
+    def send(self, delivery: DeliveryRow) -> None:
+        notice = notice_of(_event_of(delivery), self._address, self._console)
+        message = _message_for(self._service, notice)
         with traced() as trace:
             for pause in (0, *_PAUSES_FOR_THE_REST):
                 time.sleep(pause)
@@ -65,7 +67,15 @@ class PeopleChannel:
         raise PartialDeliveryError(_SOME_REFUSED)
 
 
-def message_for(service: Any, notice: Notice) -> dict[str, Any]:
+def _event_of(delivery: DeliveryRow) -> Json:
+    """With a version's impact in its data, where a scenario has its own."""
+    event: Json = json.loads(delivery.body)
+    if delivery.impact:
+        event["data"]["impact"] = json.loads(delivery.impact)
+    return event
+
+
+def _message_for(service: Any, notice: Notice) -> dict[str, Any]:
     """The arguments of a service's `notify`. Apprise escapes text for services that read HTML."""
     inert: Callable[[str], str] = str if _is_mail(service) else _without_markup
     lines = list(map(inert, notice.lines))

@@ -21,6 +21,7 @@ from daemon.delivery.channel import (
 )
 from daemon.web.listener import is_loopback
 from models.errors import InputError
+from models.store.tables import DeliveryRow
 
 _SECRET_PREFIX = "whsec_"
 _FEWEST_SECRET_BYTES = 16
@@ -44,12 +45,12 @@ class WebhookChannel:
             raise InputError(f"it needs TIEBACK_WEBHOOK_SECRET to sign with; {_MAKE_ONE}")
         self._signers = [Webhook(_key_of(secret)) for secret in secrets]
 
-    def wants(self, body: str) -> bool:
+    def wants(self, delivery: DeliveryRow) -> bool:
         return True
 
-    def send(self, body: str) -> None:
+    def send(self, delivery: DeliveryRow) -> None:
         try:
-            status, retry_after = self._post(body.encode())
+            status, retry_after = self._post(delivery.body.encode())
         except requests.exceptions.SSLError:
             raise DeliveryError(BAD_CERTIFICATE) from None
         except requests.ReadTimeout:

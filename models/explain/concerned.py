@@ -10,24 +10,24 @@ from models.plan import Plan
 from models.timeline import Timeline
 
 
-def concerned(before: Timeline | None, plan: Plan, after: Timeline) -> Json:
-    """The keys that an announcement adds to its version. With no `before`, everything is new."""
+def impact_since(before: Timeline | None, plan: Plan, after: Timeline) -> Json:
+    """What changes for each of them, the most urgent first. With no `before`, all is new."""
     before = before or Timeline(after.horizon, (), {})
     kept = {lane.vessel.id for lane in after.lanes}
     gone = tuple(replace(lane, slots=()) for lane in before.lanes if lane.vessel.id not in kept)
     vessels: list[Json] = [
-        {"vessel": order.vessel, "day": str(order.day), "message": order.words}
+        {"vessel": order.vessel, "message": order.words}
         for order in orders(before, replace(after, lanes=after.lanes + gone))
     ]
     wells = sorted(
         _wells(before, plan, after),
         key=lambda well: (not well["critical"], -well["days"]),
     )
-    return {
-        "vessels": [one["vessel"] for one in vessels],
-        "wells": [one["well"] for one in wells],
-        "impact": {"vessels": vessels, "wells": wells},
-    }
+    return {"vessels": vessels, "wells": wells}
+
+
+def names_in(impact: Json) -> Json:
+    return {f"{what}s": [one[what] for one in impact[f"{what}s"]] for what in ("vessel", "well")}
 
 
 def _wells(before: Timeline, plan: Plan, after: Timeline) -> Iterator[Json]:
@@ -42,7 +42,6 @@ def _wells(before: Timeline, plan: Plan, after: Timeline) -> Iterator[Json]:
             well = wells.get(name)
             yield {
                 "well": name,
-                "from": old and str(old),
                 "to": new and str(new),
                 "days": (new - old).days if old and new else 0,
                 "late_days": max(0, (new - well.due).days) if new and well and well.due else 0,

@@ -61,14 +61,19 @@ class Standing:
         }
 
 
-def add(session: Session, body: str) -> None:
+def add(session: Session, body: str, impact: str | None = None) -> None:
     """Queue an announcement for every address."""
     session.exec(update(AddressRow).values(queued=AddressRow.queued + 1))
     now = sa.literal(datetime.now(UTC), SQLModel.metadata.tables["delivery"].c.queued_at.type)
-    copies = select(AddressRow.key, AddressRow.queued, now, sa.literal(body))
-    session.exec(
-        insert(DeliveryRow).from_select(["address", "number", "queued_at", "body"], copies)
+    copies = sa.select(
+        col(AddressRow.key),
+        col(AddressRow.queued),
+        now,
+        sa.literal(body),
+        sa.literal(impact, sa.String),
     )
+    columns = ["address", "number", "queued_at", "body", "impact"]
+    session.exec(insert(DeliveryRow).from_select(columns, copies))
 
 
 def register(session: Session, labels: Collection[Label]) -> None:
@@ -87,13 +92,14 @@ def register(session: Session, labels: Collection[Label]) -> None:
 
 def _begin(session: Session, label: Label) -> AddressRow:
     """A new address gets no history, but only what no daemon has announced yet."""
-    unsent = select(OutboxRow.body).where(col(OutboxRow.sent_at).is_(None))
-    bodies = session.exec(unsent.order_by(col(OutboxRow.sequence))).all()
-    session.add(row := AddressRow(**label._asdict(), queued=len(bodies)))
+    unsent = select(OutboxRow).where(col(OutboxRow.sent_at).is_(None))
+    waiting = session.exec(unsent.order_by(col(OutboxRow.sequence))).all()
+    session.add(row := AddressRow(**label._asdict(), queued=len(waiting)))
     session.flush()
     now = datetime.now(UTC)
-    for number, body in enumerate(bodies, 1):
-        session.add(DeliveryRow(address=label.key, number=number, queued_at=now, body=body))
+    for number, one in enumerate(waiting, 1):
+        content = one.model_dump(include={"body", "impact"})
+        session.add(DeliveryRow(address=label.key, number=number, queued_at=now, **content))
     return row
 
 

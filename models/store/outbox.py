@@ -19,13 +19,13 @@ KEPT_AFTER_SENDING = timedelta(seconds=60)
 _SOURCE = "source"
 
 
-def add(session: Session, version: Version, changes: Json) -> None:
+def add(session: Session, version: Version, impact: Json) -> None:
     """Announce a version, on the stream and to every address."""
-    plan, data = version.plan, version.to_json() | changes
+    plan, data = version.plan, version.to_json()
     id = f"{plan}/{version.number}"
     body = _announcement(session, "version.published", plan, id, data, version.created_at)
-    session.add(OutboxRow(body=body))
-    deliveries.add(session, body)
+    session.add(row := OutboxRow(body=body, impact=json.dumps(impact)))
+    deliveries.add(session, body, row.impact)
 
 
 def propose(session: Session, plan: str, id: str, scenario: Json) -> None:

@@ -46,6 +46,7 @@ class VersionRow(SQLModel, table=True):
     degraded: bool
     savings: Json | None = Field(default=None, sa_type=JSON)
     outlook_summary: Json | None = Field(default=None, sa_type=JSON)
+    concerned: Json | None = Field(default=None, sa_type=JSON)
 
 
 class DocumentRow(SQLModel, table=True):
@@ -156,6 +157,7 @@ class OutboxRow(SQLModel, table=True):
     sequence: int | None = Field(default=None, primary_key=True, sa_type=SERIAL)
     body: str
     sent_at: datetime | None = None
+    impact: str | None = None  # for an address that is new
 
 
 class AddressRow(SQLModel, table=True):
@@ -182,6 +184,7 @@ class DeliveryRow(SQLModel, table=True):
     number: int = Field(primary_key=True)
     queued_at: datetime
     body: str
+    impact: str | None = None  # of a version, as JSON: what people are told beyond the body
 
 
 class LinkRow(SQLModel, table=True):

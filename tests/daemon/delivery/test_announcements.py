@@ -1,5 +1,7 @@
 """What an announcement says."""
 
+from contextlib import closing
+
 import pytest
 
 from models.registry import kind_of
@@ -7,7 +9,7 @@ from models.store import commit
 from tests.support.campaigns import small_campaign
 from tests.support.events import event
 from tests.support.plans import day, entry, small_plan
-from tests.support.receivers import deliver
+from tests.support.receivers import Receiver, deliver
 from tests.support.stored import StoredPlan
 
 
@@ -27,8 +29,14 @@ def fleet(request, database):
     return StoredPlan(database, "small").load(plan)
 
 
-def test_it_names_the_vessels_and_wells_that_changed(fleet, start, receiver):
-    couriers = start(webhook_url=receiver.url)
+@pytest.fixture
+def people():
+    with closing(Receiver(200)) as made:
+        yield made
+
+
+def test_it_names_the_vessels_and_wells_that_changed(fleet, start, receiver, people):
+    couriers = start(webhook_url=receiver.url, notify=f"json://127.0.0.1:{people.port}")
     fleet.apply(event("activity.delayed", activity="A", days=3))
     fleet.apply(event("due.changed", well="WB", due=day(50)))
     fleet.apply(event("activity.cancelled", activity="C"))
@@ -42,16 +50,12 @@ def test_it_names_the_vessels_and_wells_that_changed(fleet, start, receiver):
         ([], []),
         (["V2"], ["WC"]),
     ]
-    assert data[1]["impact"]["wells"][1] == {
-        "well": "WB",
-        "from": day(8),
-        "to": day(11),
-        "days": 3,
-        "late_days": 1,
-        "critical": True,
-    }
-    assert data[1]["impact"]["vessels"][0]["message"].endswith("B on 17 Mar, 3 days later")
-    assert data[3]["impact"]["wells"][0]["to"] is None
+    assert fleet.newest.to_json() == data[-1]
+    told = [payload["message"].splitlines() for payload in people.payloads()]
+    assert f"WB is done on {day(11)}, 3 days later and 1 day past its due date." in told[1]
+    assert told[1][-2].endswith("B on 17 Mar, 3 days later.")
+    assert f"WC is done on {day(4)}." in told[0]
+    assert "WC no longer has a date." in told[3]
 
 
 def test_changes_that_another_version_has_overtaken_are_worked_out_again(
@@ -69,4 +73,4 @@ def test_changes_that_another_version_has_overtaken_are_worked_out_again(
         commit.add_version(session, commit.advance(session, "small", None), again, changes)
 
     deliver(*couriers)
-    assert (changes.keys["wells"], receiver.events()[-1]["data"]["wells"]) == ([], ["WC"])
+    assert (changes.impact["wells"], receiver.events()[-1]["data"]["wells"]) == ([], ["WC"])

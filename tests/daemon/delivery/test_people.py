@@ -11,6 +11,7 @@ from daemon.delivery import people
 from daemon.delivery.addresses import NotifyAddress
 from daemon.delivery.notices import notice_of, passes
 from daemon.delivery.people import PeopleChannel
+from models.store.tables import DeliveryRow
 from tests.support.events import delay, event
 from tests.support.receivers import deliver, standings
 
@@ -98,7 +99,7 @@ def test_users_text_stays_text_in_a_mail(mail, html):
     address = NotifyAddress(url=mail.url() + "&format=html" * html)
     news = announcement(plan="=?utf-8?q?x=0ABcc:_spy?= " + HOSTILE, vessels=[HOSTILE])
 
-    PeopleChannel(address, "https://host").send(json.dumps(news))
+    PeopleChannel(address, "https://host").send(DeliveryRow(body=json.dumps(news)))
 
     (message,) = mail.mails
     body = message.get_body().get_content()
@@ -130,7 +131,9 @@ def test_users_text_is_no_mention_and_no_link_in_a_chat(url, receiver, monkeypat
     receiver.body = b"ok"
     news = announcement(plan=HOSTILE, vessels=[HOSTILE])
 
-    PeopleChannel(NotifyAddress(url=url), "https://host.example").send(json.dumps(news))
+    PeopleChannel(NotifyAddress(url=url), "https://host.example").send(
+        DeliveryRow(body=json.dumps(news))
+    )
 
     text = json.dumps(receiver.payloads(), ensure_ascii=False).replace("\\", "")
     assert "everyone" in text
