@@ -22,6 +22,8 @@ from models.redaction import redact
 from models.service_errors import DamagedError
 
 if TYPE_CHECKING:
+    from sqlmodel import Session
+
     from models.store.database import Database
 
 
@@ -66,6 +68,16 @@ def opened(settings: Settings, *, create: bool = True) -> Iterator["Database"]:
 
     with closing(open_database(settings, create=create)) as database:
         yield database
+
+
+def require_stored(session: "Session", name: str) -> None:
+    """For an argument that may be a file or a stored plan, and is no file."""
+    from models.store.versions import NotFoundError, plan_row
+
+    try:
+        plan_row(session, name)
+    except NotFoundError as error:
+        raise InputError(f"there is no file {quote(name)}, and {error}") from None
 
 
 def cores() -> int:

@@ -11,14 +11,14 @@ from daemon.backtest.comparison import Row, compare
 from daemon.backtest.policies import hindsight_for, own_policy, policies_for
 from daemon.backtest.runs import Batch, Setup
 from daemon.chart import scatter
-from daemon.cli.command import AsOf, HorizonDays, Seed, cores, day_flag, opened
+from daemon.cli.command import AsOf, HorizonDays, Seed, cores, day_flag, opened, require_stored
 from daemon.cli.objective import Objective, with_objective
 from daemon.cli.output import Output
 from daemon.cli.read_options import reads_files
 from daemon.replanning.weekly_slots import parse_slot
 from daemon.settings import Settings
 from models.days import Horizon, to_date
-from models.errors import InputError, quote
+from models.errors import InputError
 from models.fields import Json
 from models.files.disk import STANDARD_STREAM, write_bytes
 from models.files.inputs import read_plan
@@ -120,10 +120,8 @@ def _open(
     with opened(settings) as database:
         horizon = current_horizon(database, settings)
         with database.read() as session:
-            try:
-                newest = versions.get_version(session, source)
-            except versions.NotFoundError as error:
-                raise InputError(f"there is no file {quote(source)}, and {error}") from None
+            require_stored(session, source)
+            newest = versions.get_version(session, source)
             if simulate:
                 return versions.get_plan(session, newest), horizon, None
             return recorded_history(session, source)

@@ -7,7 +7,7 @@ from typing import Annotated, NamedTuple
 
 import typer
 
-from daemon.cli.command import Exit, Note, Out, day_flag, opened
+from daemon.cli.command import Exit, Note, Out, day_flag, opened, require_stored
 from daemon.cli.commands.publish import Timeout, wait_for_outcomes
 from daemon.cli.output import Output
 from daemon.cli.read_options import reads_files
@@ -16,7 +16,7 @@ from daemon.cli.write_formats import writer_for
 from daemon.settings import Settings
 from models.authors import Signature
 from models.days import Horizon
-from models.errors import InputError, quote
+from models.errors import InputError
 from models.events.envelope import new_event
 from models.files.disk import STANDARD_STREAM
 from models.files.export import Export
@@ -149,10 +149,8 @@ def _stored(settings: Settings, name: str) -> tuple[_Target, TrackRecord]:
     with opened(settings) as database:
         horizon = current_horizon(database, settings)
         with database.read() as session:
-            try:
-                newest = versions.get_version(session, name)
-            except versions.NotFoundError as error:
-                raise InputError(f"there is no file {quote(name)}, and {error}") from None
+            require_stored(session, name)
+            newest = versions.get_version(session, name)
             record = track_record(session, name)
     horizon = Horizon(max(horizon.as_of, newest.as_of), horizon.days)
     return _Target(record.plan, horizon, newest.number), record

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from daemon.cli.command import Seed, cores, day_flag, opened
+from daemon.cli.command import Seed, cores, day_flag, opened, require_stored
 from daemon.cli.output import Output
 from daemon.cli.read_options import reads_files
 from daemon.cli.views.risk import show_forecast, show_well
@@ -125,9 +125,6 @@ def _of_store(settings: Settings, name: str, number: int | None) -> tuple[Export
     from models.store.exports import export_of
 
     with opened(settings) as database, database.read() as session:
-        try:
-            versions.plan_row(session, name)
-        except versions.NotFoundError as error:
-            raise InputError(f"there is no file {quote(name)}, and {error}") from None
+        require_stored(session, name)
         linked = forecasts.linked_versions(session, versions.get_version(session, name, number))
         return export_of(session, name, number), forecasts.plans_of(session, linked)

@@ -100,6 +100,8 @@ class Version(Search):
     score: Score
     savings: Savings | None
     degraded: bool
+    vessels: list[str] | None = Field(description="Whose orders differ from the parent's.")
+    wells: list[str] | None = Field(description="Whose dates differ from the parent's.")
 
 
 class Finding(BaseModel):
