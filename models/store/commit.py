@@ -11,7 +11,7 @@ from sqlmodel import Session, col, delete
 from models.days import Horizon
 from models.events.memory import EventMemory
 from models.events.outcomes import Outcome, Verdict
-from models.explain.concerned import concerned
+from models.explain.concerned import impact_since, names_in
 from models.explain.ledger import Attribution, Ledger
 from models.explain.savings import Savings
 from models.fields import Json
@@ -122,10 +122,10 @@ def advance(session: Session, name: str, revision: int | None) -> PlanRow:
 
 
 class Changes(NamedTuple):
-    """What a version's announcement says of vessels and wells, against the version `parent`."""
+    """What a version changes for vessels and wells, against the version `parent`."""
 
     parent: int
-    keys: Json
+    impact: Json
 
 
 def changes_since(new: NewVersion, head: Head) -> Changes:
@@ -142,7 +142,7 @@ def changes_since_newest(session: Session, new: NewVersion) -> Changes:
 
 
 def _changes(new: NewVersion, parent: int, before: Timeline | None) -> Changes:
-    return Changes(parent, concerned(before, new.plan, new.timeline))
+    return Changes(parent, impact_since(before, new.plan, new.timeline))
 
 
 def _timeline(plan: Plan, horizon: Horizon) -> Timeline:
@@ -170,12 +170,13 @@ def add_version(
         degraded=new.degraded,
         savings=new.savings.model_dump() if new.savings else None,
         outlook_summary=new.outlook_summary.model_dump(),
+        concerned=names_in(changes.impact),
     )
     version = Version.of(stored)
     session.add(stored)
     session.add(DocumentRow(plan=row.name, number=row.newest, body=new.document))
     ledger.record(session, version, new.digest, new.attribution)
-    outbox.add(session, version, changes.keys)
+    outbox.add(session, version, changes.impact)
     links.update(session, new.plan, version)
     if row.held_search and not new.plan.rules.approval:
         _stop_asking(session, row)

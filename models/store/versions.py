@@ -133,12 +133,14 @@ class Version:
     degraded: bool
     savings: Savings | None  # if anything was searched
     outlook_summary: OutlookSummary | None  # None in a version of the first release
+    concerned: Json | None  # its `vessels` and `wells`; None if an earlier release stored it
 
     @classmethod
     def of(cls, row: VersionRow) -> "Version":
         try:
             parts: Json = {"cause": Cause(**row.cause), "search": Search(**row.search)}
             parts["savings"] = Savings(**row.savings) if row.savings else None
+            parts["concerned"] = dict(row.concerned) if row.concerned else None
             summary = row.outlook_summary
             parts["outlook_summary"] = OutlookSummary(**summary) if summary else None
             whole = all({"total", "breach", "moved"} <= set(s) for s in (row.repaired, row.score))
@@ -176,6 +178,7 @@ class Version:
             "score": self.score,
             "degraded": self.degraded,
             "savings": self.savings.model_dump() if self.savings else None,
+            **{key: (self.concerned or {}).get(key) for key in ("vessels", "wells")},
             **self.search.model_dump(mode="json"),
         }
 
