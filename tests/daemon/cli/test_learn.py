@@ -142,6 +142,7 @@ def test_invalid_rows_may_be_skipped(tmp_path):
     assert (ran.json["cases"], "left out as invalid: row 2" in ran.err) == (5, True)
 
 
+@pytest.mark.slow_fault
 def test_a_stored_plan_learns_from_its_own_reports(embedded):
     names = [f"A{n}" for n in range(7)]
     embedded.load(small_plan(dict.fromkeys(names, 4), [entry("V1", -48, *names)]))

@@ -13,6 +13,12 @@ from tests.support.receivers import SECRET, MailServer, Receiver
 from tests.support.stored import StoredPlan
 
 
+@pytest.fixture(autouse=True)
+def _no_throttle(monkeypatch):
+    """Apprise waits a second between two messages to one address."""
+    monkeypatch.setattr("apprise.NotifyBase.request_rate_per_sec", 0)
+
+
 @pytest.fixture
 def receiver():
     with closing(Receiver()) as made:

@@ -5,7 +5,6 @@ import re
 
 import pytest
 import requests
-from apprise import NotifyBase
 
 from daemon.delivery import people
 from daemon.delivery.addresses import NotifyAddress
@@ -158,7 +157,6 @@ def test_a_wrong_password_is_named_and_the_mail_follows_once_it_is_right(
 def test_one_unknown_recipient_neither_repeats_nor_stops_the_mail_of_the_others(
     database, example, start, mail, monkeypatch, second
 ):
-    monkeypatch.setattr(NotifyBase, "request_rate_per_sec", 0)
     monkeypatch.setattr(people, "_PAUSES_FOR_THE_REST", (0, 0))
     mail.unknown = {"gone@example.org"}
     couriers = start(notify=mail.url(to=f"duty-planner@example.org{second}gone@example.org"))

@@ -58,6 +58,7 @@ def test_dead_receivers_are_faults_and_show_no_secret(embedded, receiver, mail, 
     assert [secret for secret in secrets if any(secret in text for text in shown)] == []
 
 
+@pytest.mark.slow_fault
 def test_a_daemon_with_no_address_for_people_does_not_import_apprise():
     code = f"""
 import sys
