@@ -4,6 +4,7 @@ import zlib
 from collections.abc import Iterator
 from datetime import date
 from functools import cached_property
+from statistics import fmean
 from typing import Literal
 
 from pydantic import BaseModel, Field
@@ -42,6 +43,7 @@ class WellForecast(Dates):
     """When a well is done."""
 
     due: date | None
+    critical: bool
     on_time: float = Field(description="The chance, from 0 to 1. With no due day it is 1.")
     late_days: float = Field(description="The mean days past its due day.")
     done: bool = Field(description="Whether its work was over by the as-of day.")
@@ -105,6 +107,30 @@ class Forecast(BaseModel):
     @classmethod
     def unpack(cls, packed: bytes) -> "Forecast":
         return cls.model_validate_json(zlib.decompress(packed))
+
+
+class Chances(BaseModel):
+    """A forecast in brief, of the wells that have work left and a due day."""
+
+    samples: int
+    on_time: float | None = Field(description="Their mean chance, from 0 to 1.")
+    critical_on_time: float | None = Field(description="That of the critical ones.")
+    critical_late_days: float = Field(description="The sum of their mean late days.")
+    wells: dict[str, float] = Field(description="Each one's chance.")
+
+    @classmethod
+    def of(cls, forecast: Forecast) -> "Chances":
+        def mean(wells: list[WellForecast]) -> float | None:
+            return round(fmean(well.on_time for well in wells), 4) if wells else None
+
+        critical = [well for well in forecast.promised if well.critical]
+        return cls(
+            samples=forecast.samples,
+            on_time=mean(forecast.promised),
+            critical_on_time=mean(critical),
+            critical_late_days=round(sum(well.late_days for well in critical), 1),
+            wells={well.id: well.on_time for well in forecast.promised},
+        )
 
 
 def percent(chance: float) -> str:

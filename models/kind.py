@@ -12,6 +12,7 @@ from models.fields import Json
 from models.history.work_rules import WorkRules
 from models.plan import Activity, Entry, Plan
 from models.report import Outlook, Report, Score
+from models.simulation.network import Network
 from models.timeline import Timeline
 
 
@@ -130,6 +131,9 @@ class Kind(Protocol):
 
     def timeline(self, plan: Plan, horizon: Horizon) -> Timeline:
         """The schedule as it is stated."""
+
+    def network(self, plan: Plan, horizon: Horizon) -> Network:
+        """The steps of a schedule that breaks no rule, for a simulation."""
 
     def check(self, plan: Plan, horizon: Horizon) -> Report:
         """Score the schedule as it is stated, and list what is wrong with it."""

@@ -71,7 +71,7 @@ class Replanner:
         metrics: Metrics,
         stopping: Callable[[], bool] = lambda: False,
     ) -> None:
-        self._settings, self._database, self._transport = settings, database, transport
+        self._settings, self._database, self.transport = settings, database, transport
         self._metrics, self._stopping = metrics, stopping
 
     @property
@@ -181,7 +181,7 @@ class Replanner:
         def give_up() -> bool:
             return self._stopping() and time.monotonic() > started + budget + 0.3
 
-        replies = search_with_workers(self._transport, prepared, request, give_up)
+        replies = search_with_workers(self.transport, prepared, request, give_up)
         return replies, Search(
             method=next((reply.method for reply in replies.values()), registry.REPAIR),
             seed=self._settings.seed,

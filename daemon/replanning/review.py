@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import structlog
 
+from daemon.forecasting.chances import with_chances
 from daemon.replanning.linked_trials import try_links
 from daemon.replanning.replanner import Policy, Proposal, Replanner
 from daemon.replanning.reshuffles import reshuffle
@@ -59,6 +60,8 @@ class Reviewer:
         if found.version.degraded:
             return True
         waiting = self._scenario(head, title, shifted.version, found.version, scope)
+        if waiting:
+            (waiting,) = with_chances(self._database, self._replanner.transport, [waiting])
         with self._database.write() as session:
             row = approval.conclude_review(session, head, shifted.version.horizon.as_of, waiting)
             commit.keep_declined(row, found.declined)

@@ -7,6 +7,7 @@ from contextlib import suppress
 
 from sqlmodel import Session
 
+from daemon.forecasting.chances import with_chances
 from daemon.replanning.options import try_options
 from daemon.replanning.replanner import Replanner
 from daemon.replanning.what_if import RejectedEventError, Trial, try_events
@@ -37,35 +38,52 @@ def with_own_ids(events: Sequence[Event]) -> list[Event]:
 
 
 def save_trial(
-    database: Database, trial: Trial, name: str, by: Signature, origin: Origin = "what-if"
+    database: Database, replanner: Replanner, trial: Trial, name: str, by: Signature
 ) -> Scenario:
     """It takes the place of a what-if with the same name."""
-    unsaved = _unsaved(trial, by, name=scenarios.valid_name(name), origin=origin)
-    if not trial.result.cause.events:
-        reason = trial.outcomes[0][1].reason
-        raise RejectedEventError(f"nothing was saved, since no event would be applied: {reason}")
-    with database.write() as session:
-        _require_free(session, unsaved.scenario.plan, unsaved.scenario.name)
-        return scenarios.save(session, unsaved)
+    unsaved = _unsaved_trial(trial, name, by, "what-if")
+    return _save(database, *with_chances(database, replanner.transport, [unsaved]))
 
 
 def keep_trial(database: Database, trial: Trial, by: Signature) -> Scenario | None:
     """Keep what a page shows, so that exactly that can be accepted. The page can do without."""
     with suppress(UnavailableError):
-        return save_trial(database, trial, f"what-if-{secrets.token_hex(4)}", by, "trial")
+        return _save(
+            database, _unsaved_trial(trial, f"what-if-{secrets.token_hex(4)}", by, "trial")
+        )
     return None
 
 
-def keep_as(database: Database, plan: str, name: str, new_name: str) -> Scenario:
+def keep_as(
+    database: Database, replanner: Replanner, plan: str, name: str, new_name: str
+) -> Scenario:
     """Give a kept trial a name of the planner's, which no other scenario may have."""
     new_name = scenarios.valid_name(new_name)
+    with database.read() as session:
+        kept = scenarios.with_document(session, scenarios.get_scenario(session, plan, name))
+    (kept,) = with_chances(database, replanner.transport, [kept])
     with database.write() as session:
         trial = scenarios.get_scenario(session, plan, name)
         if trial.origin != "trial":
             raise InputError(f"{quote(name)} is saved already")
         if scenarios.find_scenario(session, plan, new_name):
             raise InputError(f"there is a scenario {quote(new_name)} already; give another name")
-        return scenarios.rename(session, trial, name=new_name, origin="what-if")
+        changes = {"name": new_name, "origin": "what-if", "risk": kept.scenario.risk}
+        return scenarios.rename(session, trial, **changes)
+
+
+def _unsaved_trial(trial: Trial, name: str, by: Signature, origin: Origin) -> Unsaved:
+    unsaved = _unsaved(trial, by, name=scenarios.valid_name(name), origin=origin)
+    if not trial.result.cause.events:
+        reason = trial.outcomes[0][1].reason
+        raise RejectedEventError(f"nothing was saved, since no event would be applied: {reason}")
+    return unsaved
+
+
+def _save(database: Database, unsaved: Unsaved) -> Scenario:
+    with database.write() as session:
+        _require_free(session, unsaved.scenario.plan, unsaved.scenario.name)
+        return scenarios.save(session, unsaved)
 
 
 def _require_free(session: Session, plan: str, name: str) -> None:
@@ -89,6 +107,7 @@ def save_options(
         words = {} if trial.result.cause.events else {"summary": _NO_EVENTS[option]}
         keys = {"origin": "option", "option": option, "family": family or None, **words}
         unsaved.append(_unsaved(trial, by, name=prefix + option, **keys))
+    unsaved = with_chances(database, replanner.transport, unsaved)
     with database.write() as session:
         known = scenarios.list_scenarios(session, plan)
         old = {one.name for one in known if one.option and one.family == (family or None)}
@@ -119,7 +138,8 @@ def refresh(
     if old.option:
         return save_options(database, replanner, plan, events, by, old.family)
     trial = try_events(database, replanner, plan, events)
-    return [save_trial(database, trial, name, by, old.origin)]
+    unsaved = _unsaved_trial(trial, name, by, old.origin)
+    return [_save(database, *with_chances(database, replanner.transport, [unsaved]))]
 
 
 def _unsaved(trial: Trial, by: Signature, **keys: object) -> Unsaved:

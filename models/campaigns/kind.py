@@ -10,6 +10,7 @@ from models.campaigns.cut import Cut
 from models.campaigns.draft import CampaignDraft
 from models.campaigns.durations import stated_days
 from models.campaigns.facts import PlanFacts
+from models.campaigns.network import network
 from models.campaigns.plan import CampaignActivity, CampaignPlan
 from models.campaigns.score import openings
 from models.campaigns.timeline import timeline
@@ -22,6 +23,7 @@ from models.kind import Origin, Origins
 from models.plan import Activity, Entry, Plan
 from models.report import Outlook, Report
 from models.risks import with_range_shifted
+from models.simulation.network import Network
 from models.synthetic.campaigns import generate
 from models.timeline import Timeline
 from models.timeline_cache import remembered
@@ -53,6 +55,9 @@ class Campaigns:
 
     def timeline(self, plan: Plan, horizon: Horizon) -> Timeline:
         return remembered(plan, horizon, lambda: timeline(Cut(_own(plan), horizon)))
+
+    def network(self, plan: Plan, horizon: Horizon) -> Network:
+        return network(_own(plan), horizon)
 
     def check(self, plan: Plan, horizon: Horizon) -> Report:
         return check(Cut(_own(plan), horizon))

@@ -48,6 +48,7 @@ class Step:
     released_by: Sequence[Activity] = ()  # it waits for their own and their linked releases
     # It may start only where its planned days avoid the vessel's stops. Once begun, they pause it.
     at_stops: Literal["avoids", "pauses", "goes on"] = "pauses"
+    setup: int = 0  # certain days that come first, as those of loading
 
 
 class Outages(NamedTuple):

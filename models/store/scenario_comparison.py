@@ -1,18 +1,23 @@
 """Scenarios side by side, and one against the version that it was worked out on."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
+from heapq import nlargest
 from typing import NamedTuple
 
 from sqlmodel import Session
 
 from models.explain.diff import Diff, diff
 from models.fields import Json
+from models.forecast import Chances
 from models.plan import Plan
 from models.store.scenarios import Scenario, get_scenario, plan_of
 from models.store.versions import Version, get_plan, get_version
+
+_WELLS_COMPARED, _LEAST_GAP = 5, 0.05
 
 Value = float | date | None
 
@@ -79,6 +84,36 @@ def figures(scenarios: Sequence[Scenario]) -> Iterator[Figure]:
             values = list(map(value_of, scenarios))
             if always or any(values):
                 yield Figure(section, label, values)
+        if section == "What it costs":
+            for label, values in _chances([one.risk for one in scenarios]):
+                if any(value is not None for value in values):
+                    yield Figure("Chance of being on time", label, values)
+
+
+def _chances(risks: Sequence[Chances | None]) -> Iterator[tuple[str, list[Value]]]:
+    """Those of all wells, and then of the few whose chances differ most."""
+
+    def percents(chances: Iterable[float | None]) -> list[Value]:
+        return [None if chance is None else round(100 * chance, 1) for chance in chances]
+
+    known = list(filter(None, risks))
+    critical = percents(risk.critical_on_time if risk else None for risk in risks)
+    of_all = percents(risk.on_time if risk else None for risk in risks)
+    if critical != of_all:
+        yield "Critical wells, mean %", critical
+    yield "All wells, mean %", of_all
+    by_well = defaultdict(list)
+    for name, chance in (pair for risk in known for pair in risk.wells.items()):
+        by_well[name].append(chance)
+    gaps = {name: max(own) - min(own) for name, own in by_well.items()}
+    for name in nlargest(_WELLS_COMPARED, gaps, key=gaps.__getitem__):
+        if gaps[name] >= _LEAST_GAP:
+            yield f"{name}, %", percents(risk.wells.get(name) if risk else None for risk in risks)
+    if any(value is not None for value in critical):
+        yield (
+            "Critical late days to expect",
+            [risk.critical_late_days if risk else None for risk in risks],
+        )
 
 
 @dataclass(frozen=True)

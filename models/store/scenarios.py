@@ -21,6 +21,7 @@ from models.events.outcomes import Outcome, Verdict
 from models.explain.impact import Impact, impact_of
 from models.explain.savings import Savings
 from models.fields import Json
+from models.forecast import Chances
 from models.plan import Plan
 from models.registry import parse_plan
 from models.store.commit import Head, NewVersion
@@ -94,6 +95,7 @@ class Scenario(_Record):
     result: Json  # the fields of its `NewVersion`
     impact: Impact
     linked: tuple[LinkedPlan, ...] = ()
+    risk: Chances | None = None  # if a worker answered
 
     @property
     def score(self) -> Json:
@@ -126,7 +128,7 @@ class Scenario(_Record):
     def to_json(self, newest: int, today: date) -> Json:
         plain = {"plan", "name", "id", "origin", "option", "author", "note", "as_of", "summary"}
         savings, stale = self.savings, self.stale(newest, today)
-        return self.model_dump(mode="json", include=plain | {"impact", "linked"}) | {
+        return self.model_dump(mode="json", include=plain | {"impact", "linked", "risk"}) | {
             "created_at": self.created_at.isoformat(),
             "from": self.version,
             "stale": stale is not None,
@@ -238,9 +240,13 @@ def _forget_old_trials(session: Session, plan: str) -> None:
     remove(session, plan, old)
 
 
+def with_document(session: Session, scenario: Scenario) -> Unsaved:
+    return Unsaved(scenario, session.get_one(ScenarioRow, (scenario.plan, scenario.name)).document)
+
+
 def rename(session: Session, scenario: Scenario, **changes: object) -> Scenario:
     """Keep the very same schedule under another name or origin."""
-    document = session.get_one(ScenarioRow, (scenario.plan, scenario.name)).document
+    document = with_document(session, scenario).document
     remove(session, scenario.plan, [scenario.name])
     return save(session, Unsaved(scenario.model_copy(update=changes), document))
 

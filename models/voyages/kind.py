@@ -11,6 +11,7 @@ from models.kind import Origins, origins_of
 from models.plan import Activity, Entry, Plan
 from models.report import Outlook, Report, outlook
 from models.risks import with_range_shifted
+from models.simulation.network import Network
 from models.synthetic.voyages import generate
 from models.timeline import Timeline
 from models.timeline_cache import remembered
@@ -20,6 +21,7 @@ from models.voyages.cut import Cut
 from models.voyages.draft import VoyageDraft
 from models.voyages.expected_draft import ExpectedDraft
 from models.voyages.facts import PlanFacts
+from models.voyages.network import network
 from models.voyages.plan import VoyageActivity, VoyagePlan
 from models.voyages.timeline import timeline
 from models.voyages.timing import Timing
@@ -49,6 +51,9 @@ class Voyages:
 
     def timeline(self, plan: Plan, horizon: Horizon) -> Timeline:
         return remembered(plan, horizon, lambda: timeline(Cut(_own(plan), horizon)))
+
+    def network(self, plan: Plan, horizon: Horizon) -> Network:
+        return network(_own(plan), horizon)
 
     def check(self, plan: Plan, horizon: Horizon) -> Report:
         return check(Cut(_own(plan), horizon))

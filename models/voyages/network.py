@@ -1,4 +1,4 @@
-"""A voyages plan as the steps that a simulation times: loading, each activity, and the return."""
+"""A voyages plan as the steps that a simulation times: each activity, and each return."""
 
 from models.days import Horizon, first_day
 from models.plan import Entry
@@ -62,15 +62,13 @@ def _add_movable(
 ) -> list[Wait]:
     facts, vessel = cut.facts, entry.vessel
     cargo = [facts.activities[name] for name in voyage.cargo]
-    now = facts.calendars[vessel].work(voyage.start, voyage.setup)
-    earliest = _earliest(cut, entry, free)
-    loading = Step((voyage.start, now), earliest, voyage.setup, vessel, None, waits, cargo)
-    waits = [steps.add(("setup", cargo[0].id), loading)]
-    for activity, end in zip(cargo, voyage.ends, strict=True):
-        work = Step(
-            (now, end), 0, activity.days, vessel, steps.draw(activity, vessel, activity.days), waits
-        )
-        waits, now = [steps.add(("work", activity.id), work)], end
+    for activity, start, end in zip(cargo, (voyage.start, *voyage.ends), voyage.ends, strict=False):
+        draw = steps.draw(activity, vessel, activity.days)
+        work = Step((start, end), 0, activity.days, vessel, draw, waits)
+        if activity is cargo[0]:
+            work.earliest, work.released_by = _earliest(cut, entry, free), cargo
+            work.setup = voyage.setup
+        waits = [steps.add(("work", activity.id), work)]
     return _add_return(steps, cut, vessel, voyage, waits)
 
 

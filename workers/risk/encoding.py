@@ -105,6 +105,7 @@ class Encoding:
         self._releases += [row for one in step.released_by for row in self._releases_of(one)]
         return (
             step.earliest - self._today,
+            step.setup,
             step.days,
             self._columns[step.draw.activity] if step.draw else NONE,
             calendars.pauses if step.at_stops == "goes on" else calendars.everything,

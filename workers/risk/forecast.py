@@ -115,6 +115,7 @@ class _Summary:
             id=well.id,
             **dates,
             due=well.due,
+            critical=well.is_critical,
             on_time=on_time / self._samples,
             late_days=round((int(late.sum(dtype=np.int64)) - due * len(late)) / self._samples, 2),
             done=bool(ends[-1] <= 0),

@@ -1,30 +1,22 @@
 """Times one schedule in many sampled worlds, with the plans that it waits on."""
 
 from collections import defaultdict
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Collection, Mapping
 from concurrent.futures import Executor
 from functools import partial
-from typing import Any
 
 import numpy as np
 
 from models import limits
-from models.campaigns.network import network as campaign_network
 from models.days import Horizon
 from models.plan import Plan
 from models.registry import kind_of
-from models.simulation.network import Key, Network
+from models.simulation.network import Key
 from models.simulation.sampler import RealDays, Sampler
-from models.voyages.network import network as voyage_network
 from workers.kernels.records import Table
 from workers.risk.encoding import Encoding
 from workers.risk.kernels.tables import NONE, TRACE, Worlds
 from workers.risk.kernels.timing import time_worlds
-
-NETWORKS: dict[str, Callable[[Any, Horizon], Network]] = {
-    "voyages": voyage_network,
-    "campaign": campaign_network,
-}
 
 _NUMBERS_A_BLOCK = 150_000  # so that a block's arrays stay in the processor's cache
 _FEWEST_IN_A_BLOCK = 40
@@ -50,7 +42,7 @@ class Simulation:
         report = kind.check(plan, horizon)
         self.is_repaired = bool(report.broken or report.outlook.unscheduled)
         self.plan = kind.repair(plan, horizon).repaired.plan if self.is_repaired else plan
-        self.network = network = NETWORKS[plan.kind](self.plan, horizon)
+        self.network = network = kind.network(self.plan, horizon)
         self.outputs: list[Key] = [
             (what, name)
             for what, name in network.steps

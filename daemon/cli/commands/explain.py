@@ -117,11 +117,14 @@ def what_if(
     saved: str | None = None
     if save is not None:
         save, events = valid_name(save), with_own_ids(events)
-    with opened(settings) as database, out.progress("Trying"):
-        with replanner_for_command(settings, database) as replanner:
-            trial = try_events(database, replanner, name, events)
+    with (
+        opened(settings) as database,
+        out.progress("Trying"),
+        replanner_for_command(settings, database) as replanner,
+    ):
+        trial = try_events(database, replanner, name, events)
         try:
-            saved = save_trial(database, trial, save, by).name if save else None
+            saved = save_trial(database, replanner, trial, save, by).name if save else None
         except RejectedEventError as error:
             out.warn(f"tieback: {error}")
     result, version = trial.result, trial.head.version

@@ -68,7 +68,7 @@ def save_scenario(service: Service, user: Caller, name: PlanName, body: SmallBod
     asked = _read(shapes.NewScenario, body)
     title, by = scenarios.valid_name(asked.name), user.signs(asked.note)
     trial = service.what_if(name, saving.with_own_ids(trial_events(name, asked.events)))
-    scenario = saving.save_trial(service.database, trial, title, by)
+    scenario = saving.save_trial(service.database, service.replanner, trial, title, by)
     return JSONResponse(_described(service, name, [scenario])[0], 201)
 
 

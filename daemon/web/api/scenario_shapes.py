@@ -9,6 +9,7 @@ from daemon.web.api import responses
 from models.explain.impact import Impact
 from models.explain.savings import Savings
 from models.fields import Json, Text
+from models.forecast import Chances
 from models.store.scenarios import LinkedPlan, Option, Origin
 
 
@@ -68,6 +69,7 @@ class Scenario(BaseModel):
     degraded: bool
     impact: Impact
     linked: list[LinkedPlan]
+    risk: Chances | None = Field(description="In the same worlds for all; null with no worker.")
 
 
 class WholeScenario(Scenario, responses.Diff):

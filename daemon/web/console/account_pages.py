@@ -4,6 +4,7 @@ from typing import Annotated
 
 from fastapi import APIRouter, Query, Request, Response
 
+from daemon.chart import curve
 from daemon.chart.well_dates import well_dates
 from daemon.web.access.rules import needs
 from daemon.web.api.paging import LARGEST
@@ -32,10 +33,10 @@ router = APIRouter(prefix="/plans/{name}")
 def wells_page(request: Request, service: Service, name: PlanName) -> Response:
     with service.database.read() as session:
         version = get_version(session, name)
-        plan = get_plan(session, version)
+        plan, forecast = get_plan(session, version), service.forecaster.if_ready(session, version)
     dates = ledger.well_dates(kind_of(plan).timeline(plan, version.horizon))
     values = {"version": version, "wells": plan.wells, "dates": dates, "names": Names.of(plan)}
-    return page(request, "wells.html", name=name, **values)
+    return page(request, "wells.html", name=name, forecast=forecast, **values)
 
 
 @router.get("/wells/{well}")
@@ -55,12 +56,19 @@ def well_page(
         rows = [row for row in account.ledger.rows if row.version < (before or LARGEST)]
         numbers = sorted({row.version for row in rows})[-_VERSIONS_IN_PAGE:]
         versions = versions_numbered(session, name, numbers)
+        forecast = service.forecaster.if_ready(session, account.version)
+    own = forecast.by_well.get(well) if forecast else None
     shown, points = account.version, list(account.dates)
     if points and points[-1].version < shown.number:
         points.append(points[-1]._replace(version=shown.number, as_of=shown.as_of))
     values = {
         "account": account,
         "newest": newest,
+        "forecast": forecast,
+        "dates": own,
+        "curve": curve.as_svg(own, service.settings.current_day())
+        if own and own.p10 < own.p90
+        else None,
         "versions": versions,
         "rows": [row for row in rows if row.version >= numbers[0]],
         "earlier": [row for row in rows if row.version < numbers[0]],

@@ -16,6 +16,7 @@ from models.authors import NOTE_CHARACTERS, author_of_source
 from models.days import count_days, short_day
 from models.events.retraction.log import LINKS_SOURCE
 from models.explain.ledger import signed_days
+from models.forecast import percent
 from models.store.undoing import can_be_undone
 from models.store.versions import Cause, CauseEvent
 
@@ -110,6 +111,7 @@ _TEMPLATES.globals.update(
 )
 _TEMPLATES.filters.update(
     number=_number,
+    percent=percent,
     counted=_count,
     days=count_days,
     day=_day,

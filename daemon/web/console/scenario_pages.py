@@ -219,7 +219,9 @@ def keep(
 ) -> Response:
     """Give a name to the what-if that a page showed."""
     try:
-        kept = saving.keep_as(service.database, name, scenario, form.get("name", ""))
+        kept = saving.keep_as(
+            service.database, service.replanner, name, scenario, form.get("name", "")
+        )
     except InputError as error:
         return _one(request, service, name, scenario, error)
     return see_other(plan_url(name, "scenarios", kept.name))

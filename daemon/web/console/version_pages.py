@@ -1,5 +1,6 @@
 """The console's pages of one version, and of two compared."""
 
+from dataclasses import replace
 from typing import Annotated, Literal
 
 from fastapi import APIRouter, Query, Request, Response
@@ -37,6 +38,7 @@ def version_page(
     with service.database.read() as session:
         version, newest = get_version(session, name, number), plan_row(session, name).newest
         export = export_of(session, name, version.number)
+        export = replace(export, forecast=service.forecaster.if_ready(session, version))
         lost = links.lost_links(session, name) if version.number == newest else []
         behind = list(links.out_of_step(session, name)) if version.number == newest else []
         waiting = inbox.backlog(session).get(name, 0)

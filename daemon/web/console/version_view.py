@@ -5,6 +5,7 @@ from datetime import date
 from functools import cached_property
 
 from daemon.chart.gantt import Chart, draw
+from daemon.chart.ranges import Ranges, draw_ranges
 from daemon.chart.scale import Zoom
 from models.days import last_day
 from models.explain.chains import Chain, Explainer
@@ -85,6 +86,10 @@ class VersionView:
     def chart(self) -> Chart:
         before = self.before if self.ghosts else None
         return draw(self.shown.plan, self.timeline, before=before, zoom=self.zoom, today=self.today)
+
+    @cached_property
+    def ranges(self) -> Ranges | None:
+        return draw_ranges(self.chart, self.shown.forecast) if self.shown.forecast else None
 
     @cached_property
     def wells(self) -> list[WellStatus]:

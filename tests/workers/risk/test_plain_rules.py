@@ -18,7 +18,7 @@ from models.simulation.sampler import RealDays, Sampler
 from models.simulation.world import World
 from tests.support.campaigns import campaign_cases, small_campaign
 from tests.support.plans import TODAY, day, entry, small_plan, voyage_cases
-from workers.risk.simulation import NETWORKS, Simulation
+from workers.risk.simulation import Simulation
 
 STORMY = {
     "durations": [{"factor_p10": 0.6, "factor_p90": 2}],
@@ -115,7 +115,7 @@ def test_in_each_world_the_dates_are_those_of_a_repair(case, random):
     document["rules"] |= {"uncertainty": STORMY}
     document["rules"] |= {"objective": "whole_plan"} if document["kind"] == "voyages" else {}
     plan = shifted(parse_plan(document), horizon)
-    assume(not has_circle(NETWORKS[plan.kind](plan, horizon)))
+    assume(not has_circle(kind_of(plan).network(plan, horizon)))
     simulation = Simulation(plan, horizon, 7, {})
 
     for world, found in enumerate(simulated(simulation, WORLDS)):

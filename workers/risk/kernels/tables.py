@@ -22,6 +22,7 @@ def _compact(*fields: str) -> np.dtype[np.void]:
 
 STEP = _compact(
     "earliest",
+    "setup",
     "days",  # as planned
     "draw",  # its column of the real days, or NONE
     "calendar",  # the outages that pause it

@@ -45,7 +45,7 @@ def _time_step(
     trace: Table,
     own: Record,
 ) -> None:
-    days = step.days if step.draw == NONE else worlds.days[world, step.draw]
+    days = step.setup + (step.days if step.draw == NONE else worlds.days[world, step.draw])
     ready, own.wait, own.release = step.earliest, NONE, NONE
     for index in range(step.first_wait, step.last_wait):
         wait = tables.waits[index]
