@@ -11,7 +11,8 @@ import os
 import signal
 import socket
 import time
-from collections.abc import Iterable
+from collections.abc import Collection
+from concurrent.futures import ProcessPoolExecutor
 from contextlib import suppress
 from uuid import uuid4
 
@@ -89,11 +90,28 @@ class _Child:
             ).work(logging_level="WARNING")
 
 
-def warm(wanted: Iterable[str] = ()) -> None:
+def warm(wanted: Collection[str] = ()) -> None:
     """Load, or on first use compile, the default and the wanted methods, and the simulation."""
-    for kind, of_kind in registry.METHODS_BY_KIND.items():
-        for method in {registry.DEFAULT, *wanted} & of_kind.methods.keys():
-            registry.load(kind, method)
+    for kind in registry.METHODS_BY_KIND:
+        _warm_kind(kind, wanted)
+    _warm_simulation()
+
+
+def fill_cache(processes: int) -> None:
+    """Compile every method. Numba uses one core, so each kind gets a process of its own."""
+    with ProcessPoolExecutor(processes, multiprocessing.get_context("spawn")) as pool:
+        kinds = registry.METHODS_BY_KIND.items()
+        jobs = [pool.submit(_warm_kind, kind, list(of_kind.methods)) for kind, of_kind in kinds]
+        for job in (*jobs, pool.submit(_warm_simulation)):
+            job.result()
+
+
+def _warm_kind(kind: str, wanted: Collection[str]) -> None:
+    for method in {registry.DEFAULT, *wanted} & registry.METHODS_BY_KIND[kind].methods.keys():
+        registry.load(kind, method)
+
+
+def _warm_simulation() -> None:
     from workers.risk import forecast
 
     forecast.warm()

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from daemon.cli.command import Exit, with_flags
+from daemon.cli.command import Exit, cores, with_flags
 from daemon.cli.output import Output
 from daemon.settings import Settings
 from workers import registry
@@ -78,9 +78,7 @@ def warm(settings: Settings, out: Output) -> None:
     from workers import worker
 
     with out.progress("Compiling the searches"):
-        worker.warm(
-            name for of_kind in registry.METHODS_BY_KIND.values() for name in of_kind.methods
-        )
+        worker.fill_cache(cores())
     out.result({"ready": True}, "The searches are compiled.")
 
 
