@@ -3,24 +3,29 @@
 import secrets
 import shlex
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from datetime import date, timedelta
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from daemon.cli.command import opened
+from daemon.cli.command import cores, opened
 from daemon.cli.commands.serve import STARTING
 from daemon.cli.commands.versions import show_versions
 from daemon.cli.objective import with_objective
 from daemon.cli.output import Output
 from daemon.cli.views.gantt import show_gantt
 from daemon.cli.views.history import search_words, show_comparison
+from daemon.cli.views.risk import show_summary, show_wells
+from daemon.cli.views.scenarios import show_side_by_side
 from daemon.logs import configure_logging
 from daemon.messaging import publisher
+from daemon.replanning.saving import save_options
+from daemon.replanning.what_if import replanner_for_command
 from daemon.settings import Settings
 from daemon.standalone.supervisor import Supervisor, supervised
 from daemon.status import read_status
+from models.authors import Signature
 from models.days import Horizon, to_date
 from models.errors import InputError, UnavailableError
 from models.events.data import data_of
@@ -28,11 +33,12 @@ from models.events.envelope import Event, new_event
 from models.fields import Json
 from models.plan import Link, Plan
 from models.registry import kind_of
-from models.store import actions, inbox
+from models.store import actions, decisions, forecasts, inbox
 from models.store.database import Database
 from models.store.versions import Version, get_plan, get_version, list_versions, plan_names
 from models.synthetic.linked import generate_pair
 from models.timeline import Placement
+from workers.risk.forecast import forecast
 
 _NAME = "demo"
 _START, _TODAY = date(2027, 1, 1), date(2027, 4, 1)
@@ -75,9 +81,12 @@ class _Tour:
         with out.progress(STARTING):
             self._supervisor.start()
         self._draw(f"A synthetic fleet of 13 vessels, as of {_TODAY}")
-        for event in self._disruptions():
-            self._send(event)
+        self._mistype_a_delay()
+        self._choose_after_a_breakdown()
+        self._delay_material()
+        self._delay_a_rig()
         self._draw("The fleet now")
+        self._show_forecast()
         with self._database.read() as session:
             history = list_versions(session, _NAME)
         if out.as_json:
@@ -111,16 +120,39 @@ class _Tour:
             (at for at in ahead if at.span.end > self._horizon.start), key=lambda at: at.span.start
         )
 
-    def _disruptions(self) -> Iterator[Json]:
-        under_way = self._next_work(_NAME, lambda at: at.vessel == "V08")
-        yield _event("activity.delayed", _NAME, activity=under_way.span.activity, days=9)
+    def _mistype_a_delay(self) -> None:
+        activity = self._next_work(_NAME, lambda at: at.vessel == "V08").span.activity
+        typo = _event("activity.delayed", _NAME, activity=activity, days=190)
+        self._send(typo, lines=2)
+        self._send(_event("event.retracted", _NAME, id=typo["id"]), lines=2)
+        self._send(_event("activity.delayed", _NAME, activity=activity, days=9))
+
+    def _choose_after_a_breakdown(self) -> None:
+        out, database, by = self._out, self._database, Signature.of_command()
         days = {"from": str(_TODAY), "until": str(_TODAY + timedelta(11))}
-        yield _event("vessel.down", _NAME, vessel="V03", reason="tensioner", **days)
+        event = Event.model_validate(
+            _event("vessel.down", _NAME, vessel="V03", reason="tensioner", **days)
+        )
+        with replanner_for_command(self._settings, database) as replanner, out.progress("Trying"):
+            found = save_options(database, replanner, _NAME, [event], by, None)
+        chosen = found[len(found) // 2].name  # of three, the one with few changes
+        version = decisions.accept(database, _NAME, chosen, _TODAY, by)
+        if not out.as_json:
+            self._begin_step(f"Options: {data_of(event).words()}.")
+            show_side_by_side(out, found)
+            out.heading(f"tieback accept {_NAME} {chosen}")
+            show_comparison(out, database, _NAME, None, version.number, _LINES_SHOWN)
+
+    def _delay_material(self) -> None:
         waiting = self._next_work(_NAME, lambda at: at.vessel == "V05" and at.slot.part != "frozen")
         release = str(to_date(waiting.slot.start + 21))
-        yield _event("release.shifted", _NAME, activity=waiting.span.activity, release=release)
+        self._send(
+            _event("release.shifted", _NAME, activity=waiting.span.activity, release=release)
+        )
+
+    def _delay_a_rig(self) -> None:
         link = self._tightest_link()
-        yield _event("activity.delayed", link.plan, activity=link.activity, days=14)
+        self._send(_event("activity.delayed", link.plan, activity=link.activity, days=14))
 
     def _tightest_link(self) -> Link:
         """The rig work, not yet over, that a vessel follows most closely."""
@@ -134,7 +166,7 @@ class _Tour:
         ]
         return min(waits, key=lambda wait: wait[0])[1]
 
-    def _send(self, event: Json) -> None:
+    def _send(self, event: Json, lines: int = _LINES_SHOWN) -> None:
         out = self._out
         before = {name: self._newest(name)[0].number for name in (event["subject"], _NAME)}
         started = time.monotonic()
@@ -144,13 +176,31 @@ class _Tour:
         if out.as_json:
             return
         words = data_of(Event.model_validate(event)).words()
-        out.say()
-        out.console.rule(style="dim")
-        out.say(f"Event: {words}. Answered in {time.monotonic() - started:.1f} s.", "bold cyan")
+        self._begin_step(f"Event: {words}. Answered in {time.monotonic() - started:.1f} s.")
+        for row in publisher.outcomes(self._database, entries) or ():
+            out.bullets("Warnings", row.warnings or ())
         for name, number in before.items():
             out.say()
-            show_comparison(out, self._database, name, number, None, _LINES_SHOWN)
+            show_comparison(out, self._database, name, number, None, lines)
             out.say(search_words(self._newest(name)[0]))
+
+    def _begin_step(self, words: str) -> None:
+        self._out.say()
+        self._out.console.rule(style="dim")
+        self._out.say(words, "bold cyan")
+
+    def _show_forecast(self) -> None:
+        if self._out.as_json:
+            return
+        version, plan = self._newest(_NAME)
+        with self._database.read() as session:
+            linked = forecasts.plans_of(session, forecasts.linked_versions(session, version))
+        with self._out.progress("Simulating"):
+            found = forecast(plan, self._horizon, linked=linked, threads=cores())
+        self._begin_step(f"Dates to promise, for the next wells; `tieback risk {_NAME}` has all.")
+        ahead = sorted((w for w in found.wells if w.due and not w.done), key=lambda w: w.p50)
+        show_wells(self._out, ahead[:_LINES_SHOWN])
+        show_summary(self._out, found)
 
     def _is_handled(self, entries: list[str], started: float) -> bool:
         if time.monotonic() > started + _PATIENCE_SECONDS:

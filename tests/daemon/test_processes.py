@@ -111,8 +111,10 @@ def test_the_demo_shows_its_versions_and_leaves_no_process(tmp_path):
             family |= set(descendants(demo.pid))
 
     assert demo.wait() == 0
-    for number in (2, 3, 4, 5):
+    for number in range(2, 8):
         assert f"demo: version {number - 1} to version {number}\n" in lines
     assert "demo-rigs: version 1 to version 2\n" in lines
+    for shown in ("against 12 as planned", "is taken back", "only-shift", "tieback accept", "P90"):
+        assert shown in "".join(lines)
     assert family
     wait_for(lambda: not any(map(is_running, family)))

@@ -1,5 +1,7 @@
 """A forecast in the terminal."""
 
+from collections.abc import Sequence
+
 from daemon.cli.output import Output
 from models.forecast import Forecast, WellForecast, percent
 
@@ -9,11 +11,7 @@ _BAR = 40  # characters, at a chance of 1
 def show_forecast(out: Output, forecast: Forecast) -> None:
     _show_title(out, forecast)
     if wells := sorted((w for w in forecast.wells if not w.done), key=lambda well: well.p50):
-        out.say()
-        out.table(
-            ["well", ">due", ">P10", ">P50", ">P90", ">on time", "driver"],
-            ([w.id, w.due, w.p10, w.p50, w.p90, _chance(w), _main_driver(w)] for w in wells),
-        )
+        show_wells(out, wells)
     if vessels := [vessel for vessel in forecast.vessels if vessel.p90 >= forecast.as_of]:
         out.say()
         out.table(
@@ -23,6 +21,18 @@ def show_forecast(out: Output, forecast: Forecast) -> None:
                 for v in vessels
             ),
         )
+    show_summary(out, forecast)
+
+
+def show_wells(out: Output, wells: Sequence[WellForecast]) -> None:
+    out.say()
+    out.table(
+        ["well", ">due", ">P10", ">P50", ">P90", ">on time", "driver"],
+        ([w.id, w.due, w.p10, w.p50, w.p90, _chance(w), _main_driver(w)] for w in wells),
+    )
+
+
+def show_summary(out: Output, forecast: Forecast) -> None:
     out.say()
     out.say(forecast.headline(), "bold")
     _show_notes(out, forecast)
