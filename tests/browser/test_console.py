@@ -66,7 +66,7 @@ def test_a_refused_report_comes_back_with_its_reason_and_its_values(page, site):
     name = load_example(site)
     fill_breakdown(page, name, until="2027-03-01")
     press(page, "Report it")
-    expect(page.get_by_role("alert")).to_contain_text("is before from")
+    expect(page.get_by_role("alert")).to_contain_text("is before the first")
     expect(page.get_by_label("Reason")).to_have_value("tensioner")
     site.publish(event("voyage.started", name, activity="A1", on="2027-03-01"))
     page.get_by_role("link", name="Work cancelled").click()

@@ -1,6 +1,5 @@
 """The console's forms for events: fill one in, try it, and report it."""
 
-import re
 import secrets
 from collections.abc import Sequence
 from datetime import UTC, datetime
@@ -26,14 +25,12 @@ from models.errors import InputError
 from models.events.data import data_of
 from models.events.envelope import Event
 from models.events.outcomes import Outcome
-from models.explain.evidence import Evidence
 from models.files.export import Export
 from models.plan import Plan
 from models.replanning.prepare import Context, prepare
-from models.store import actions, commit, inbox, links
-from models.store.commit import ConflictError, ledgers_if_added
+from models.store import commit, inbox, links
 from models.store.event_log import StoredLog
-from models.store.evidence import applied_events
+from models.store.tables import EventRow
 from models.store.versions import NotFoundError, get_plan, get_version
 from models.users import Role, User
 
@@ -69,7 +66,7 @@ def _form(
     key = given.get("type", "vessel.down")
     form, horizon = catalog.form_of(key), service.horizon()
     fields = form.fields_for(plan.kind)
-    types = {field.type for field in fields} | {form.edits or form.copies or ""}
+    types = {field.type for field in fields} | {form.subject or ""}
     with service.database.read() as session:
         choices = choices_for(types, session, plan, horizon)
     words, blamed = filling.in_form_words(error or "", fields)
@@ -124,14 +121,27 @@ def report(
     try:
         body, event = _event(plan, form)
         with service.database.read() as session:
-            row = inbox.first_arrival(session, event.source, event.id)
-        if row is None:
+            is_new = inbox.first_arrival(session, event.source, event.id) is None
+        if is_new:
             filling.require_new(plan, form)
             if "sure" not in form and _is_doubtful(service, user, event):
                 return _trial_page(request, service, user, form, event)
     except InputError as error:
         return _form(request, service, plan, form, str(error))
-    return see_other(plan_url(name, "reports", (row or service.record([body], user)[0]).sequence))
+    return send_once(service, user, [body], event)
+
+
+def send_once(service: Backend, user: User, bodies: Sequence[bytes], last: Event) -> Response:
+    """Lead to the outcome of the first sending, even if two clicks race."""
+
+    def first() -> EventRow | None:
+        with service.database.read() as session:
+            return inbox.first_arrival(session, last.source, last.id)
+
+    row = first() or service.record(bodies, user)[-1]
+    if row.outcome == Outcome.DUPLICATE:
+        row = first() or row
+    return see_other(plan_url(last.subject, "reports", row.sequence))
 
 
 def _is_doubtful(service: Backend, user: User, event: Event) -> bool:
@@ -148,7 +158,7 @@ def _is_doubtful(service: Backend, user: User, event: Event) -> bool:
     )
     try:
         work = prepare(head.plan, [event.arrived(datetime.now(UTC))], service.horizon(), context)
-    except InputError:  # the plan is beyond repair, which the report's outcome will say
+    except Exception:  # no fault of the plan or of ours may lose a report; its outcome will tell
         return False
     (verdict,) = work.verdicts
     if verdict.outcome is Outcome.REJECTED and not others_first:
@@ -211,7 +221,7 @@ def _trial_page(
         note=form.get("note", ""),
         event_type=event.type,
         summary=data_of(event).words(),
-        entered=filling.entered(report, trial.head.plan, form) if report.copies else [],
+        entered=filling.entered(report, trial.head.plan, form) if report.subject else [],
         doubts=in_form_words(verdict.warnings),
         remark=verdict.reason and in_form_words([verdict.reason])[0],
     )
@@ -225,39 +235,3 @@ def view_of(trial: Trial, zoom: Zoom = "movable") -> VersionView:
 
 def in_form_words(messages: Sequence[str]) -> list[str]:
     return [filling.in_form_words(message, [])[0] for message in messages]
-
-
-@router.get("/rollback/{number}")
-@needs(Role.PLANNER)
-def rollback_page(request: Request, service: Service, name: PlanName, number: int) -> Response:
-    """Shows what a rollback would do, before it is asked for."""
-    preview = actions.preview_rollback(service.database, name, number, service.horizon())
-    with service.database.read() as session:
-        whole, newest = (get_version(session, name, n) for n in (preview.whole, preview.newest))
-        ledgers = ledgers_if_added(session, newest, preview.new)
-        evidence = Evidence(applied_events(session, whole), ledgers)
-    result = preview.new
-    shown = Export(result.plan, result.horizon, previous=Export(preview.before, whole.horizon))
-    view = VersionView(shown, evidence, ghosts=True, today=result.horizon.as_of)
-    values = {"number": number, "newest": newest, "result": result}
-    values["overtaken"] = "overtaken" in request.query_params
-    return page(request, "rollback.html", name=name, view=view, **values)
-
-
-@router.post("/rollback/{number}")
-@needs(Role.PLANNER)
-def rollback(
-    request: Request, service: Service, user: Caller, name: PlanName, number: int, form: Form
-) -> Response:
-    """Refused if a version came since the preview, which also makes a second click harmless."""
-    text = form.get("seen")
-    seen = None if text is None else int(text) if re.fullmatch("[0-9]{1,9}", text) else 0
-    by = user.signs(form.get("note"))
-    try:
-        version = actions.rollback(
-            service.database, name, number, service.horizon(), seen=seen, by=by
-        )
-    except ConflictError:
-        return see_other(plan_url(name, "rollback", number, overtaken=1))
-    service.wake()
-    return see_other(plan_url(name, "versions", version.number))

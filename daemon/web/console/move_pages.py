@@ -79,15 +79,17 @@ def move_page(
     if "bar" in query:
         dropped = {"activity": query["bar"], "vessel": query.get("lane"), "start": query.get("day")}
         others = [one for one in moves if one.activity != query["bar"]]
-        move = _dropped(service, user, name, others, validate(Move, dropped))
-        return see_other(_url(name, [*others, move], zoom=zoom))
+        move, full = _dropped(service, user, name, others, validate(Move, dropped))
+        return see_other(_url(name, [*others, move], zoom=zoom, missed=full))
     if not moves:
         return see_other(plan_url(name, "report", type=_FORM))
     return _preview(request, service, user, name, moves, zoom)
 
 
-def _dropped(service: Backend, user: User, name: str, others: list[Move], drop: Move) -> Move:
-    """It joins the voyage that it was dropped on, if it fits in."""
+def _dropped(
+    service: Backend, user: User, name: str, others: list[Move], drop: Move
+) -> tuple[Move, str | None]:
+    """It joins the voyage that it was dropped on. If it cannot, that voyage's work is named."""
     if not (drop.vessel and drop.start):
         raise InputError("a bar that is dropped needs its lane and its day")
     if others:
@@ -101,8 +103,8 @@ def _dropped(service: Backend, user: User, name: str, others: list[Move], drop: 
     for move in joined:
         _, verdict = _tried(service, user, name, [*others, move]).trial.outcomes[-1]
         if verdict.outcome is Outcome.APPLIED:
-            return move
-    return alone
+            return move, None
+    return alone, joined[0].with_ if joined else None
 
 
 def _tried(service: Backend, user: User, name: str, moves: Sequence[Move]) -> MovePreview:
@@ -142,6 +144,7 @@ def _preview(
         view=view_of(preview.trial, zoom),
         overtaken=overtaken,
         note=note,
+        missed=request.query_params.get("missed"),
     )
 
 

@@ -12,9 +12,9 @@ from daemon.web.api.cloud_events import validated_event
 from daemon.web.api.paging import LARGEST
 from daemon.web.backend import Backend, PlanName, Service
 from daemon.web.bodies import Form
-from daemon.web.console.form_pages import form_again, in_form_words, view_of
+from daemon.web.console.form_pages import form_again, in_form_words, send_once, view_of
 from daemon.web.console.forms.filling import Values, console_event
-from daemon.web.console.responses import page, see_other
+from daemon.web.console.responses import page
 from daemon.web.console.urls import plan_url
 from models.events.envelope import Event
 from models.events.outcomes import Outcome
@@ -76,9 +76,7 @@ def undo(
 ) -> Response:
     """All go in one transaction, and so make one version."""
     bodies, events = zip(*_retractions(name, _targets(service, name, sequences), form), strict=True)
-    with service.database.read() as session:
-        row = inbox.first_arrival(session, events[-1].source, events[-1].id)
-    return see_other(plan_url(name, "reports", (row or service.record(bodies, user)[-1]).sequence))
+    return send_once(service, user, bodies, events[-1])
 
 
 def _targets(service: Backend, name: str, sequences: Sequence[int]) -> list[EventRow]:

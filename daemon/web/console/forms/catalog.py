@@ -23,6 +23,10 @@ class EventForm:
     page: str | None = None  # the page that previews and sends it, if that is not the usual one
     event: str | None = None  # its type, if that is not its key in FORMS
 
+    @property
+    def subject(self) -> Subject | None:
+        return self.edits or self.copies
+
     def fields_for(self, kind: str) -> list[Field]:
         return [field for field in self.fields if field.kind in (None, kind)]
 

@@ -27,6 +27,7 @@ _OWN = (
 Values = Mapping[str, str]
 
 _PATH = re.compile(r"\bdata\.([\w.]+)(?:\[[^:]*)?:|\bdata: ")
+_BACKWARDS = re.compile(r"until \((.{10})\) is before from \((.{10})\); until is the last day")
 _EVENT_TYPE = re.compile(r"\b(?:send )?(" + "|".join(map(re.escape, FORMS)) + r")\b(?![.:]\w|:)")
 
 
@@ -79,7 +80,7 @@ def require_new(plan: Plan, values: Values) -> None:
 
 def values_of_object(form: EventForm, plan: Plan, chosen: Values) -> dict[str, str]:
     """The object that the form edits or copies, if one is chosen."""
-    subject = form.edits or form.copies
+    subject = form.subject
     name = chosen.get(form.edits or "like", "")
     if subject is None or not (name or subject == "rules"):
         return {}
@@ -120,7 +121,8 @@ def in_form_words(message: str, fields: list[Field]) -> tuple[str, set[str]]:
     def title(match: re.Match[str]) -> str:
         return "use " * match[0].startswith("send ") + f"“{FORMS[match[1]].title}”"
 
-    return _EVENT_TYPE.sub(title, _PATH.sub(label, message)).strip(), blamed
+    words = _EVENT_TYPE.sub(title, _PATH.sub(label, message)).strip()
+    return _BACKWARDS.sub(r"the last day, \1, is before the first, \2", words), blamed
 
 
 def _object(plan: Plan, subject: Subject, name: str) -> Model:
