@@ -10,6 +10,7 @@ from rich.cells import cell_len, set_cell_size
 CHARACTER_PIXELS = 6.7
 _SHORTEST_CUT = 5
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+_NOT_PLAIN = re.compile(f"[&<>\"']|{_NOT_IN_XML.pattern}")
 
 
 def tag(name: str, classes: str = "", /, *children: str, **attributes: object) -> Markup:
@@ -21,15 +22,18 @@ def tag(name: str, classes: str = "", /, *children: str, **attributes: object) -
 
 
 def _text(value: object) -> str:
-    if isinstance(value, Markup):
-        return value
+    if isinstance(value, str):
+        if isinstance(value, Markup) or not _NOT_PLAIN.search(value):
+            return value
+        return escape(_NOT_IN_XML.sub("\ufffd", value))
     if isinstance(value, float):
         return f"{value:.1f}"
-    return str(value) if isinstance(value, int) else escape(_NOT_IN_XML.sub("\ufffd", str(value)))
+    return str(value) if isinstance(value, int) else _text(str(value))
 
 
 def box(classes: str, left: float, right: float, y: float, height: float) -> Markup:
-    return tag("rect", classes, x=left, y=y, width=max(right - left, 1.0), height=height)
+    size = f'width="{max(right - left, 1.0):.1f}" height="{height:g}"'
+    return Markup(f'<rect class="{classes}" x="{left:.1f}" y="{y:g}" {size}></rect>')
 
 
 def line(classes: str, x1: float, y1: float, x2: float, y2: float) -> Markup:
@@ -37,7 +41,7 @@ def line(classes: str, x1: float, y1: float, x2: float, y2: float) -> Markup:
 
 
 def width_of(text: str) -> float:
-    return cell_len(text) * CHARACTER_PIXELS
+    return (len(text) if text.isascii() else cell_len(text)) * CHARACTER_PIXELS
 
 
 def fitting(pixels: float, *choices: str) -> str:

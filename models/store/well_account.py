@@ -54,12 +54,12 @@ class WellAccount:
 
     def to_json(self) -> Json:
         own = {"well": self.well.id, "due": self.well.due, "done": self.done}
-        lists = {"dates": self.dates, "work": self.work}
         return (
             Explanation(self.version, [self.chain]).to_json()
             | _plain(own)
             | self.ledger.to_json()
-            | {key: [_plain(one._asdict()) for one in own] for key, own in lists.items()}
+            | {"dates": [_plain(one._asdict()) for one in self.dates]}
+            | {"work": [_plain(one._asdict()) for one in self.work]}
         )
 
 
