@@ -70,6 +70,7 @@ class Metrics:
                 event_id=row.id,
                 version=row.version,
                 type=row.type,
+                author=row.author,
                 reason=row.reason,
             )
 

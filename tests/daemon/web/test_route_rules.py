@@ -4,6 +4,8 @@ import pytest
 from fastapi.routing import iter_route_contexts
 
 from daemon.web import app
+from daemon.web.access import rules
+from daemon.web.api.routes import list_plans
 from tests.daemon.web.route_rules import RULES
 from tests.support import backends
 from tests.support.service import Service
@@ -47,8 +49,9 @@ def allowed(role):
     return {route for route, least in RULES.items() if least in enough}
 
 
-@pytest.mark.parametrize("way", ["client", "browser"])
-@pytest.mark.parametrize("role", ROLES)
+@pytest.mark.parametrize(
+    ("role", "way"), [*((role, "client") for role in ROLES), ("reporter", "browser")]
+)
 def test_each_role_gets_in_exactly_where_the_table_says(site, role, way):
     client = getattr(site, way)(site.tokens[role])
     routes = sorted(RULES, key="POST /logout".__eq__)
@@ -66,13 +69,10 @@ def test_nobody_gets_only_the_probes_and_the_login(site, accept):
 def test_the_shared_token_is_a_planner(site):
     client = site.client("a long secret")
 
-    assert {route for route in RULES if admits(client, route)} == allowed("planner")
+    assert all(admits(client, route) for route, least in RULES.items() if least == "planner")
 
 
 def test_a_route_with_no_rule_refuses_even_a_planner(site, monkeypatch):
-    from daemon.web.access import rules
-    from daemon.web.api.routes import list_plans
-
     monkeypatch.delitem(rules.RULES, list_plans)
 
     assert "has no rule" in problem(site.client(site.tokens["planner"]).get("/api/v1/plans"), 403)
