@@ -23,8 +23,9 @@ class ReplanRequested(Data, event="replan.requested"):
 
 
 class EventRetracted(Data, event="event.retracted"):
-    """Take an event back. It acts on other events, so `models.events.batch` applies it."""
+    """Take an event back."""
 
+    # It acts on other events, so `models.events.batch` applies it.
     is_report: ClassVar[bool] = False
 
     id: Id = Field(title="retracts")
