@@ -22,6 +22,9 @@ from models.store.scenarios import Option
 
 _BUDGETS_FOR_BEST = 3  # so many times an event's, since it searches every family
 _TRIES, _CHARGE_STEP = 3, 3.0  # for the middle one; the step shrinks with each try
+_FEW = 10  # each change of the middle one is to earn at least one part in so many of the best gain
+# Nearly any move changes an expected total a little, and estimates are too rough to act on that.
+_LEAST_STEADINESS = 0.1
 _REORDERING = 0.3  # of the disturbance of an activity that changes vessel
 _MOST_CHANGES = 0.7  # of the best schedule's, for an option that really differs from it
 _LEAST_GAIN = 0.1  # of the best schedule's, for one that really differs from only shifting
@@ -61,12 +64,13 @@ class _Search:
     def reshuffles(self) -> dict[Option, NewVersion]:
         if not self._draft.groups:
             return {}
-        free = self._with_rules(steadiness=0.0, move_cost=0.0)
+        steadiness = 0.0 if self._draft.repaired.expected is None else _LEAST_STEADINESS
+        free = self._with_rules(steadiness=steadiness, move_cost=0.0)
         found = [self._search(free, _BUDGETS_FOR_BEST)]
         best = found[0]
         if best.gain <= (0, 0):
             return {}
-        charge = max(best.gain[1], self._draft.day_cost) / max(1, best.changes)
+        charge = max(best.gain[1], self._draft.day_cost) / min(max(1, best.changes), _FEW)
         few, step = None, _CHARGE_STEP
         for _ in range(_TRIES if best.changes > _REORDERING else 0):
             found.append(last := self._search(self._charging(charge)))

@@ -68,12 +68,13 @@ def declining(
 ) -> list[Reshuffle]:
     """Add that a planner keeps one schedule and refuses another, which has the same facts."""
     with suppress(InputError):  # a plan that is beyond repair has no reshuffle to remember
-        draft = kind_of(kept).repair(kept, horizon)
-        parts = list(_parts(draft, refused, horizon))
+        kind = kind_of(kept)
+        draft = kind.repair(kept, horizon)
+        other = kind.repair(kept.but(schedule=refused.schedule), horizon)
+        parts = list(_parts(draft, other, horizon))
         standing = [old for old in declined if not any(map(old.overlaps, parts))]
         # Refusing a worse schedule is no reason to refuse a better one.
-        whole = _reshuffle(draft, kept.but(schedule=refused.schedule), horizon)
-        if (whole.breach, whole.gain) >= (0, 0):
+        if other.total({}) <= draft.total({}):
             standing += [part.model_copy(update={"refusal": refusal}) for part in parts]
         return _still_open(standing, _timeline(kept, horizon))
     return list(declined)
@@ -120,15 +121,23 @@ def screen(
     full: bool,
 ) -> Screened:
     """A `full` search also tells what a declined reshuffle is still worth, as its days go by."""
-    withheld, standing = [], list(declined)
+    withheld: list[str] = []
+    standing = list(declined)
     refused_work = {name for old in declined if not old.lifted_in for name in old.activities}
+    totals = {}
     for group, routes in results.items():
-        if refused_work.isdisjoint(a for own in routes.values() for e in own for a in e.activities):
-            continue
-        try:
-            found = _reshuffle(draft, draft.adopt(routes).plan, horizon)
-        except (BrokenResultError, InputError):
-            continue  # the merge refuses it, and says why
+        if any(a in refused_work for own in routes.values() for e in own for a in e.activities):
+            with suppress(BrokenResultError):  # the merge refuses it, and says why
+                totals[group] = draft.total(routes)
+    if not totals:
+        return Screened(withheld, standing)
+    try:
+        joined = {vessel: own for group in totals for vessel, own in results[group].items()}
+        changes = _Changes(draft, draft.adopt(joined).plan, horizon)
+    except (BrokenResultError, InputError):
+        return Screened(withheld, standing)
+    for group, total in totals.items():
+        found = changes.part(group, total)
         repeated = [old for old in standing if not old.lifted_in and old.overlaps(found)]
         if all(found.clearly_beats(old, draft.day_cost) for old in repeated):
             continue
@@ -142,30 +151,50 @@ def screen(
     return Screened(withheld, standing)
 
 
-def _parts(draft: Draft, other: Plan, horizon: Horizon) -> Iterator[Reshuffle]:
+class _Changes:
+    """How a plan differs from a draft's repair, group by group."""
+
+    def __init__(self, draft: Draft, plan: Plan, horizon: Horizon) -> None:
+        before, after = _timeline(draft.repaired.plan, horizon), _timeline(plan, horizon)
+        self._draft, self._handed_over = draft, set(handed_over(before, after))
+        self._homes = {name: before.placements[name].vessel for name in _favoured(before, after)}
+
+    def favoured_in(self, group: str) -> list[str]:
+        vessels = self._draft.vessels_of([group])
+        return sorted(name for name, home in self._homes.items() if home in vessels)
+
+    def part(self, group: str, total: tuple[int, float]) -> Reshuffle:
+        """`total` is the plan's breach and total with this group's changes alone."""
+        names, (breach, cost) = self.favoured_in(group), self._draft.total({})
+        return Reshuffle(
+            activities=tuple(names),
+            gain=round(cost - total[1], 6),
+            breach=breach - total[0],
+            vessel_changes=len(self._handed_over.intersection(names)),
+        )
+
+
+def _parts(draft: Draft, other: Draft, horizon: Horizon) -> Iterator[Reshuffle]:
     """Each group's changes, as if they were made alone."""
-    base = draft.repaired.plan
-    before = _timeline(base, horizon)
-    favoured = _favoured(before, _timeline(other, horizon))
-    for group in draft.groups:
+    changes = _Changes(draft, other.repaired.plan, horizon)
+    if not (groups := [group for group in draft.groups if changes.favoured_in(group)]):
+        return
+    fleet = dict(other.problem(other.groups, move_cost=0))["vessels"]
+    routes = {vessel.id: vessel.route for vessel in fleet}
+    for group in groups:
         vessels = draft.vessels_of([group])
-        if any(before.placements[name].vessel in vessels for name in favoured):
-            own = [entry for entry in other.schedule if entry.vessel in vessels]
-            rest = base.unscheduling([name for entry in own for name in entry.activities]).schedule
-            schedule = (*(entry for entry in rest if entry.vessel not in vessels), *own)
-            yield _reshuffle(draft, base.but(schedule=schedule), horizon)
+        try:
+            total = draft.total({vessel: routes.get(vessel, []) for vessel in vessels})
+        except BrokenResultError:  # other work is movable there, which takes a repair to judge
+            plan = _spliced(draft.repaired.plan, other.repaired.plan, vessels)
+            total = kind_of(plan).repair(plan, horizon).total({})
+        yield changes.part(group, total)
 
 
-def _reshuffle(draft: Draft, plan: Plan, horizon: Horizon) -> Reshuffle:
-    changed = kind_of(plan).repair(plan, horizon)
-    (old_breach, old_total), (breach, total) = draft.total({}), changed.total({})
-    before, after = (_timeline(one.repaired.plan, horizon) for one in (draft, changed))
-    return Reshuffle(
-        activities=tuple(sorted(_favoured(before, after))),
-        gain=round(old_total - total, 6),
-        breach=old_breach - breach,
-        vessel_changes=len(handed_over(before, after)),
-    )
+def _spliced(base: Plan, other: Plan, vessels: set[str]) -> Plan:
+    own = [entry for entry in other.schedule if entry.vessel in vessels]
+    rest = base.unscheduling([name for entry in own for name in entry.activities]).schedule
+    return base.but(schedule=(*(entry for entry in rest if entry.vessel not in vessels), *own))
 
 
 def _favoured(before: Timeline, after: Timeline) -> set[str]:
