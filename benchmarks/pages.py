@@ -98,7 +98,8 @@ def at_many_versions(service: Service, plan: Plan) -> list[str]:
         row = commit.advance(session, name, None)
         for one, verdicts, new in islice(cycle(turns), VERSIONS - row.newest):
             own = event("activity.delayed", name, **one.data)
-            commit.add_version(session, row, _told_by(own["id"], new), Changes(row.newest, {}))
+            changes = Changes(row.newest, {"vessels": [], "wells": []})
+            commit.add_version(session, row, _told_by(own["id"], new), changes)
             commit.record_outcomes(
                 session, row, inbox.record(session, [inbox.arrival_of(own)]), verdicts
             )

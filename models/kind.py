@@ -11,7 +11,7 @@ from models.days import Horizon, day_after
 from models.fields import Json
 from models.history.work_rules import WorkRules
 from models.plan import Activity, Entry, Plan
-from models.report import Outlook, Report, Score
+from models.report import Finding, Outlook, Report, Score
 from models.simulation.network import Network
 from models.timeline import Timeline
 
@@ -137,6 +137,9 @@ class Kind(Protocol):
 
     def check(self, plan: Plan, horizon: Horizon) -> Report:
         """Score the schedule as it is stated, and list what is wrong with it."""
+
+    def broken_rules(self, plan: Plan, horizon: Horizon) -> tuple[Finding, ...]:
+        """The broken rules of `check`, without the rest."""
 
     def outlook(self, plan: Plan, horizon: Horizon) -> Outlook:
         """The outlook of `check`, without the rest."""

@@ -4,7 +4,7 @@ from datetime import date
 from random import Random
 
 from models import limits
-from models.campaigns.check import check
+from models.campaigns.check import broken_rules, check
 from models.campaigns.course import keep_courses
 from models.campaigns.cut import Cut
 from models.campaigns.draft import CampaignDraft
@@ -21,13 +21,16 @@ from models.errors import InputError, refuse
 from models.fields import Json
 from models.kind import Origin, Origins
 from models.plan import Activity, Entry, Plan
-from models.report import Outlook, Report
+from models.plan_cache import PlanCache
+from models.report import Finding, Outlook, Report
 from models.risks import with_range_shifted
 from models.simulation.network import Network
 from models.synthetic.campaigns import generate
 from models.timeline import Timeline
-from models.timeline_cache import remembered
 from models.validation import validate
+
+_TIMELINES: PlanCache[Timeline] = PlanCache()
+_REPORTS: PlanCache[Report] = PlanCache()
 
 
 class Campaigns:
@@ -54,13 +57,16 @@ class Campaigns:
         return stated or (today if plan.schedule else _own(plan).start)
 
     def timeline(self, plan: Plan, horizon: Horizon) -> Timeline:
-        return remembered(plan, horizon, lambda: timeline(Cut(_own(plan), horizon)))
+        return _TIMELINES.get(plan, horizon, lambda: timeline(Cut(_own(plan), horizon)))
 
     def network(self, plan: Plan, horizon: Horizon) -> Network:
         return network(_own(plan), horizon)
 
     def check(self, plan: Plan, horizon: Horizon) -> Report:
-        return check(Cut(_own(plan), horizon))
+        return _REPORTS.get(plan, horizon, lambda: check(Cut(_own(plan), horizon)))
+
+    def broken_rules(self, plan: Plan, horizon: Horizon) -> tuple[Finding, ...]:
+        return tuple(broken_rules(Cut(_own(plan), horizon)))
 
     def outlook(self, plan: Plan, horizon: Horizon) -> Outlook:
         return self.check(plan, horizon).outlook

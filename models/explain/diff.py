@@ -162,7 +162,7 @@ def _corrections(
 ) -> tuple[tuple[Finding, ...], Timeline | None]:
     """The older version's mended findings, and what mending them alone would have given."""
     kind = kind_of(old)
-    if broken := kind.check(old, horizon).broken:
+    if broken := kind.broken_rules(old, horizon):
         remaining = set(kind_of(new).check(new, horizon).broken)
         if mended := tuple(finding for finding in broken if finding not in remaining):
             with suppress(InputError):

@@ -5,7 +5,6 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
-from itertools import groupby
 from typing import Literal, NamedTuple
 
 from models.days import count_days, last_day, short_day
@@ -94,6 +93,9 @@ class NetCause(NamedTuple):
         return f"{self.words}, in version{numbers}"
 
 
+_Group = tuple[int, object, list[Posting]]  # the days of one cause, its key and its rows
+
+
 @dataclass(frozen=True)
 class Ledger:
     """One well's postings, oldest first. Those with no days mark a date that came or went."""
@@ -127,14 +129,19 @@ class Ledger:
         """The well's date in each version that has a posting."""
         return {posting.version: posting.done for posting in self.postings}
 
-    @property
+    @cached_property
     def slip(self) -> int:
         """From its first date to its last one."""
         return sum(posting.share.days for posting in self.postings)
 
-    @cached_property
+    @property
     def causes(self) -> list[NetCause]:
         """The largest first, losses before gains. Causes that came to nothing are left out."""
+        return _in_order(self._by_cause)
+
+    @cached_property
+    def _by_cause(self) -> list[_Group]:
+        """By size alone."""
         withdrawn: dict[object, Withdrawal] = {}
         for one in self.withdrawals:
             withdrawn |= dict.fromkeys((one.key, one.retraction, *one.versions), one)
@@ -148,8 +155,8 @@ class Ledger:
             else:
                 key = type if type in _TOGETHER else (words, row.version)
             groups[key].append(row)
-        found = (_net(key, rows) for key, rows in groups.items())
-        return sorted((c for c in found if c.days), key=lambda c: (c.days < 0, -abs(c.days)))
+        sums = ((sum([row.share.days for row in own]), key, own) for key, own in groups.items())
+        return sorted((group for group in sums if group[0]), key=lambda group: -abs(group[0]))
 
     def _since_fresh_start(self) -> list[Posting]:
         """A load that puts the well back on its first date settles all that came before."""
@@ -162,12 +169,11 @@ class Ledger:
     @property
     def largest(self) -> list[NetCause]:
         """The few largest causes, and then the rest as one, so that they add up to the slip."""
-        if len(self.causes) <= _CAUSES_NAMED + 1:
+        if len(self._by_cause) <= _CAUSES_NAMED + 1:
             return self.causes
-        by_size = sorted(self.causes, key=lambda cause: -abs(cause.days))
-        named = [cause for cause in self.causes if cause in by_size[:_CAUSES_NAMED]]
+        named = _in_order(self._by_cause[:_CAUSES_NAMED])
         rest = self.slip - sum(cause.days for cause in named)
-        words = f"{len(by_size) - len(named):,} smaller causes"
+        words = f"{len(self._by_cause) - len(named):,} smaller causes"
         return [*named, NetCause(rest, "other", words, None, ())]
 
     def headline(self, today: date) -> str:
@@ -223,26 +229,31 @@ def postings_of(
 
 def _balanced(postings: Iterable[Posting], number: int, done: date | None) -> Iterator[Posting]:
     last: date | None = None  # the last date that it had
-    for version, group in groupby(postings, key=lambda posting: posting.version):
-        first, *others = group
-        if first.before:
-            yield from _gap(version - 1, last, first.before)
-        elif last and first.done:  # it had no date for a while
-            first = first._replace(share=first.share._replace(days=(first.done - last).days))
-        yield from (first, *others)
-        last = first.done or first.before
-    if done:
-        yield from _gap(number, last, done)
+    seen = 0
+    for posting in postings:
+        version, before, after, share = posting
+        if version == seen or before == last:
+            yield posting
+        elif before:
+            yield from (_gap(version - 1, last, before), posting)
+        else:  # it had no date for a while
+            days = (after - last).days if after and last else 0
+            yield posting._replace(share=share._replace(days=days))
+        seen, last = version, after or before
+    if done and done != last:
+        yield _gap(number, last, done)
 
 
-def _gap(version: int, last: date | None, done: date) -> Iterator[Posting]:
-    if last != done:
-        words = "versions that are not worked out yet, or are damaged"
-        days = (done - last).days if last else 0
-        yield Posting(version, last, done, Share(days, "other", words))
+def _gap(version: int, last: date | None, done: date) -> Posting:
+    words = "versions that are not worked out yet, or are damaged"
+    return Posting(version, last, done, Share((done - last).days if last else 0, "other", words))
 
 
-def _net(key: object, rows: Sequence[Posting]) -> NetCause:
+def _in_order(groups: Iterable[_Group]) -> list[NetCause]:
+    return sorted((_net(*group) for group in groups), key=lambda cause: cause.days < 0)
+
+
+def _net(days: int, key: object, rows: Sequence[Posting]) -> NetCause:
     _, type, words, _, event = rows[0].share
     versions = tuple(dict.fromkeys(row.version for row in rows))
     if isinstance(key, Withdrawal):
@@ -250,4 +261,4 @@ def _net(key: object, rows: Sequence[Posting]) -> NetCause:
         words = f"what is left of event {event}, which was taken back"
     elif len({row.share.words for row in rows}) > 1 or (type == "search" and versions[1:]):
         words = _TOGETHER.get(type, words)
-    return NetCause(sum(row.share.days for row in rows), type, words, event, versions)
+    return NetCause(days, type, words, event, versions)

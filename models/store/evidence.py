@@ -1,5 +1,6 @@
 """Finds the stored events behind a version's facts, and explains the version with them."""
 
+import json
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -51,7 +52,9 @@ def applied_events(session: Session, version: Version) -> list[AppliedEvent]:
         VersionRow.plan == version.plan, VersionRow.number <= version.number, caused_by("load")
     )
     loaded = session.exec(loads).one() or 0
-    events = select(EventRow).where(
+    # Not whole rows and validated events, which would take most of a page's time.
+    columns = col(EventRow.sequence), col(EventRow.id), col(EventRow.type), col(EventRow.body)
+    events = select(*columns).where(
         EventRow.outcome == Outcome.APPLIED,
         EventRow.plan == version.plan,
         col(EventRow.version).between(loaded + 1, version.number),
@@ -60,8 +63,10 @@ def applied_events(session: Session, version: Version) -> list[AppliedEvent]:
     )
     rows = session.exec(events.order_by(col(EventRow.sequence).desc()).limit(_MOST_EVENTS)).all()
     found = []
-    for row in reversed(rows):
-        with suppress(ValueError, TypeError):  # `verify` names a damaged event
-            event = event_of(row)
-            found.append(AppliedEvent(event.id, event.type, event.data))
+    for sequence, id, type, body in reversed(rows):
+        with suppress(ValueError, TypeError, AttributeError):  # `verify` names a damaged event
+            data = (
+                json.loads(body).get("data") or event_of(session.get_one(EventRow, sequence)).data
+            )
+            found.append(AppliedEvent(id or "", type or "", data))
     return found

@@ -100,8 +100,8 @@ def _postings(
     for first in range(0, len(wells), _NAMES_IN_QUERY):
         some = rows.where(c.well.in_(wells[first : first + _NAMES_IN_QUERY]))
         found = session.connection().execute(some.order_by(c.well, c.number, c.position))
-        for well, number, was, now, *share in found:
-            yield well, Posting(number, was, now, Share(*share))
+        for well, number, was, now, days, type, words, source, event in found.all():
+            yield well, Posting(number, was, now, Share(days, type, words, source, event))
 
 
 def _withdrawals(session: Session, version: Version) -> list[Withdrawal]:

@@ -5,17 +5,16 @@ from collections.abc import Iterator
 from models.days import count_days, first_day, last_day, to_date
 from models.plan import Entry
 from models.report import Finding, Report, outlook, passed_limits
+from models.timeline import Timeline
 from models.voyages.cut import Cut
 from models.voyages.facts import PlanFacts
 from models.voyages.scheduler import Scheduler
 from models.voyages.score import score
-from models.voyages.timeline import timeline
 
 Fault = tuple[str, float, str]  # rule, amount, words
 
 
-def check(cut: Cut) -> Report:
-    lanes = timeline(cut)
+def check(cut: Cut, lanes: Timeline) -> Report:
     return Report(
         score=score(cut, Scheduler(cut).pins),
         broken=tuple(broken_rules(cut)),

@@ -9,14 +9,14 @@ from models.expected.build import seeks_expected_cost
 from models.fields import Json
 from models.kind import Origins, origins_of
 from models.plan import Activity, Entry, Plan
-from models.report import Outlook, Report, outlook
+from models.plan_cache import PlanCache
+from models.report import Finding, Outlook, Report, outlook
 from models.risks import with_range_shifted
 from models.simulation.network import Network
 from models.synthetic.voyages import generate
 from models.timeline import Timeline
-from models.timeline_cache import remembered
 from models.validation import validate
-from models.voyages.check import check
+from models.voyages.check import broken_rules, check
 from models.voyages.cut import Cut
 from models.voyages.draft import VoyageDraft
 from models.voyages.expected_draft import ExpectedDraft
@@ -27,6 +27,9 @@ from models.voyages.timeline import timeline
 from models.voyages.timing import Timing
 from models.voyages.whole_plan_draft import WholePlanDraft
 from models.voyages.work_rules import VoyageWorkRules
+
+_TIMELINES: PlanCache[Timeline] = PlanCache()
+_REPORTS: PlanCache[Report] = PlanCache()
 
 
 class Voyages:
@@ -50,13 +53,18 @@ class Voyages:
         return today
 
     def timeline(self, plan: Plan, horizon: Horizon) -> Timeline:
-        return remembered(plan, horizon, lambda: timeline(Cut(_own(plan), horizon)))
+        return _TIMELINES.get(plan, horizon, lambda: timeline(Cut(_own(plan), horizon)))
 
     def network(self, plan: Plan, horizon: Horizon) -> Network:
         return network(_own(plan), horizon)
 
     def check(self, plan: Plan, horizon: Horizon) -> Report:
-        return check(Cut(_own(plan), horizon))
+        return _REPORTS.get(
+            plan, horizon, lambda: check(Cut(_own(plan), horizon), self.timeline(plan, horizon))
+        )
+
+    def broken_rules(self, plan: Plan, horizon: Horizon) -> tuple[Finding, ...]:
+        return tuple(broken_rules(Cut(_own(plan), horizon)))
 
     def outlook(self, plan: Plan, horizon: Horizon) -> Outlook:
         return outlook(plan, self.timeline(plan, horizon))

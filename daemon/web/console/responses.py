@@ -26,6 +26,8 @@ def page(request: Request, template: str, status: int = 200, /, **values: object
     }
     if isinstance(plan := values.get("name"), str):
         shared["names"] = Names.stored(backend.database, plan)
+    if request.method == "GET" and "all" not in request.query_params:
+        shared["whole_lists_url"] = "?" + request.url.include_query_params(all="true").query
     # A page for a caller who was refused links to nothing that would be refused as well.
     alone = not user and status != 500
     return HTMLResponse(render(template, alone=alone, **(shared | values)), status)

@@ -91,3 +91,14 @@ def test_only_whole_names_are_linked_in_a_sentence(text, linked):
     names = Names("p", lambda: ({"W1", "W10", "7", "on"}, {"Deep Blue", "Deep Blue II"}))
     assert re.findall(r">([^<]*)</a>", names.within(text)) == linked
     assert names.within(text).striptags() == text
+
+
+def test_a_very_long_list_is_loaded_whole_on_request(embedded):
+    plan = twin("campaign", {f"A{n}": 1 for n in range(250)}, [], name="long")
+    embedded.load(plan)
+    with Site(embedded) as site:
+        client = site.client()
+        page = client.get("/plans/long?zoom=month").text
+        link = unescape(re.search(r'href="([^"]*)">Load all 250', page)[1])
+        assert "A249" not in page
+        assert "A249" in client.get(f"/plans/long{link}").text
