@@ -58,6 +58,7 @@ class Proposal:
     unsearched: Scope | None
     declined: Sequence[Reshuffle]
     result: Candidate
+    withheld: Sequence[str]  # the groups whose results a planner has refused
 
 
 class Replanner:
@@ -170,8 +171,8 @@ class Replanner:
             declined = restoring(declined, number)
         else:
             declined = taking_up(declined, repaired.plan, version.plan, version.horizon, number + 1)
-        prepared = _saying(prepared, screened.withheld)
-        return Proposal(prepared, version, done.unsearched, declined, result.candidate)
+        prepared, withheld = _saying(prepared, screened.withheld), screened.withheld
+        return Proposal(prepared, version, done.unsearched, declined, result.candidate, withheld)
 
     def _search(self, prepared: Replan, request: Request) -> tuple[dict[str, Reply], Search]:
         """The workers' replies, and the record of their search."""

@@ -16,8 +16,9 @@ from models.explain.impact import Impact, impact_of
 from models.kind import Draft, origins_of
 from models.registry import kind_of
 from models.replanning.prepare import Scope
+from models.replanning.rollback import roll_back
 from models.replanning.tail import fetch_from_tail
-from models.store import approval, commit
+from models.store import approval, commit, scenarios
 from models.store.commit import Head, NewVersion
 from models.store.database import Database
 from models.store.event_log import StoredLog
@@ -62,12 +63,28 @@ class Reviewer:
         waiting = self._scenario(head, title, shifted.version, found.version, scope)
         if waiting:
             (waiting,) = with_chances(self._database, self._replanner.transport, [waiting])
+        if not waiting and found.withheld and (kept := self._carried_over(head, shifted)):
+            waiting = self._scenario(head, title, shifted.version, kept, Scope())
         with self._database.write() as session:
             row = approval.conclude_review(session, head, shifted.version.horizon.as_of, waiting)
             commit.keep_declined(row, found.declined)
         words = "reshuffle waits for approval" if waiting else "no reshuffle is worth asking for"
         log.info(words, plan=name, version=head.version.number)
         return False
+
+    def _carried_over(self, head: Head, shifted: Proposal) -> NewVersion | None:
+        """What waited must not vanish only because the search now prefers one that was refused."""
+        with suppress(InputError):
+            with self._database.read() as session:
+                if not (earlier := scenarios.waiting(session, head.plan.name)):
+                    return None
+                offered = scenarios.plan_of(session, earlier)
+            draft, horizon = shifted.replan.draft, shifted.replan.horizon
+            plan = roll_back(draft.repaired.plan, offered, horizon).plan
+            breach, total = kind_of(plan).repair(plan, horizon).total({})
+            if (breach, total + draft.day_cost) <= draft.total({}):
+                return reshuffle(self._replanner, head, shifted.version, plan, Scope()).version
+        return None
 
     def _with_tail_fetched(self, head: Head, shifted: Proposal, since: int | None) -> Draft:
         """Work that was only pushed beyond the horizon kept its vessel, which it need not."""

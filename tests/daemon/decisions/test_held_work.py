@@ -1,5 +1,7 @@
 import pytest
 
+from models.replanning.declined import Reshuffle
+from models.store import commit
 from tests.support.deciding import Planner, breakdown, delay, homes
 from tests.support.events import event
 from tests.support.plans import day, entry, small_plan
@@ -36,3 +38,18 @@ def test_a_wrong_report_that_is_undone_does_not_end_a_refusal(planner, approval)
     desk.send(delay(desk.name))
 
     assert (desk.waiting, homes(desk.plan)) == (None, before)
+
+
+def test_what_waits_stays_when_the_next_search_finds_only_what_was_refused(planner):
+    desk = planner("campaign", approval=True)
+    desk.send(breakdown(desk.name))
+    offered = desk.document(desk.waiting.name)["schedule"]
+    with desk.database.write() as session:
+        refused = Reshuffle(activities=("A",), gain=1000, breach=0)
+        commit.keep_declined(commit.advance(session, desk.name, None), [refused])
+
+    desk.send(delay(desk.name, "Z"), delay(desk.name))
+
+    assert desk.waiting.version == 3
+    starts = [(e["vessel"], e["start"]) for e in desk.document(desk.waiting.name)["schedule"]]
+    assert starts == [(e["vessel"], e["start"]) for e in offered]
