@@ -88,7 +88,7 @@ def test_replan_exits_with_1_for_a_breach_and_still_gives_a_schedule(tmp_path):
         (["replan", EXAMPLE, "--objective", "makespan"], "'horizon' or 'whole_plan'"),
         (["replan", EXAMPLE, "-o", "out.pdf"], 'unknown extension ".pdf"'),
         (["replan", EXAMPLE, "-o", "no/such/out.json"], "there is no folder"),
-        (["replan", EXAMPLE, "--events", EXAMPLE], "specversion: is missing"),
+        (["replan", EXAMPLE, "--events", EXAMPLE], "event 1.type: is missing"),
         (["versions", "nothing"], "store one with `tieback load`"),
         (
             ["versions", "x", "--database-url", "mysql://localhost/x"],

@@ -131,7 +131,7 @@ def test_a_damaged_version_is_named_everywhere_and_a_load_replaces_it(embedded, 
     assert len(embedded.faults("damaged_version")) == 1
     assert embedded.cli("show", "other").code == embedded.cli("versions", "example").code == 0
     restored = embedded.cli("restore", tmp_path / "backup", "--data", tmp_path / "new", "--json")
-    assert restored.json == {"plans": 2, "versions": 3, "events": 1}
+    assert restored.json == {"plans": 2, "versions": 3, "events": 1, "users": []}
     assert embedded.cli("load", "-", input=json.dumps(fixture("example.json"))).code == 0
     assert (embedded.faults(), embedded.cli("export", "example").code) == ([], 0)
 
