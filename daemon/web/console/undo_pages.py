@@ -7,6 +7,8 @@ from typing import Annotated
 from fastapi import APIRouter, Query, Request, Response
 from pydantic import Field
 
+from daemon.replanning.replanner import Policy
+from daemon.replanning.what_if import try_events
 from daemon.web.access.rules import Caller, needs
 from daemon.web.api.cloud_events import validated_event
 from daemon.web.api.paging import LARGEST
@@ -42,7 +44,8 @@ def undo_page(
     events = [event for _, event in _retractions(name, rows, {})]
     refusals = [f"event {row.id} is taken back already" for row in rows if row.retracted_by]
     if not refusals:
-        trial = service.what_if(name, events)
+        with service.trial_turn():
+            trial = try_events(service.database, service.replanner, name, events, Policy.AS_RULED)
         verdicts = [verdict for _, verdict in trial.outcomes]
         refusals = [v.reason or "" for v in verdicts if v.outcome is not Outcome.APPLIED]
     if refusals:

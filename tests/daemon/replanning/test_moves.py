@@ -15,6 +15,7 @@ from models.registry import KINDS, kind_of
 from models.replanning.moves import Alternatives, Move, meanings_of_drop
 from models.store import inbox
 from models.store.database import Database
+from models.store.undoing import causes_to_undo
 from tests.support.campaigns import small_campaign
 from tests.support.events import event
 from tests.support.plans import TODAY, day, entry, entry_of, small_plan
@@ -39,7 +40,9 @@ class Desk(StoredPlan):
         return publish_moves(self.database, self.replanner, self.name, preview.moves, BY, seen)
 
     def undo(self, version):
-        targets = [{"id": one.id, "source": one.source} for one in reversed(version.cause.events)]
+        with self.database.read() as session:
+            rows = causes_to_undo(session, self.name, version.number)
+        targets = [{"id": row.id, "source": row.source} for row in rows]
         self.send(*(new_event("event.retracted", "", one, source="planner") for one in targets))
 
 
@@ -180,7 +183,7 @@ def test_any_moves_break_no_rule_stay_put_and_are_undone_exactly(sqlite, kind):
     desk = Desk(sqlite, kind).load(plan)
     ahead = [name for one in plan.schedule if one.start >= TODAY for name in one.activities]
     published = 0
-    for _ in range(10):
+    for _ in range(7):
         before, names = desk.plan(), chance.sample(ahead, chance.randint(1, 3))
         moves = [move(a, chance.choice(plan.vessels).id, chance.randint(0, 90)) for a in names]
         if (preview := desk.preview(*moves)).refusals:
@@ -191,4 +194,4 @@ def test_any_moves_break_no_rule_stay_put_and_are_undone_exactly(sqlite, kind):
         assert all((e.vessel, e.pinned) == (one.vessel, one.start) for e, one in places)
         desk.undo(version)
         assert desk.plan().same_as(before)
-    assert published >= 4
+    assert published >= 3

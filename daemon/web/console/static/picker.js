@@ -45,6 +45,7 @@ for (const button of document.querySelectorAll("button[data-add]")) {
   const list = document.getElementById(button.dataset.add);
   const select = document.getElementById(`${list.id}-picker`);
   button.parentElement.hidden = false;
+  button.form.addEventListener("submit", () => select.value && button.click()); // picked, not yet added
   button.addEventListener("click", () => {
     if (!select.value) return select.focus();
     const text = list.value.trim();
