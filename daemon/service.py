@@ -49,13 +49,8 @@ _POLL_SECONDS = 0.25
 _CHORE_SECONDS = 2.0  # between trims, and between probes
 _ADDRESS_SECONDS = 60.0  # between looks for addresses that are removed
 _LEDGER_REST_SECONDS = 600.0
-_TASKS_THAT_CAN_WAIT = (
-    "forecasts",
-    "trim",
-    "weekly",
-    "deliver",
-    "ledgers",
-)  # their failure leaves it ready
+# Their failure leaves it ready.
+_TASKS_THAT_CAN_WAIT = ("forecasts", "trim", "weekly", "deliver", "ledgers")
 _COMMIT_SECONDS = 1.2  # that a stopping daemon allows past the budget of the search in flight
 
 log = structlog.get_logger()
@@ -216,7 +211,7 @@ class Daemon:
         if not behind:
             self._stop.wait(_LEDGER_REST_SECONDS)
         elif not self._dispatcher.busy:
-            ledger_backfill.catch_up(self.database, behind[0], _CHORE_SECONDS / 2)
+            ledger_backfill.take_turn(self.database, behind, _CHORE_SECONDS / 2)
 
     def _heartbeat(self) -> None:
         identity = {"host": socket.gethostname(), "pid": os.getpid(), "http_url": self.http_url}

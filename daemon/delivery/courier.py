@@ -3,9 +3,11 @@
 import secrets
 import threading
 from concurrent.futures import Future, wait
+from contextlib import suppress
 from time import monotonic
 
 import structlog
+from sqlmodel import Session
 
 from daemon.background import in_background
 from daemon.delivery.channel import NO_ANSWER, Channel, DeliveryError, PartialDeliveryError
@@ -13,6 +15,7 @@ from models.service_errors import Diagnosis
 from models.store import deliveries
 from models.store.database import Database
 from models.store.deliveries import Label
+from models.store.faults import Fault, FaultKind, record_incident
 from models.store.tables import DeliveryRow
 
 LEASE_SECONDS = 5.0
@@ -66,6 +69,8 @@ class Courier:
             first = deliveries.first_waiting(session, key)
             if not first or first.number != delivery.number:
                 return True
+            if wanted is None:
+                self._report_damage(session)
             if not wanted:
                 deliveries.remove(session, delivery)
                 return True
@@ -84,12 +89,20 @@ class Courier:
             self._watched = lease, monotonic()
         return monotonic() - self._watched[1] >= LEASE_SECONDS
 
-    def _wants(self, delivery: DeliveryRow) -> bool:
-        try:
-            return self._channel.wants(delivery)
-        except (ValueError, LookupError, TypeError):  # or it would hold up all that follow
-            log.error("damaged announcement skipped", address=self.label.name)
-            return False
+    def _wants(self, delivery: DeliveryRow) -> bool | None:
+        """None if it is damaged. No receiver would take it, and it would hold up the rest."""
+        with suppress(ValueError, LookupError, TypeError):
+            if deliveries.is_intact(delivery):
+                return self._channel.wants(delivery)
+        return None
+
+    def _report_damage(self, session: Session) -> None:
+        log.error("damaged announcement skipped", address=self.label.name)
+        message = (
+            f"an announcement for {self.label.name} was damaged, and is skipped; "
+            "the API's `versions?after=N` has every version"
+        )
+        record_incident(session, Fault(FaultKind.DELIVERY_FAILING, None, message))
 
     def _send(self, delivery: DeliveryRow) -> None:
         self._abandoned = [one for one in self._abandoned if not one.done()]

@@ -1,9 +1,10 @@
 """Reads request bodies, never past their limit."""
 
-from typing import Annotated
+from typing import Annotated, TypeVar
 from urllib.parse import parse_qsl
 
 from fastapi import Depends, HTTPException, Request
+from pydantic import BaseModel
 from starlette.datastructures import FormData
 from starlette.exceptions import HTTPException as StarletteError
 from starlette.types import Message
@@ -11,6 +12,9 @@ from starlette.types import Message
 from models import limits
 from models.errors import InputError
 from models.files.json_text import decode, parse_json
+from models.validation import validate
+
+M = TypeVar("M", bound=BaseModel)
 
 
 def too_large(what: str, limit: int) -> HTTPException:
@@ -51,6 +55,14 @@ def json_of(body: bytes) -> object:
         return parse_json(decode(body))
     except InputError as error:
         raise error.within("body") from None
+
+
+def body_as(model: type[M], body: bytes) -> M:
+    """The author is the user, so one that the body claims is passed over, as in an event."""
+    document = json_of(body)
+    if isinstance(document, dict):
+        document.pop("author", None)
+    return validate(model, document, "body")
 
 
 async def _small_body(request: Request) -> bytes:

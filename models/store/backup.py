@@ -29,15 +29,19 @@ from models.store.database import Database
 from models.store.schema import forget_revision, known_revisions, upgrade
 from models.store.tables import ForecastRow, SettingRow
 from models.store.users import provide_login_key
-from models.store.verify import Findings, readable_rows, verify
+from models.store.verify import Findings, damaged_ledgers, readable_rows, verify
 
 _MARK = "tieback-backup"
 _ROWS_AT_ONCE = 200
+_LEDGER_TABLES = ("digest", "posting")
 _WRONG_SHAPE = (ValueError, LookupError, TypeError, AttributeError)
 
 
 def back_up(database: Database, path: Path) -> Findings:
-    """Write one snapshot of every row that can be read. A damaged version is saved as it is."""
+    """Write one snapshot of every row that can be read. A damaged version is saved as it is.
+
+    A damaged ledger is left out, and so is worked out again after a restore.
+    """
     counts: Counter[str] = Counter()
     with (
         replacing(path) as partial,
@@ -45,9 +49,12 @@ def back_up(database: Database, path: Path) -> Findings:
         database.read() as session,
     ):
         damage = verify(session, thorough=False).damage
+        left_out = damaged_ledgers(session, damage)
         print(json.dumps({_MARK: 1, "revision": known_revisions()[-1]}), file=file)
         for table in _history_tables():
             for row in readable_rows(session, table, damage):
+                if table.name in _LEDGER_TABLES and (row["plan"], row["number"]) in left_out:
+                    continue
                 print(json.dumps({"table": table.name, "row": row}, default=_encode), file=file)
                 counts[table.name] += 1
         print(json.dumps({"table": None, "rows": counts.total()}), file=file)

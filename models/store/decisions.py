@@ -5,7 +5,7 @@ from datetime import UTC, date, datetime
 
 from sqlmodel import Session
 
-from models.authors import Signature
+from models.authors import NOTE_CHARACTERS, Signature
 from models.errors import InputError, OvertakenError, quote
 from models.events.envelope import Event
 from models.events.outcomes import Outcome
@@ -71,7 +71,8 @@ def accept(
     for other in refused:  # or the next event's search would bring in the option that lost
         refusal = _refusal(today, f"chose {name} over another option", by)
         declined = declining(declined, saved, other, horizon, refusal)
-    new = scenarios.version_of(scenario, saved, _cause(scenario, events, work).signed(by))
+    cause = _cause(scenario, events, work).signed(_with_note_of(scenario, by))
+    new = scenarios.version_of(scenario, saved, cause)
     changes = commit.changes_since(new, head)
     with database.write() as session:
         chosen(session, plan, name, scenario.id)
@@ -131,6 +132,14 @@ def _record(
     commit.record_outcomes(session, row, rows, work.verdicts)
     row.memory = work.memory.model_dump(mode="json")
     record_revisions(session, row, work.revisions)
+
+
+def _with_note_of(scenario: Scenario, by: Signature) -> Signature:
+    """Accepting removes the scenario, so its note stays unless the acceptance has its own."""
+    if by.note or not scenario.note:
+        return by
+    whose = "" if scenario.author == by.author else f"{scenario.author}: "
+    return by._replace(note=(whose + scenario.note)[:NOTE_CHARACTERS])
 
 
 def _cause(scenario: Scenario, events: Sequence[Event], work: Replan) -> Cause:

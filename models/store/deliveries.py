@@ -5,6 +5,7 @@ waits neither for Redis nor for another address, and a command that knows no set
 them all. No row holds a URL.
 """
 
+import json
 from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
@@ -120,6 +121,13 @@ def address(session: Session, key: str) -> AddressRow | None:
 def first_waiting(session: Session, key: str) -> DeliveryRow | None:
     own = select(DeliveryRow).where(DeliveryRow.address == key)
     return session.exec(own.order_by(col(DeliveryRow.number)).limit(1)).first()
+
+
+def is_intact(delivery: DeliveryRow) -> bool:
+    try:
+        return {"id", "source", "type", "data"} <= json.loads(delivery.body).keys()
+    except (ValueError, TypeError, AttributeError):
+        return False
 
 
 def pass_lease(session: Session, key: str, held: str | None, new: str | None) -> bool:

@@ -3,6 +3,9 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
 from datetime import date
+from itertools import groupby
+from operator import itemgetter
+from typing import Any
 
 import sqlalchemy as sa
 from sqlmodel import Session, SQLModel, col, func, select
@@ -19,6 +22,7 @@ from models.explain.ledger import (
 )
 from models.plan import Plan
 from models.store import digests
+from models.store.column_types import DAMAGED_DAY
 from models.store.digests import Digest
 from models.store.inbox import storable
 from models.store.tables import EventRow, PostingRow, VersionRow
@@ -100,8 +104,20 @@ def _postings(
     for first in range(0, len(wells), _NAMES_IN_QUERY):
         some = rows.where(c.well.in_(wells[first : first + _NAMES_IN_QUERY]))
         found = session.connection().execute(some.order_by(c.well, c.number, c.position))
-        for well, number, was, now, days, type, words, source, event in found.all():
-            yield well, Posting(number, was, now, Share(days, type, words, source, event))
+        for (well, number, was, now), group in groupby(found.all(), itemgetter(0, 1, 2, 3)):
+            shares = [Share(*row[4:]) for row in group]
+            if adds_up(was, now, [share.days for share in shares]):  # or its days show as a gap
+                yield from ((well, Posting(number, was, now, share)) for share in shares)
+
+
+def adds_up(before: date | None, done: date | None, days: list[Any]) -> bool:
+    """Whether a well's postings in one version give the days between its two dates."""
+    if DAMAGED_DAY in (before, done):
+        return False
+    try:
+        return bool(sum(days) == ((done - before).days if before and done else 0))
+    except TypeError:
+        return False
 
 
 def _withdrawals(session: Session, version: Version) -> list[Withdrawal]:

@@ -33,6 +33,19 @@ def plans_behind(session: Session) -> list[str]:
     return list(session.exec(select(PlanRow.name).where(recorded < PlanRow.newest)))
 
 
+def take_turn(database: Database, behind: list[str], seconds: float) -> None:
+    """Work on the first of these plans that does not fail. Then raise the error of any that did."""
+    errors = []
+    for name in behind:
+        try:
+            catch_up(database, name, seconds)
+            break
+        except Exception as error:
+            errors.append(error)
+    if errors:
+        raise errors[0]
+
+
 def catch_up(database: Database, name: str, seconds: float = math.inf) -> None:
     """Oldest first, for about so long. What is left, or cannot be written, shows as one row."""
     with database.read() as session:

@@ -270,8 +270,16 @@ def list_scenarios(session: Session, plan: str, origin: Origin | None = None) ->
     found = []
     for row in session.exec(rows.order_by(col(ScenarioRow.created_at), col(ScenarioRow.name))):
         with suppress(ValueError):
-            found.append(Scenario.model_validate(row.details))
+            found.append(_read(row))
     return found
+
+
+def _read(row: ScenarioRow) -> Scenario:
+    """Raises ValueError if it is damaged."""
+    scenario = Scenario.model_validate(row.details)
+    for key in ("horizon", "repaired", "score", "savings", "degraded"):  # which every list shows
+        _adapters()[key].validate_python(scenario.result.get(key, ...))
+    return scenario
 
 
 def waiting(session: Session, plan: str) -> Scenario | None:
@@ -293,7 +301,7 @@ def find_scenario(session: Session, plan: str, name: str) -> Scenario | None:
     plan_row(session, plan)
     row = session.get(ScenarioRow, (plan, name)) if name.isprintable() else None
     try:
-        return Scenario.model_validate(row.details) if row else None
+        return _read(row) if row else None
     except ValueError:
         raise _damaged(plan, name) from None
 

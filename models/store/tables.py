@@ -7,6 +7,7 @@ from sqlalchemy import JSON, BigInteger, Index, Integer, LargeBinary
 from sqlmodel import Field, SQLModel
 
 from models.fields import Json
+from models.store.column_types import DerivedDay, Timestamp
 
 # SQLite counts up only in a column that is called INTEGER, which has 64 bits there.
 SERIAL: Any = BigInteger().with_variant(Integer, "sqlite")
@@ -22,7 +23,7 @@ class PlanRow(SQLModel, table=True):
     revision: int  # counts every commit, with or without a version; a stale writer fails on it
     memory: Json = Field(sa_type=JSON)
     owed: str | None = None  # the search that a degraded version is waiting for, as JSON
-    weekly_slot: datetime  # the last weekly slot that is dealt with
+    weekly_slot: datetime = Field(sa_type=Timestamp)  # the last weekly slot that is dealt with
     held_search: str | None = None  # under `rules.approval`, the search that events left, as JSON
     reviewed: str | None = None  # the version and day on which that search was last made
     declined: list[Json] | None = Field(default=None, sa_type=JSON)  # reshuffles
@@ -80,8 +81,8 @@ class PostingRow(SQLModel, table=True):
     well: str = Field(primary_key=True)
     number: int = Field(primary_key=True)
     position: int = Field(primary_key=True)
-    before: date | None = None
-    done: date | None = None
+    before: date | None = Field(default=None, sa_type=DerivedDay)
+    done: date | None = Field(default=None, sa_type=DerivedDay)
     days: int
     type: str
     words: str
@@ -96,7 +97,7 @@ class ForecastRow(SQLModel, table=True):
 
     plan: str = Field(primary_key=True, foreign_key="plan.name")
     number: int = Field(primary_key=True)
-    created_at: datetime
+    created_at: datetime = Field(sa_type=Timestamp)
     basis: str  # the versions of the plans that it waited on, as JSON
     body: bytes = Field(sa_type=LargeBinary)  # JSON, compressed with zlib
 
@@ -144,7 +145,7 @@ class ScenarioRow(SQLModel, table=True):
     plan: str = Field(primary_key=True, foreign_key="plan.name")
     name: str = Field(primary_key=True)
     origin: str
-    created_at: datetime
+    created_at: datetime = Field(sa_type=Timestamp)
     details: Json = Field(sa_type=JSON)
     document: bytes = Field(sa_type=LargeBinary)  # as in `DocumentRow`
 
@@ -171,8 +172,9 @@ class AddressRow(SQLModel, table=True):
     queued: int  # numbers its deliveries, so that no number is used twice
     lease: str | None = None  # while a daemon sends to it
     failure: str | None = None  # of the last attempt, in fixed words
-    failing_since: datetime | None = None
-    removed_at: datetime | None = None  # when a daemon's settings first lacked it
+    failing_since: datetime | None = Field(default=None, sa_type=Timestamp)
+    # When a daemon's settings first lacked it.
+    removed_at: datetime | None = Field(default=None, sa_type=Timestamp)
 
 
 class DeliveryRow(SQLModel, table=True):
@@ -182,7 +184,7 @@ class DeliveryRow(SQLModel, table=True):
 
     address: str = Field(primary_key=True, foreign_key="address.key")
     number: int = Field(primary_key=True)
-    queued_at: datetime
+    queued_at: datetime = Field(sa_type=Timestamp)
     body: str
     impact: str | None = None  # of a version, as JSON: what people are told beyond the body
 
@@ -223,7 +225,7 @@ class UserRow(SQLModel, table=True):
     name: str = Field(primary_key=True)
     role: str
     token_hash: str
-    created_at: datetime
+    created_at: datetime = Field(sa_type=Timestamp)
 
 
 class SettingRow(SQLModel, table=True):

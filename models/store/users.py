@@ -42,8 +42,13 @@ class Directory:
 
 def read_directory(session: Session) -> Directory:
     rows = session.exec(select(UserRow.token_hash, UserRow.name, UserRow.role))
-    by_hash = {token_hash: User(name, Role(role)) for token_hash, name, role in rows}
+    by_hash = {token_hash: User(name, _role(role)) for token_hash, name, role in rows}
     return Directory(by_hash, daemon_state.get(session, _LOGIN_KEY))
+
+
+def _role(stored: str) -> Role:
+    """A damaged role gives the least rights, and shuts no other user out. `verify` names it."""
+    return Role(stored) if stored in tuple(Role) else Role.VIEWER
 
 
 def list_users(session: Session) -> Sequence[UserRow]:

@@ -12,8 +12,9 @@ from sqlmodel import Session, SQLModel, select
 
 from models.fields import Json
 from models.service_errors import DamagedError
-from models.store import digests, inbox, scenarios, versions
-from models.store.tables import DigestRow, EventRow, PlanRow, ScenarioRow
+from models.store import deliveries, digests, inbox, ledger, scenarios, versions
+from models.store.tables import DeliveryRow, DigestRow, EventRow, PlanRow
+from models.users import Role
 
 _ROWS_AT_ONCE = 200
 _UNREADABLE = (exc.DatabaseError, ValueError, TypeError)  # the last two from a date that is none
@@ -27,7 +28,7 @@ class Findings(NamedTuple):
 
 
 def verify(session: Session, *, thorough: bool) -> Findings:
-    """Check every version and event against its checksum.
+    """Check every version and event against its checksum, and the other rows by their form.
 
     `thorough` also parses every plan, and has SQLite check its file.
     """
@@ -48,28 +49,45 @@ def verify(session: Session, *, thorough: bool) -> Findings:
         if not inbox.is_intact(row := EventRow(**values)):
             found.append(f"event {row.id} of {row.plan}, sequence {row.sequence}, is damaged")
     if thorough:
-        for plan, name in session.exec(select(ScenarioRow.plan, ScenarioRow.name)).all():
-            if not scenarios.is_intact(session, plan, name):
-                found.append(f"scenario {name} of {plan} is damaged")
-        found += _ledger_damage(session)
+        damaged_ledgers(session, found)
+    found += _other_damage(session)
     if thorough and session.connection().dialect.name == "sqlite":
         found += _file_damage(session)
     return Findings(counts, found)
 
 
-def _ledger_damage(session: Session) -> list[str]:
-    """Each version's postings must add up to the days between a well's two dates."""
-    damage: list[str] = []
-    wrong, tables = set(), SQLModel.metadata.tables
+def damaged_ledgers(session: Session, damage: list[str]) -> set[tuple[str, int]]:
+    """Their plans and versions. Each is also named in `damage`."""
+    wrong, digested, tables = set(), set(), SQLModel.metadata.tables
     for row in readable_rows(session, tables["digest"], damage):
+        digested.add((row["plan"], row["number"]))
         if row["wells"] is not None and not digests.unpack(DigestRow(**row)):
             wrong.add((row["plan"], row["number"]))
     postings = readable_rows(session, tables["posting"], damage)
     for key, own in groupby(postings, itemgetter("plan", "number", "well", "before", "done")):
         plan, number, _, before, done = key
-        if sum(row["days"] for row in own) != ((done - before).days if before and done else 0):
+        days = [row["days"] for row in own]
+        if (plan, number) not in digested or not ledger.adds_up(before, done, days):
             wrong.add((plan, number))
-    return damage + [f"the ledger of version {n} of {plan} is damaged" for plan, n in sorted(wrong)]
+    damage += (f"the ledger of version {n} of {plan} is damaged" for plan, n in sorted(wrong))
+    return wrong
+
+
+def _other_damage(session: Session) -> list[str]:
+    """In scenarios, users and the announcements that wait."""
+    found: list[str] = []
+    tables = SQLModel.metadata.tables
+    for row in readable_rows(session, tables["scenario"], found):
+        if not scenarios.is_intact(session, row["plan"], row["name"]):
+            found.append(f"scenario {row['name']} of {row['plan']} is damaged")
+    for row in readable_rows(session, tables["user_account"], found):
+        if row["role"] not in tuple(Role):
+            found.append(f"the role of the user {row['name']} is damaged")
+    names = {row["key"]: row["name"] for row in readable_rows(session, tables["address"], found)}
+    for row in readable_rows(session, tables["delivery"], found):
+        if not deliveries.is_intact(DeliveryRow(**row)):
+            found.append(f"announcement {row['number']} for {names.get(row['address'])} is damaged")
+    return found
 
 
 def _file_damage(session: Session) -> list[str]:

@@ -9,11 +9,10 @@ from daemon.web.access.rules import Caller, needs
 from daemon.web.api import openapi, responses
 from daemon.web.api.scenario_shapes import body_of
 from daemon.web.backend import PlanName, Service
-from daemon.web.bodies import SmallBody, json_of
+from daemon.web.bodies import SmallBody, body_as
 from models.fields import Json, Text
 from models.replanning.moves import Move
 from models.users import Role
-from models.validation import validate
 
 router = APIRouter(prefix="/api/v1/plans/{name}/moves", responses=openapi.PROBLEMS)
 
@@ -53,7 +52,7 @@ def _body(model: type[Moves]) -> Json:
 @needs(Role.VIEWER)
 def preview_moves(service: Service, user: Caller, name: PlanName, body: SmallBody) -> Response:
     """Give activities to other vessels or days, shift the other work, and store nothing."""
-    moves = validate(Moves, json_of(body), "body").moves
+    moves = body_as(Moves, body).moves
     with service.trial_turn():
         preview = try_moves(service.database, service.replanner, name, moves, user.signs())
         preview = preview.with_links(service.database, service.replanner)
@@ -67,7 +66,7 @@ def move(service: Service, user: Caller, name: PlanName, body: SmallBody) -> Res
 
     409 if the plan or the day has changed since. A repeat answers with the same version.
     """
-    asked = validate(SeenMoves, json_of(body), "body")
+    asked = body_as(SeenMoves, body)
     by = user.signs(asked.note)
     version = publish_moves(service.database, service.replanner, name, asked.moves, by, asked.seen)
     service.wake()

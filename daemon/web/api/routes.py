@@ -19,7 +19,7 @@ from daemon.web.api.paging import (
     with_next_link,
 )
 from daemon.web.backend import PlanName, Service
-from daemon.web.bodies import SmallBody, json_of
+from daemon.web.bodies import SmallBody, body_as
 from models.errors import InputError
 from models.events.outcomes import Outcome
 from models.fields import Json
@@ -29,7 +29,6 @@ from models.store.comparison import compare
 from models.store.version_search import find_versions
 from models.store.well_account import well_account
 from models.users import Role
-from models.validation import validate
 
 Number = Annotated[int | Literal["newest"], Path(description="A version.", examples=[1])]
 
@@ -178,7 +177,7 @@ def what_if(service: Service, name: PlanName, posted: PostedEvents) -> Response:
 @needs(Role.PLANNER)
 def rollback(service: Service, user: Caller, name: PlanName, body: SmallBody) -> Response:
     """Make a new version with an old one's vessels and order, under today's facts."""
-    asked = validate(openapi.Rollback, json_of(body), "body")
+    asked = body_as(openapi.Rollback, body)
     by = user.signs(asked.note)
     version = actions.rollback(service.database, name, asked.version, service.horizon(), by=by)
     service.wake()

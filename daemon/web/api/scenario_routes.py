@@ -14,7 +14,7 @@ from daemon.web.api import openapi, responses
 from daemon.web.api import scenario_shapes as shapes
 from daemon.web.api.cloud_events import trial_events
 from daemon.web.backend import Backend, PlanName, Service
-from daemon.web.bodies import SmallBody, json_of
+from daemon.web.bodies import SmallBody, body_as
 from models.errors import OvertakenError
 from models.fields import Json
 from models.replanning.declined import Refusal
@@ -23,7 +23,6 @@ from models.store.scenario_comparison import WholeScenario
 from models.store.scenarios import Scenario
 from models.store.versions import plan_row
 from models.users import Role
-from models.validation import validate
 
 B = TypeVar("B", bound=BaseModel)
 
@@ -38,7 +37,7 @@ ScenarioName = Annotated[str, Depends(_scenario_name)]
 
 
 def _read(model: type[B], body: bytes) -> B:
-    return validate(model, json_of(body) if body.strip() else {}, "body")
+    return body_as(model, body.strip() or b"{}")
 
 
 def _described(service: Backend, name: str, found: Sequence[Scenario]) -> list[Json]:

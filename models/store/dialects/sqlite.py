@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
+from weakref import WeakSet
 
 import sqlalchemy as sa
 from sqlalchemy import exc
@@ -26,6 +27,35 @@ _BY_CODE = {
 }
 
 
+class _Connection(sqlite3.Connection):
+    """Closes its cursors when a transaction ends.
+
+    One that an error left half read would keep its snapshot. The pool's next users would then
+    read old rows, and be refused the write lock, until the garbage collector came by.
+    """
+
+    def __init__(self, *arguments: Any, **options: Any) -> None:
+        super().__init__(*arguments, **options)
+        self._cursors: WeakSet[sqlite3.Cursor] = WeakSet()
+
+    def cursor(self, *arguments: Any) -> Any:
+        self._cursors.add(cursor := super().cursor(*arguments))
+        return cursor
+
+    def commit(self) -> None:
+        self._close_cursors()
+        super().commit()
+
+    def rollback(self) -> None:
+        self._close_cursors()
+        super().rollback()
+
+    def _close_cursors(self) -> None:
+        for cursor in list(self._cursors):
+            cursor.close()
+        self._cursors.clear()
+
+
 class Sqlite:
     """The `Dialect` of a `sqlite:///` URL."""
 
@@ -39,7 +69,7 @@ class Sqlite:
         self.engine = sa.create_engine(
             url,
             max_overflow=-1,
-            connect_args={"timeout": 30},
+            connect_args={"timeout": 30, "factory": _Connection},
             hide_parameters=True,
             json_deserializer=_json_or_none,
         )

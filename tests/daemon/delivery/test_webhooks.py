@@ -196,3 +196,15 @@ def test_what_waits_is_in_a_backup(database, example, start, receiver, tmp_path)
         deliver(courier.Courier(restored, before.label, channel))
 
     assert receiver.versions() == [1, 2, 3]
+
+
+def test_a_damaged_announcement_is_skipped_and_shows_as_a_fault(database, example, start, receiver):
+    couriers = start(webhook_url=receiver.url)
+    example.apply(delay(3))
+    with database.write() as session:
+        session.connection().exec_driver_sql("UPDATE delivery SET body = '{' WHERE number = 1")
+
+    deliver(*couriers)
+
+    assert receiver.versions() == [2]
+    assert "an announcement for webhook 1 was damaged" in faults(database)[0]

@@ -111,6 +111,12 @@ def test_the_author_is_the_user_whatever_the_event_claims(site, name):
     assert (version["author"], version["note"]) == ("bridge", "heard on the radio")
 
 
+def test_the_author_of_a_rollback_is_the_user_whatever_the_body_claims(site, name):
+    body = {"version": 1, "author": "bridge"}
+
+    assert site.planner.post(f"/api/v1/plans/{name}/rollback", json=body).json()["author"] == "desk"
+
+
 def test_a_reporter_cannot_forestall_the_weekly_replan(site, name):
     weekly = {"source": f"tieback/weekly/{name}", "id": "weekly-2027-03-15T06:00Z"}
 
