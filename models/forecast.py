@@ -50,6 +50,11 @@ class WellForecast(Dates):
     curve: list[tuple[date, float]] = Field(description="Days, each with the chance by then.")
     drivers: list[Driver] = Field(description="The largest first.")
 
+    @property
+    def other_drivers(self) -> float:
+        """The share of all that are too small to be listed."""
+        return max(0.0, round(1 - sum(one.share for one in self.drivers), 2)) if self.drivers else 0
+
     def words(self) -> str:
         if self.done:
             return f"{self.id} was done on {self.planned}."

@@ -32,7 +32,7 @@ def as_svg(well: WellForecast, today: date) -> Markup:
         words = f"due {short_day(well.due, today)}: {percent(well.on_time)}"
         parts.append(_centred("strong", words, x(due), _TOP - 9))
     for name, day in (("P10", well.p10), ("P50", well.p50), ("P90", well.p90)):
-        at = x(day.toordinal()), _y(int(name[1:]) / 100)
+        at = x(day.toordinal()), _y(dict(well.curve)[day])
         words = f"{name} {short_day(day, today)}"
         fits_right = at[0] + 8 + width_of(words) <= _WIDTH
         place = (at[0] + 8, at[1] + 12) if fits_right else (at[0] - 8 - width_of(words), at[1] - 5)

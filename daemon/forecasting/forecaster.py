@@ -54,11 +54,14 @@ class Forecaster:
     def catch_up(self) -> None:
         """Forecast the plan that has waited longest, and a version that a page has asked for."""
         if name := self._next_due():
-            due = self._due.pop(name)
-            if not self._try(name, None):
-                first, longest = _RETRY_SECONDS
-                pause = min(max(first, 2 * due.pause), longest)
-                self._due[name] = _Due(time.monotonic(), due.state, time.monotonic() + pause, pause)
+            due, is_made = self._due.pop(name), False
+            try:
+                is_made = self._try(name, None)
+            finally:  # also if the database would not keep it
+                if not is_made:
+                    (first, longest), now = _RETRY_SECONDS, time.monotonic()
+                    pause = min(max(first, 2 * due.pause), longest)
+                    self._due[name] = _Due(now, due.state, now + pause, pause)
         with self._lock:
             wanted = self._wanted.pop() if self._wanted else None
         if wanted and self._has_workers():

@@ -30,6 +30,6 @@ def test_the_ranges_come_into_the_open_page_and_a_well_has_its_curve(page, site)
     page.get_by_role("link", name=well["id"]).click()
 
     expect(page.locator("svg.curve")).to_have_attribute("aria-label", re.compile(well["p90"]))
-    expect(page.locator("#drivers tbody tr")).to_have_count(len(well["drivers"]))
+    expect(page.locator("#drivers .share")).to_have_count(len(well["drivers"]))
     assert overlapping_labels(page) == []
     audit(page, "forecast-well")

@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import replace
+from datetime import date
 from pathlib import Path
 from typing import Annotated
 
@@ -69,7 +70,11 @@ def risk(
             raise InputError(f"--version is for a stored plan, and {quote(source)} is a file")
         export, linked = _of_file(settings, read_plan(Path(source), reading), given)
     else:
-        export, linked = _of_store(settings, source, number)
+        export, linked, today = _of_store(settings, source, number)
+        if not (day or number) and today > export.horizon.as_of:
+            out.warn(
+                f"note: this is as of the newest version's day; for today, add --as-of {today}"
+            )
     plan, horizon = export.plan, replace(export.horizon, as_of=day or export.horizon.as_of)
     if well is not None and well not in (known := [one.id for one in plan.wells]):
         raise InputError(unknown("well", well, known))
@@ -91,10 +96,8 @@ def risk(
     if well is not None and well not in found.by_well:
         raise InputError(f"{quote(well)} has no work, and so no date")
     if out.as_json:
-        out.json(
-            found.to_json()
-            | ({"wells": [found.by_well[well].model_dump(mode="json")]} if well else {})
-        )
+        wells = found.wells if well is None else [found.by_well[well]]
+        out.json(found.model_copy(update={"wells": wells}).to_json())
     elif well is None:
         show_forecast(out, found)
     else:
@@ -120,11 +123,18 @@ def _of_file(
     return export, linked
 
 
-def _of_store(settings: Settings, name: str, number: int | None) -> tuple[Export, dict[str, Plan]]:
+def _of_store(
+    settings: Settings, name: str, number: int | None
+) -> tuple[Export, dict[str, Plan], date]:
+    """The version, the plans that it waits on, and the daemon's day."""
+    from daemon.connections import current_horizon
     from models.store import forecasts, versions
     from models.store.exports import export_of
 
-    with opened(settings) as database, database.read() as session:
-        require_stored(session, name)
-        linked = forecasts.linked_versions(session, versions.get_version(session, name, number))
-        return export_of(session, name, number), forecasts.plans_of(session, linked)
+    with opened(settings) as database:
+        today = current_horizon(database, settings).as_of
+        with database.read() as session:
+            require_stored(session, name)
+            version = versions.get_version(session, name, number)
+            linked = forecasts.plans_of(session, forecasts.linked_versions(session, version))
+            return export_of(session, name, version.number), linked, today

@@ -14,13 +14,15 @@ def show_forecast(out: Output, forecast: Forecast) -> None:
         show_wells(out, wells)
     if vessels := [vessel for vessel in forecast.vessels if vessel.p90 >= forecast.as_of]:
         out.say()
-        out.table(
-            ["vessel", ">planned end", ">P10", ">P50", ">P90", ">within contract"],
-            (
-                [v.id, v.planned, v.p10, v.p50, v.p90, v.until and percent(v.within_contract)]
-                for v in vessels
-            ),
+        columns = ["vessel", ">planned end", ">P10", ">P50", ">P90"]
+        columns += [">within contract"] if any(vessel.until for vessel in vessels) else []
+        rows = (
+            [v.id, v.planned, v.p10, v.p50, v.p90, v.until and percent(v.within_contract)]
+            for v in vessels
         )
+        out.table(columns, (row[: len(columns)] for row in rows))
+    elif forecast.vessels:
+        out.say("All its work is over by that day; an earlier --as-of shows it as a plan.")
     show_summary(out, forecast)
 
 
@@ -45,8 +47,9 @@ def show_well(out: Output, forecast: Forecast, well: WellForecast) -> None:
     if len(well.curve) > 1:
         out.heading("The chance that it is done by")
         for day, chance in well.curve:
-            out.say(f"  {day} {percent(chance):>4} {'█' * round(chance * _BAR)}")
+            out.say(f"  {day} {percent(chance):>4} {'█' * round(chance * _BAR)}".rstrip())
     drivers = [f"{percent(one.share):>4} {one.message}" for one in well.drivers]
+    drivers += [f"{percent(well.other_drivers):>4} all else"] if well.other_drivers else []
     out.bullets("What drives its spread", drivers)
     out.say()
     _show_notes(out, forecast)
@@ -72,4 +75,5 @@ def _main_driver(well: WellForecast) -> str:
     if not well.drivers:
         return ""
     first = well.drivers[0]
-    return first.id or first.kind
+    what = first.kind if first.kind in ("release", "link", "weather") else None
+    return " ".join(filter(None, (first.id, what)))
