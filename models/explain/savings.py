@@ -99,7 +99,9 @@ class Savings(BaseModel):
             sentences.append(f"Given the stated risks, the total should turn out {amount} better.")
         if self.hire_money and not self.is_net_cost:
             more = "more" if self.hire_money > 0 else "less"
-            sentences.append(f"That is net of {abs(self.hire_money):,.0f} {more} in hire.")
+            sentences.append(
+                f"The day rates are net of {abs(self.hire_money):,.0f} {more} in hire."
+            )
         sentences += [
             f"{one.vessel} has no day rate, so its {_days(one.days)} of hire are not counted."
             for one in self.hire

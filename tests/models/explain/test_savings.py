@@ -113,7 +113,7 @@ def test_a_charter_is_charged_for_its_whole_contract(make, freed_days):
     cheap, dear = (chartered(make, rate, until=day(29)) for rate in (10, 30_000))
     assert (cheap.money, dear.money) == (100 * freed_days - 300, 100 * freed_days - 900_000)
     assert cheap.words().startswith("Against only shifting work, the search saved")
-    assert cheap.words().endswith("That is net of 300 more in hire.")
+    assert cheap.words().endswith("The day rates are net of 300 more in hire.")
     assert dear.words().startswith(f"It costs 900,000 in hire of C, and {-dear.money:,.0f} net")
     assert "save" not in dear.words()
 
