@@ -22,6 +22,7 @@ from workers import worker
 
 
 @pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGINT])
+@pytest.mark.slow_fault
 def test_a_stop_lets_the_replan_in_flight_commit_and_leaves_no_process(embedded, number):
     up = embedded.up(event_seconds=1, replan_seconds=30)
     load_fleet(embedded)
@@ -36,6 +37,7 @@ def test_a_stop_lets_the_replan_in_flight_commit_and_leaves_no_process(embedded,
     wait_for(lambda: not any(map(is_running, family)))
 
 
+@pytest.mark.slow_fault
 def test_a_second_signal_stops_at_once_and_the_event_is_handled_after_a_restart(embedded):
     up = embedded.up(event_seconds=600)
     load_fleet(embedded)
@@ -51,6 +53,7 @@ def test_a_second_signal_stops_at_once_and_the_event_is_handled_after_a_restart(
     assert embedded.outcome(entry).version == 2
 
 
+@pytest.mark.slow_fault
 def test_up_restarts_a_dead_child_and_leaves_no_orphan_when_it_is_killed(embedded):
     up = embedded.up(event_seconds=600)
     (dead,) = embedded.pids("daemon")
