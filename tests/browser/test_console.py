@@ -45,7 +45,7 @@ def test_a_breakdown_is_reported_seen_compared_and_rolled_back(page, site):
     press(page, "Roll back")
     expect(page.locator("h1")).to_contain_text("Version 3")
     expect(page.locator("#why")).to_contain_text(
-        re.compile(r"W1 is 10 days late.*tensioner, event")
+        re.compile(r"W1 is 10 days late.*tensioner, event", re.S)
     )
 
 
