@@ -27,6 +27,7 @@ from workers import registry
 from workers.risk import forecast
 
 _STATED = Policy("as stated", {})
+_FIRST_SEED = 100  # no setting was chosen on these plans and worlds
 _FORECAST_DAY = 7  # by when the first weekly re-plan has shaped the schedule
 _DATES = ("planned", "p10", "p50", "p90")
 
@@ -35,9 +36,10 @@ def main() -> None:
     options = _options()
     stop_at, ledger = time.monotonic() + options.pause_after, Ledger(options.results)
     sets = list(product(options.only or CASES, RISKS))
+    seeds = range(_FIRST_SEED, _FIRST_SEED + options.worlds)
     runs = [
         {"case": case, "risks": risks, "seed": seed, "stated": stated}
-        for (case, risks), seed, stated in product(sets, range(options.worlds), (True, False))
+        for (case, risks), seed, stated in product(sets, seeds, (True, False))
     ]
     for kind in {CASES[case][0] for case, _ in sets}:
         registry.load(kind, registry.DEFAULT)

@@ -67,7 +67,8 @@ class CampaignDraft:
         facts = [{k: v for k, v in a if k not in _ABOUT_ORIGINS} for a in problem.activities]
         if moments := problem.moments:
             facts = [fact | {"risks": moments.activities[fact["id"]]} for fact in facts]
-        return problem.vessels, sorted(facts, key=lambda fact: fact["id"]), problem.wells
+        wells = [well.model_dump(exclude={"variance"}) for well in problem.wells]
+        return problem.vessels, sorted(facts, key=lambda fact: fact["id"]), wells
 
     def problem(
         self, groups: Collection[str], *, move_cost: float, rivals: Collection[str] = ()

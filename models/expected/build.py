@@ -13,6 +13,9 @@ from models.risks import Loss, Risks, states_uncertainty
 from models.uncertainty import DAYS_A_YEAR
 
 _COMMON_YEAR = 2001
+# A slip is announced, so replans work round a few. In lived years, hedging against those cost more
+# than it saved.
+_DODGED_RELEASES = 0.1
 
 
 def seeks_expected_cost(plan: Plan) -> bool:
@@ -26,6 +29,7 @@ class MomentsBuilder:
     def __init__(self, plan: Plan, day_zero: int, today: int) -> None:
         self._plan, self._day_zero, self._today = plan, day_zero, today
         self._risks = risks = Risks(plan)
+        self._late_releases = max(0, risks.uncertainty.late_releases - _DODGED_RELEASES)
         self._own_share = 1 - risks.uncertainty.correlation
         self._named_vessels = {row.vessel for row in risks.uncertainty.durations if row.vessel}
         self._weather = [risks.weather(month) for month in range(1, 13)]
@@ -58,7 +62,7 @@ class MomentsBuilder:
         common = (1 - self._own_share) * (ahead * self._deviations / max(1, self._days)) ** 2
         return common + ahead * _mean(self._weather).variance
 
-    def build(self, *, fading: float, recovery: float = 0) -> Moments | None:
+    def build(self, *, fading: float = 0, recovery: float = 0) -> Moments | None:
         """None if nothing can go otherwise than planned. Replans win `recovery` back each day."""
         downtime = {vessel.id: self._risks.downtime(vessel) for vessel in self._plan.vessels}
         has_risk = any(any(loss) for loss in (*downtime.values(), *self._weather))
@@ -70,7 +74,7 @@ class MomentsBuilder:
                 v: Estimate(loss.mean - recovery, loss.variance) for v, loss in downtime.items()
             },
             free={},
-            weather=self._days_lost_to_weather(),
+            weather=self._workable_days(),
             fading=fading,
         )
 
@@ -83,23 +87,23 @@ class MomentsBuilder:
 
     def _release(self, activity: Activity) -> Release | None:
         stated = self._risks.uncertainty
-        if not (activity.release and self._risks.may_slip(activity) and stated.late_releases):
+        if not (activity.release and self._risks.may_slip(activity) and self._late_releases):
             return None
         day, (fewest, most) = (
             activity.release.toordinal() - self._day_zero,
             stated.late_release_days,
         )
-        release = Release(stated.late_releases, day + (fewest + most) / 2, (most - fewest) / 2)
+        release = Release(self._late_releases, day + (fewest + most) / 2, (most - fewest) / 2)
         return release if day > self._today else None
 
-    def _days_lost_to_weather(self) -> list[float]:
+    def _workable_days(self) -> list[float]:
         if not _mean(self._weather).mean:
             return []
         # The table repeats every 365 days, so it is aligned with today, not with day 0.
         today = date.fromordinal(self._day_zero + self._today)
         first = date(_COMMON_YEAR, today.month, 1) + timedelta(today.day - 1)
         days = (first + timedelta((n - self._today) % DAYS_A_YEAR) for n in range(DAYS_A_YEAR))
-        return [0.0, *accumulate(self._weather[day.month - 1].mean for day in days)]
+        return [0.0, *accumulate(1 / (1 + self._weather[day.month - 1].mean) for day in days)]
 
 
 def _mean(losses: Iterable[Loss]) -> Loss:

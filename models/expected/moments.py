@@ -4,12 +4,14 @@ Days count from the problem's day 0. `workers/kernels/estimate.py` restates the 
 """
 
 import math
+from bisect import bisect_right
 from collections.abc import Collection
 from typing import NamedTuple
 
 from pydantic import BaseModel
 
 from models.expected.estimate import Estimate, ramp
+from models.uncertainty import DAYS_A_YEAR
 
 
 class Release(NamedTuple):
@@ -47,15 +49,16 @@ class Moments(BaseModel):
     activities: dict[str, ActivityMoments]
     downtime: dict[str, Estimate]  # by vessel: the days lost to breakdowns in a day of work
     free: dict[str, Estimate]  # by vessel: the end of its frozen work
-    weather: list[float]  # the days lost before each day of a year, and in all; empty if none
+    weather: list[
+        float
+    ]  # the workable days before each day of a year, and in all; empty if all are
     fading: float  # the share of a start's variance that replans take out in a day
 
     def end(self, vessel: str, start: Estimate, days: int, overrun: Estimate) -> Estimate:
         """Of so many planned days."""
         downtime, work = self.downtime[vessel], days + overrun.mean
-        end = start.mean + work * (1 + downtime.mean)
-        if self.weather:
-            end += self._lost_before(end) - self._lost_before(start.mean)
+        lasting = work * (1 + downtime.mean)
+        end = self._end_in_weather(start.mean, lasting) if self.weather else start.mean + lasting
         carried = start.variance / (1 + self.fading * days)
         return Estimate(end, carried + overrun.variance + work * downtime.variance)
 
@@ -67,8 +70,10 @@ class Moments(BaseModel):
         }
         return self.model_copy(update=part)
 
-    def _lost_before(self, day: float) -> float:
-        whole, weather = math.floor(day), self.weather
-        years, index = divmod(whole, len(weather) - 1)
-        within = weather[index] + (day - whole) * (weather[index + 1] - weather[index])
-        return years * weather[-1] + within
+    def _end_in_weather(self, start: float, work: float) -> float:
+        weather, (years, day) = self.weather, divmod(math.floor(start), DAYS_A_YEAR)
+        before = weather[day] + start % 1 * (weather[day + 1] - weather[day])
+        more_years, rest = divmod(before + work, weather[DAYS_A_YEAR])
+        day = bisect_right(weather, rest, hi=DAYS_A_YEAR) - 1
+        part = (rest - weather[day]) / (weather[day + 1] - weather[day])
+        return (years + more_years) * DAYS_A_YEAR + day + part

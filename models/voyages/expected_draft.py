@@ -18,7 +18,6 @@ from models.voyages.whole_plan_draft import WholePlanDraft
 
 # Later replans pack voyages more tightly, and so win back this share of the slip, up to a limit.
 _RECOVERED, _MOST_RECOVERY = 0.35, 0.04
-_FADING = 0.0
 
 
 class ExpectedDraft(WholePlanDraft):
@@ -133,9 +132,10 @@ class ExpectedDraft(WholePlanDraft):
     @cached_property
     def _moments(self) -> Moments | None:
         recovery = min(max(0, _RECOVERED * self._builder.mean_slip), _MOST_RECOVERY)
-        if moments := self._builder.build(fading=_FADING, recovery=recovery):
+        if moments := self._builder.build(recovery=recovery):
             for vessel, own in self._cut.vessels.items():
-                *_, (_, planned, end) = ("", 0, Estimate(0)), *self._frozen_ends(moments, vessel)
+                ends = list(self._frozen_ends(moments, vessel))
+                planned, end = ends[-1][1:] if ends else (0, Estimate(0))
                 moments.free[vessel] = end.after(self._day(own.window.opens) - planned)
         return moments
 

@@ -2,7 +2,7 @@
 
 import math
 
-from workers.kernels.jit import inlined
+from workers.kernels.jit import inlined, kernel
 from workers.kernels.records import Record, Table, record
 
 Estimate = tuple[float, float]
@@ -51,16 +51,20 @@ def expected_end(
     start: Estimate, days: int, overrun: Record, downtime: Record, weather: Table, fading: float
 ) -> Estimate:
     work = days + overrun.mean
-    end = start[0] + work * (1 + downtime.mean)
-    if len(weather):
-        end += _lost_before(weather, end) - _lost_before(weather, start[0])
+    lasting = work * (1 + downtime.mean)
+    end = _end_in_weather(weather, start[0], lasting) if len(weather) else start[0] + lasting
     carried = start[1] / (1 + fading * days)
     return end, carried + overrun.variance + work * downtime.variance
 
 
-@inlined
-def _lost_before(weather: Table, day: float) -> float:
-    whole = math.floor(day)
-    years, index = divmod(whole, _DAYS_A_YEAR)
-    within = weather[index] + (day - whole) * (weather[index + 1] - weather[index])
-    return float(years * weather[_DAYS_A_YEAR] + within)
+@kernel
+def _end_in_weather(weather: Table, start: float, work: float) -> float:
+    years, day = divmod(math.floor(start), _DAYS_A_YEAR)
+    before = weather[day] + start % 1 * (weather[day + 1] - weather[day])
+    more_years, rest = divmod(before + work, weather[_DAYS_A_YEAR])
+    day, after = 0, _DAYS_A_YEAR
+    while after - day > 1:
+        middle = (day + after) // 2
+        day, after = (middle, after) if weather[middle] <= rest else (day, middle)
+    part = (rest - weather[day]) / (weather[day + 1] - weather[day])
+    return float((years + more_years) * _DAYS_A_YEAR + day + part)

@@ -17,7 +17,7 @@ from tests.support.campaigns import (
     visits,
     whole_problem,
 )
-from tests.support.plans import day, entry
+from tests.support.plans import TODAY, day, entry
 from tests.support.risks import stating, with_risks
 from workers.campaigns.encoding import Encoding
 from workers.campaigns.ils.parameters import ParameterChooser
@@ -27,7 +27,7 @@ from workers.method import Budget, Status
 from workers.replan import replan, search_in_process
 
 BUDGET = Budget(seconds=None, iterations=20)
-CERTAIN = {"duration": [1, 1, 1], "breakdowns_per_year": 0}
+CERTAIN = {"duration": [1, 1, 1], "breakdowns_per_year": 0, "late_releases": 0}
 
 
 def replanned(plan):
@@ -116,6 +116,17 @@ def test_an_expected_total_has_its_closed_form():
     draft, _ = whole_problem(two_wells(duration=[1.5, 1.5, 1.5]))
 
     assert draft.total({}) == (0, pytest.approx(100 * (30 - 20) + 100 * (30 + 36 - 24)))
+
+
+@pytest.mark.parametrize(("days", "lost"), [(100, 24), (12, 24), (3, 12), (400, 48)])
+def test_a_stormy_month_takes_no_more_than_its_share_of_days(days, lost):
+    """The work starts with April, in which only 6 of the 30 days are workable."""
+    risks = CERTAIN | {"weather": {"apr": 0.8}}
+    work = {"A": {"days": days, "release": f"{TODAY.year}-04-01"}}
+
+    repaired = whole_problem(small_campaign(work, rules={"uncertainty": risks}))[0].repaired
+
+    assert repaired.expected - repaired.score.total == pytest.approx(lost)
 
 
 @pytest.mark.parametrize("objective", ["oil_loss", "makespan", "completion", "vessel_days"])
