@@ -15,8 +15,9 @@ CASES = {  # the kind, its vessels, its days of work, its rules, and an event's 
     "oil_loss": ("campaign", 5, 240, {"objective": "oil_loss", "steadiness": 1}, 10),
     "well_delay": ("campaign", 5, 240, {"objective": "well_delay", "steadiness": 1}, 10),
 }
-RISKS = ("default", "skewed")
+RISKS = ("default", "longer", "skewed")
 
+_LONGER = {"duration": [0.8, 1.1, 2], "breakdowns_per_year": 4}
 _WINTER = {"weather": dict.fromkeys(("dec", "jan", "feb"), 0.15), "weather_spell_days": 5}
 _UNRELIABLE = {"breakdowns_per_year": 8, "breakdown_days": [5, 20]}
 _HARD_WELLS = 0.3  # the share of wells whose work has a long tail
@@ -29,6 +30,8 @@ def setup_for(case: str, risks: str, seed: int) -> Setup:
     plan: Plan = KINDS[kind].generate(name=case, vessels=vessels, start=START, days=days, seed=seed)
     document = plan.to_json()
     document["rules"] = document.get("rules", {}) | rules | {"uncertainty": {}}
+    if risks == "longer":
+        document["rules"]["uncertainty"] = _LONGER
     if risks == "skewed":
         _skew(document, Random(seed))
     return Setup(parse_plan(document), Horizon(START), iterations, seed, days=3 * days)

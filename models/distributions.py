@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 _NORMAL = NormalDist()
 P90_SCORE = _NORMAL.inv_cdf(0.9)
+_LARGEST_EXPONENT = 300  # so that an absurd range overflows no moment, and no square of one
 
 
 class Triangular(NamedTuple):
@@ -88,7 +89,10 @@ class TwoPieceLognormal(NamedTuple):
 
     def _moment(self, power: int) -> float:
         below, above = (power * sigma for sigma in self.sigmas)
-        pieces = (math.exp(sigma**2 / 2) * _NORMAL.cdf(sigma) for sigma in (-below, above))
+        pieces = (
+            math.exp(min(sigma**2 / 2, _LARGEST_EXPONENT)) * _NORMAL.cdf(sigma)
+            for sigma in (-below, above)
+        )
         return self.median**power * sum(pieces)
 
 

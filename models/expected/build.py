@@ -10,7 +10,7 @@ from models.expected.estimate import Estimate
 from models.expected.moments import ActivityMoments, Moments, Release
 from models.plan import Activity, Plan
 from models.risks import Loss, Risks, states_uncertainty
-from models.uncertainty import DAYS_A_YEAR
+from models.uncertainty import DAYS_A_YEAR, Uncertainty
 
 _COMMON_YEAR = 2001
 # A slip is announced, so replans work round a few. In lived years, hedging against those cost more
@@ -19,8 +19,22 @@ _DODGED_RELEASES = 0.1
 
 
 def seeks_expected_cost(plan: Plan) -> bool:
-    """Whether it states its risks, and has an objective whose search heeds them."""
-    return getattr(plan.rules, "objective", None) != "horizon" and states_uncertainty(plan)
+    """Whether it states its risks, and its search is to estimate what they do to each schedule."""
+    objective = getattr(plan.rules, "objective", None)
+    if objective == "horizon" or not states_uncertainty(plan):
+        return False
+    # The margin that `whole_plan` has anyway was tuned to the defaults, and is no worse there.
+    return objective != "whole_plan" or not _has_default_risks(plan)
+
+
+def _has_default_risks(plan: Plan) -> bool:
+    stated, usual = (
+        one.model_dump(exclude={"notes", "labels"})
+        for one in (Risks(plan).uncertainty, Uncertainty())
+    )
+    return stated == usual and not states_uncertainty(
+        plan.but(rules=plan.rules.but(uncertainty=None))
+    )
 
 
 class MomentsBuilder:

@@ -80,17 +80,29 @@ def test_a_well_goes_ahead_of_other_work_only_if_bad_weather_comes_before_it_is_
 
 def test_nothing_is_claimed_of_an_expected_total():
     plan = plan_of({"A": 10}, [entry("V1", 0, "A")], {})
-    risky = ruled(plan, uncertainty={})
+    risky = ruled(plan, uncertainty={"breakdowns_per_year": 3})
 
     results = [solve(whole(repair(one)), iterations(10)) for one in (plan, risky)]
 
     assert [(one.optimal, one.bound) for one in results] == [(True, 8.5), (False, None)]
 
 
-@pytest.mark.parametrize("uncertainty", [{}, {"breakdowns_per_year": 30}])
-def test_horizon_takes_no_notice(uncertainty):
+def test_an_absurd_range_still_gives_a_schedule():
+    work = {"A": {"days": 9, "well": "W", "days_p10": 1e-30, "days_p50": 1e-30, "days_p90": 3650}}
+    work["B"] = {"days": 9, "well": "X"}
+
+    found = replanned(plan_of(work, [entry("V1", 0, "A", "B")], {"W": 20, "X": 30}))
+
+    assert routes(found.plan) == {"V1": [["B", "A"]]}
+
+
+@pytest.mark.parametrize(
+    ("objective", "uncertainty"),
+    [("horizon", {"breakdowns_per_year": 30}), ("whole_plan", {"duration": [0.8, 1, 1.4]})],
+)
+def test_horizon_and_the_default_risks_are_searched_as_if_none_were_stated(objective, uncertainty):
     plan = plan_of({"A": {"days": 60, "well": "W"}}, [entry("V1", 0, "A")], {"W": 70})
-    plan = ruled(plan, objective="horizon", uncertainty=uncertainty)
+    plan = ruled(plan, objective=objective, uncertainty=uncertainty)
 
     draft = repair(plan, Horizon(TODAY))
 
