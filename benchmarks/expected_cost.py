@@ -16,7 +16,7 @@ from pathlib import Path
 from statistics import fmean
 
 from benchmarks.harness import ROOT, Ledger, Row, rewrite_block, table
-from benchmarks.risk_worlds import CASES, RISKS, setup_for
+from benchmarks.risk_worlds import CASES, SETS, setup_for
 from daemon.backtest.paired import paired_difference
 from daemon.backtest.policies import LEFT_OUT, Policy
 from daemon.backtest.runs import Setup, live
@@ -35,7 +35,7 @@ _DATES = ("planned", "p10", "p50", "p90")
 def main() -> None:
     options = _options()
     stop_at, ledger = time.monotonic() + options.pause_after, Ledger(options.results)
-    sets = list(product(options.only or CASES, RISKS))
+    sets = [(case, risks) for case, risks in SETS if case in (options.only or CASES)]
     seeds = range(_FIRST_SEED, _FIRST_SEED + options.worlds)
     runs = [
         {"case": case, "risks": risks, "seed": seed, "stated": stated}
@@ -48,7 +48,7 @@ def main() -> None:
     if missing := sum(not ledger.find(**run) for run in runs):
         print(f"{missing} runs are left; run the command again to go on")
         return
-    measured = [(c, r) for c, r in product(CASES, RISKS) if ledger.find(case=c, risks=r)]
+    measured = [(case, risks) for case, risks in SETS if ledger.find(case=case, risks=risks)]
     rewrite_block(options.doc, "expected-cost", _costs(ledger, measured))
     rewrite_block(options.doc, "replanned-dates", _dates(ledger, measured))
     print(f"wrote {options.doc}")

@@ -13,9 +13,11 @@ START = date(2027, 9, 1)  # so that winter falls within the work
 CASES = {  # the kind, its vessels, its days of work, its rules, and an event's iterations
     "whole_plan": ("voyages", 6, 200, {"objective": "whole_plan"}, 50),
     "oil_loss": ("campaign", 5, 240, {"objective": "oil_loss", "steadiness": 1}, 10),
-    "well_delay": ("campaign", 5, 240, {"objective": "well_delay", "steadiness": 1}, 10),
 }
-RISKS = ("default", "longer", "skewed")
+SETS = (  # a case, and its risks
+    *(("whole_plan", risks) for risks in ("default", "longer", "skewed")),
+    *(("oil_loss", risks) for risks in ("default", "skewed")),
+)
 
 _LONGER = {"duration": [0.8, 1.1, 2], "breakdowns_per_year": 4}
 _WINTER = {"weather": dict.fromkeys(("dec", "jan", "feb"), 0.15), "weather_spell_days": 5}
