@@ -24,7 +24,7 @@ from models.days import Horizon
 from models.events.envelope import Event
 from models.plan import Plan
 from models.registry import kind_of, parse_plan
-from models.simulation.sampler import sample
+from models.simulation.sampler import Sampler
 from models.simulation.world import World
 from tests.support.events import event
 from tests.support.plans import TODAY
@@ -42,7 +42,7 @@ def read(path: Path) -> Plan:
 def days_of(plan: Plan, every: int) -> Iterator[Day]:
     start = Horizon(min(entry.start for entry in plan.schedule))
     fleet = Fleet(Setup(plan, start, iterations=100, seed=0, days=550), Policy("", {}), plan)
-    samples = sample(plan, days=550, worlds=1, seed=0)
+    samples = Sampler(plan, start.as_of, seed=0).draw(range(1), days=550)
     world = World(plan, kind_of(plan).timeline(plan, start), samples, 0)
     number = 0
     for today, events in fleet.day_by_day(world):
