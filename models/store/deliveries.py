@@ -125,7 +125,7 @@ def first_waiting(session: Session, key: str) -> DeliveryRow | None:
 
 def is_intact(delivery: DeliveryRow) -> bool:
     try:
-        return {"id", "source", "type", "data"} <= json.loads(delivery.body).keys()
+        return {"id", "source", "type", "data"} <= set(json.loads(delivery.body).keys())
     except (ValueError, TypeError, AttributeError):
         return False
 
