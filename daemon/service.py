@@ -101,7 +101,8 @@ class Daemon:
         failing = self._retrier.failures()
         return SelfReport(
             failures=[one for task, one in failing.items() if not _can_wait(task)],
-            warnings=[one for task, one in failing.items() if _can_wait(task)],
+            warnings=[one for task, one in failing.items() if _can_wait(task)]
+            + self.forecaster.failures,
             faults=self._dispatcher.faults + self._reviews.faults,
         )
 

@@ -12,9 +12,10 @@ from redis import RedisError
 from sqlmodel import Session
 
 from daemon.forecasting.jobs import NoForecastError, forecast_with_workers
+from daemon.retry import Failure
 from models.errors import InputError
 from models.forecast import Forecast
-from models.service_errors import DamagedError
+from models.service_errors import DamagedError, Diagnosis, describe
 from models.store import forecasts, inbox, versions
 from models.store.database import Database
 from models.store.versions import Version
@@ -26,6 +27,7 @@ _LONGEST_BURST_SECONDS = 30.0
 _RETRY_SECONDS = (1.0, 300.0)  # a forecast that fails again is retried ever more slowly
 _BACKGROUND_PATIENCE, _AWAITED_PATIENCE = 300.0, 30.0
 _MOST_WANTED = 20
+_FAILING = Diagnosis("its last attempt failed", "the daemon's and the workers' logs say why")
 
 log = structlog.get_logger()
 
@@ -49,7 +51,15 @@ class Forecaster:
         self._database, self._transport, self._stopping = database, transport, stopping
         self._due: dict[str, _Due] = {}
         self._wanted: set[tuple[str, int]] = set()
+        self._failing: set[str] = set()
         self._lock = threading.Lock()
+
+    @property
+    def failures(self) -> list[Failure]:
+        """The plans whose newest version has no forecast, since the last attempt failed."""
+        with self._lock:
+            names = [f"the forecast of {name}" for name in sorted(self._failing)]
+        return [Failure(name, _FAILING, describe(name, _FAILING)) for name in names]
 
     def catch_up(self) -> None:
         """Forecast the plan that has waited longest, and a version that a page has asked for."""
@@ -108,6 +118,8 @@ class Forecaster:
             }
             busy = inbox.backlog(session) if outdated else {}
         now = time.monotonic()
+        with self._lock:
+            self._failing &= outdated.keys()
         self._due = {name: due for name, due in self._due.items() if name in outdated}
         for name, state in outdated.items():
             due = self._due.setdefault(name, _Due(now, state, now + _QUIET_SECONDS))
@@ -125,12 +137,20 @@ class Forecaster:
         return False
 
     def _try(self, name: str, number: int | None) -> bool:
+        has_failed = True
         try:
             self._make(name, number, None)
+            has_failed = False
         except (NoForecastError, InputError, DamagedError) as error:
+            # A refusal is the plan's own matter, and damage is a fault of its own.
+            has_failed = isinstance(error, NoForecastError)
             if not self._stopping():
                 log.warning("no forecast", plan=name, reason=str(error))
             return False
+        finally:
+            if number is None:
+                with self._lock:
+                    (self._failing.add if has_failed else self._failing.discard)(name)
         return True
 
     def _make(self, name: str, number: int | None, patience: float | None) -> bytes:

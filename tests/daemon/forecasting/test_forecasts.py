@@ -9,6 +9,8 @@ import pytest
 
 from daemon.forecasting import forecaster
 from daemon.forecasting.forecaster import Forecaster
+from daemon.forecasting.jobs import NoForecastError
+from daemon.service import Daemon
 from models.registry import parse_plan
 from models.store import forecasts, versions
 from tests.support import backends
@@ -180,3 +182,23 @@ def test_with_no_worker_the_api_says_so_and_an_export_goes_without(embedded):
         assert "no worker is running" in problem(client.get(f"{url}/risk"), 503)
         assert "P90" not in client.get(f"{url}/export?format=csv").text
         assert json.loads(client.get(f"/plans/{name}/versions/1/forecast").text) == {"ready": False}
+
+
+def test_a_forecast_that_is_lost_shows_in_the_status_until_one_is_made(workers, monkeypatch):
+    def lose(*_, **__):
+        raise NoForecastError("the forecast was lost")
+
+    monkeypatch.setattr(forecaster, "_QUIET_SECONDS", 0)
+    monkeypatch.setattr(forecaster, "_RETRY_SECONDS", (0, 0))
+    daemon = Daemon(workers.settings, workers.database)
+    name = Planner(workers, choices("voyages")).name
+
+    def warnings():
+        for _ in range(30):
+            daemon.forecaster.catch_up()
+        return [one.service for one in daemon.report().warnings]
+
+    with monkeypatch.context() as losing:
+        losing.setattr(forecaster, "forecast_with_workers", lose)
+        assert f"the forecast of {name}" in warnings()
+    assert (warnings(), daemon.report().failures) == ([], [])
