@@ -17,11 +17,11 @@ _MERE_WORDS = {"notes", "labels", "reason", "outage"}
 def echoes(report: LoggedEvent, accepted: Iterable[LoggedEvent]) -> Iterator[Remark]:
     data = report.data
     for old in accepted:
-        if type(old.data) is not type(data) or old.data.subjects() != data.subjects():
+        if not may_be_one(old.data, data):
             continue
         age = (report.circumstances.day - old.circumstances.day).days
         same = _facts(old.data) == _facts(data)
-        if age <= SAME_DAYS if same else age <= _SIMILAR_DAYS and _may_be_one(old.data, data):
+        if age <= (SAME_DAYS if same else _SIMILAR_DAYS):
             yield Remark(
                 f"it {'matches' if same else 'resembles'} event {old.event.id} "
                 f"({old.data.words()}), which a planner accepted with a scenario in version "
@@ -34,8 +34,12 @@ def _facts(data: Data) -> dict[str, object]:
     return data.model_dump(exclude=_MERE_WORDS)
 
 
-def _may_be_one(old: Data, new: Data) -> bool:
-    """Two spans of days must meet, and two changes of an object must share a key."""
+def may_be_one(old: Data, new: Data) -> bool:
+    """Type and subjects agree, two spans of days meet, and two changes of an object share a key."""
+    if type(old) is not type(new) or old.subjects() != new.subjects():
+        return False
+    if _facts(old) == _facts(new):
+        return True
     first, second = dict(old), dict(new)
     if "from_" in first and "until" in first:
         return bool(first["from_"] <= second["until"] and second["from_"] <= first["until"])

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
+from itertools import accumulate
 from typing import Literal, NamedTuple
 
 from models.days import count_days, last_day, short_day
@@ -67,7 +68,11 @@ class Withdrawal(NamedTuple):
 
     key: tuple[str, str]
     retraction: str
-    versions: frozenset[int]  # those that it, or its retraction, made alone
+    versions: frozenset[int]  # those that it, or its retraction, made alone, and their searches
+    whole: bool = False  # whether each of the two made a version alone
+    replaced_by: Share | None = None  # the real report of an event that was accepted beforehand
+    upstream: str | None = None  # the linked plan, if the event is not of this one
+    moves: frozenset[str] = frozenset()  # the ids of the `link.moved` that the two then sent
 
 
 class NetCause(NamedTuple):
@@ -144,9 +149,11 @@ class Ledger:
         """By size alone."""
         withdrawn: dict[object, Withdrawal] = {}
         for one in self.withdrawals:
-            withdrawn |= dict.fromkeys((one.key, one.retraction, *one.versions), one)
+            withdrawn |= dict.fromkeys((one.key, one.retraction, *one.versions, *one.moves), one)
+            if real := one.replaced_by:
+                withdrawn[real.source, real.event] = one
         groups: dict[object, list[Posting]] = defaultdict(list)
-        for row in self._since_fresh_start():
+        for row in _without_rolled_back(self._since_fresh_start()):
             _, type, words, source, event = row.share
             if type == "search":
                 key: object = withdrawn.get(row.version, type)
@@ -253,12 +260,29 @@ def _in_order(groups: Iterable[_Group]) -> list[NetCause]:
     return sorted((_net(*group) for group in groups), key=lambda cause: cause.days < 0)
 
 
+def _without_rolled_back(rows: Iterable[Posting]) -> list[Posting]:
+    """A rollback that only takes back what the last searches did is no cause, and nor are they."""
+    kept: list[Posting] = []
+    for row in rows:
+        kept.append(row)
+        if row.share.type == "rollback":
+            latest = [one for one in reversed(kept) if one.share.type in ("search", "rollback")]
+            sums = list(accumulate(one.share.days for one in latest))
+            if 0 in sums:
+                gone = set(latest[: sums.index(0) + 1])
+                kept = [one for one in kept if one not in gone]
+    return kept
+
+
 def _net(days: int, key: object, rows: Sequence[Posting]) -> NetCause:
     _, type, words, _, event = rows[0].share
     versions = tuple(dict.fromkeys(row.version for row in rows))
-    if isinstance(key, Withdrawal):
+    if isinstance(key, Withdrawal) and key.replaced_by:
+        _, type, words, _, event = key.replaced_by
+    elif isinstance(key, Withdrawal):
         type, event = "event", key.key[1]
-        words = f"what is left of event {event}, which was taken back"
+        whose = f" of {key.upstream}" if key.upstream else ""
+        words = f"what is left of event {event}{whose}, which was taken back"
     elif len({row.share.words for row in rows}) > 1 or (type == "search" and versions[1:]):
         words = _TOGETHER.get(type, words)
     return NetCause(days, type, words, event, versions)

@@ -8,16 +8,15 @@ from operator import itemgetter
 from typing import Any
 
 import sqlalchemy as sa
-from sqlmodel import Session, SQLModel, col, func, select
+from sqlmodel import Session, SQLModel, select
 
-from models.events.outcomes import Outcome
+from models.events.retraction.log import LINKS_SOURCE
 from models.explain.ledger import (
     Attribution,
     Ledger,
     Posting,
     Share,
     WellDates,
-    Withdrawal,
     postings_of,
 )
 from models.plan import Plan
@@ -25,8 +24,9 @@ from models.store import digests
 from models.store.column_types import DAMAGED_DAY
 from models.store.digests import Digest
 from models.store.inbox import storable
-from models.store.tables import EventRow, PostingRow, VersionRow
+from models.store.tables import PostingRow, VersionRow
 from models.store.versions import Version
+from models.store.withdrawals import withdrawals_of
 
 _POSTINGS = SQLModel.metadata.tables[str(PostingRow.__tablename__)]
 _NAMES_IN_QUERY = 500
@@ -77,7 +77,9 @@ def ledgers(
     postings = defaultdict(list)
     for well, posting in (*_postings(session, version, list(wells)), *unstored):
         postings[well].append(posting)
-    withdrawals = _withdrawals(session, version) if postings else []
+    shares = (posting.share for own in postings.values() for posting in own)
+    moves = {share.event for share in shares if share.event and share.source == LINKS_SOURCE}
+    withdrawals = withdrawals_of(session, version, moves) if postings else []
     return {
         well: Ledger.balanced(well, postings[well], (version.number, dates.get(well)), withdrawals)
         for well in wells
@@ -118,21 +120,3 @@ def adds_up(before: date | None, done: date | None, days: list[Any]) -> bool:
         return bool(sum(days) == ((done - before).days if before and done else 0))
     except TypeError:
         return False
-
-
-def _withdrawals(session: Session, version: Version) -> list[Withdrawal]:
-    own = EventRow.plan == version.plan
-    taken_back = select(EventRow).where(own, col(EventRow.retracted_in) <= version.number)
-    rows = session.exec(taken_back).all()
-    if not rows:
-        return []
-    applied = select(EventRow.version).where(own, EventRow.outcome == Outcome.APPLIED)
-    alone = set(session.exec(applied.group_by(col(EventRow.version)).having(func.count() == 1)))
-    return [
-        Withdrawal(
-            (row.source or "", row.id or ""),
-            row.retracted_by or "",
-            frozenset(n for n in (row.version, row.retracted_in) if n and n in alone),
-        )
-        for row in rows
-    ]
