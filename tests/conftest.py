@@ -25,6 +25,8 @@ def _away_from_the_users_own_settings(tmp_path_factory):
         for name in list(os.environ):
             if name.startswith("TIEBACK_") and not name.startswith("TIEBACK_TEST_"):
                 patch.delenv(name)
+        patch.delenv("COLUMNS", raising=False)
+        os.unsetenv("COLUMNS")  # readline sets it where only child processes see it
         patch.setenv("TIEBACK_CONFIG", os.devnull)
         patch.setenv("XDG_DATA_HOME", str(tmp_path_factory.mktemp("home")))
         yield

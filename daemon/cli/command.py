@@ -134,10 +134,10 @@ def command(function: Callable[..., Exit | None]) -> Callable[..., None]:
             config = flags.pop("config", None)
             code = function(load_settings(flags, config), out, **arguments)
         except (InputError, UnavailableError) as error:
-            out.warn(f"tieback: {redact(str(error))}")
+            out.fail(f"tieback: {redact(str(error))}")
             code = Exit.BAD_INPUT if isinstance(error, InputError) else Exit.UNAVAILABLE
         except DamagedError as error:
-            out.warn(f"tieback: {error}")
+            out.fail(f"tieback: {error}")
             code = Exit.FINDINGS
         raise typer.Exit(code or Exit.DONE)
 

@@ -88,6 +88,13 @@ class Output:
     def warn(self, words: object) -> None:
         print(_fitted(Console(stderr=True), plain(words), "  "), file=sys.stderr, flush=True)
 
+    def fail(self, words: str) -> None:
+        """A log gets the error that ends a command in whole lines, whatever COLUMNS it inherits."""
+        if sys.stderr.isatty():
+            self.warn(words)
+        else:
+            print(plain(words), file=sys.stderr, flush=True)
+
     @contextmanager
     def progress(self, words: str) -> Iterator[None]:
         """Show on standard error that long work is going on."""

@@ -94,8 +94,9 @@ def test_every_command_fits_with_long_names(running, tmp_path, kind):
         assert_fits([command, name], env)
 
 
-def test_a_pipe_gets_whole_sentences():
-    ran = tieback("check", f"{LONG * 3}.json", env={"COLUMNS": None})
+@pytest.mark.parametrize("columns", [None, "80"])
+def test_a_piped_error_is_one_line(columns):
+    ran = tieback("check", f"{LONG * 3}.json", env={"COLUMNS": columns})
     assert len(ran.err.splitlines()) == 1
 
 

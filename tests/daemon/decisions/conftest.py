@@ -25,8 +25,3 @@ def kind(request):
 @pytest.fixture
 def planner(workers):
     return lambda kind="voyages", **rules: Planner(workers, choices(kind, **rules))
-
-
-@pytest.fixture(autouse=True)
-def _unwrapped_output(monkeypatch):
-    monkeypatch.delenv("COLUMNS", raising=False)
