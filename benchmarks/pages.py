@@ -44,7 +44,7 @@ FLEETS = [ROOT / "benchmarks/fleets" / name for name in ("fleet-01.json", "fleet
 
 
 def measure(client: httpx.Client, url: str) -> str:
-    """From the request to the page's last byte. Nothing of these pages is cached."""
+    """From the request to the page's last byte. The first request may have to parse the plans."""
     seconds = []
     for _ in range(ROUNDS):
         started = time.perf_counter()

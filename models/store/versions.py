@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, datetime
+from functools import lru_cache
 from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict, model_validator
@@ -24,6 +25,7 @@ from models.service_errors import DamagedError
 from models.store.tables import DocumentRow, PlanRow, VersionRow
 
 _UNPACKED_AT_ONCE = 1024 * 1024
+_PLANS_KEPT, _LARGEST_KEPT = 4, 2 * 1024 * 1024  # in bytes of JSON, so that memory stays bounded
 _OUTLOOKS_NOT_STORED: dict[tuple[str, int, datetime], "OutlookSummary"] = {}
 
 
@@ -218,10 +220,17 @@ def get_version(session: Session, name: str, number: int | None = None) -> Versi
 
 
 def get_plan(session: Session, version: Version) -> Plan:
+    text = b"".join(_unpack(session, version))
     try:
-        return parse_plan(json.loads(b"".join(_unpack(session, version))))
+        return _parsed(text) if len(text) <= _LARGEST_KEPT else _parsed.__wrapped__(text)
     except (ValueError, InputError):
         raise DamagedError(version.plan, version.number) from None
+
+
+@lru_cache(_PLANS_KEPT)
+def _parsed(text: bytes) -> Plan:
+    """The replan, the pages and the forecast all read the newest few. Plans are immutable."""
+    return parse_plan(json.loads(text))
 
 
 def require_intact(session: Session, version: Version) -> None:
