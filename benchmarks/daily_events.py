@@ -26,6 +26,7 @@ from models.plan import Plan
 from models.registry import kind_of, parse_plan
 from models.simulation.sampler import Sampler
 from models.simulation.world import World
+from models.store import forecasts
 from tests.support.events import event
 from tests.support.plans import TODAY
 from tests.support.service import Service, wait_for
@@ -61,10 +62,16 @@ def moved(document: Any, by: timedelta) -> Any:
     return json.loads(re.sub(r'"(\d{4}-\d\d-\d\d)"', later, json.dumps(document)))
 
 
+def is_idle(service: Service) -> bool:
+    """Real days lie apart, so the last one's forecast is long done."""
+    with service.database.read() as session:
+        return not any(forecasts.outdated(session))
+
+
 def answer(service: Service, plan: Plan, news: Sequence[dict[str, Any]]) -> tuple[float, float]:
     """The seconds from XADD until a subscriber reads the version, and that version's total."""
     service.load(plan)
-    wait_for(lambda: service.announcements(plan.name))
+    wait_for(lambda: service.announcements(plan.name) and is_idle(service))
     stream = f"{service.settings.prefix}:versions"
     last = service.redis.xrevrange(stream, count=1)[0][0]
     started = time.perf_counter()

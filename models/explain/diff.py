@@ -11,9 +11,12 @@ from models.errors import InputError
 from models.explain.fact_changes import fact_changes
 from models.fields import Json
 from models.plan import Plan
+from models.plan_cache import PlanCache
 from models.registry import kind_of
 from models.report import Finding
 from models.timeline import Timeline
+
+_CORRECTED: PlanCache[Timeline] = PlanCache()
 
 
 @dataclass(frozen=True)
@@ -161,14 +164,18 @@ def _corrections(
     old: Plan, new: Plan, horizon: Horizon
 ) -> tuple[tuple[Finding, ...], Timeline | None]:
     """The older version's mended findings, and what mending them alone would have given."""
-    kind = kind_of(old)
-    if broken := kind.broken_rules(old, horizon):
+    if broken := kind_of(old).broken_rules(old, horizon):
         remaining = set(kind_of(new).check(new, horizon).broken)
         if mended := tuple(finding for finding in broken if finding not in remaining):
             with suppress(InputError):
-                return mended, kind.timeline(kind.repair(old, horizon).repaired.plan, horizon)
+                return mended, _CORRECTED.get(old, horizon, lambda: _corrected(old, horizon))
             return mended, None
     return (), None
+
+
+def _corrected(plan: Plan, horizon: Horizon) -> Timeline:
+    kind = kind_of(plan)
+    return kind.timeline(kind.repair(plan, horizon).repaired.plan, horizon)
 
 
 def _places(timeline: Timeline) -> dict[str, VesselDays]:
