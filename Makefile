@@ -7,7 +7,7 @@ BIN = $(VENV)/bin
 unexport PYTHONDONTWRITEBYTECODE
 PIP_INSTALL = $(BIN)/pip install --quiet --no-compile
 
-.PHONY: install demo test test-browser test-faults soak lint wheel-check record-release clean
+.PHONY: install demo test test-long test-browser test-faults soak lint wheel-check record-release clean
 
 install: $(VENV)/.product
 
@@ -18,6 +18,11 @@ demo: $(VENV)/.product
 test: $(VENV)/.test
 	$(BIN)/tieback warm
 	$(BIN)/pytest --numprocesses 3 --dist loadfile $(TEST_OPTIONS)
+
+# Whole stories: the replay of each release, a quarter of daily events, the tutorial and the demo.
+test-long: $(VENV)/.test
+	$(BIN)/tieback warm
+	$(BIN)/pytest -m long $(TEST_OPTIONS)
 
 # The console in Chromium. Without one on PATH, these tests are skipped.
 test-browser: $(VENV)/.test
@@ -33,7 +38,7 @@ soak: $(VENV)/.test
 	TIEBACK_TEST_FAULT_EVENTS=3000 TIEBACK_TEST_FAULT_KILLS=200 TIEBACK_TEST_AWAY_SECONDS=60 \
 		$(BIN)/pytest -rP -m "" \
 		tests/daemon/test_faults.py tests/daemon/test_recovery.py -k "whatever_dies or goes_away"
-	TIEBACK_TEST_SLOW_STEPS=1 $(BIN)/pytest tests/releases
+	TIEBACK_TEST_SLOW_STEPS=1 $(BIN)/pytest -m "" tests/releases
 
 lint: $(VENV)/.lint
 	$(BIN)/ruff check

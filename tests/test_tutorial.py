@@ -6,6 +6,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 ROOT = Path(__file__).parents[1]
 SEPARATOR = "--- the next block ---"
 
@@ -24,6 +26,7 @@ def in_one_terminal(commands):
     return commands
 
 
+@pytest.mark.long
 def test_the_commands_work_and_print_the_excerpts(tmp_path):
     (tmp_path / "fixtures").symlink_to(ROOT / "fixtures")
     script = f"echo '{SEPARATOR}'\n".join(in_one_terminal(commands) for commands, _ in blocks())

@@ -102,6 +102,7 @@ def test_a_worker_stops_by_itself_every_time(embedded):
             process.kill()
 
 
+@pytest.mark.long
 def test_the_demo_shows_its_versions_and_leaves_no_process(tmp_path):
     compile_once()
     (tmp_path / "models.py").write_text("raise SystemExit('the working directory was imported')")

@@ -53,6 +53,7 @@ def timeline(plan, today):
     return kind_of(plan).timeline(plan, Horizon(today))
 
 
+@pytest.mark.long
 def test_a_quarter_of_daily_events_loses_nothing_and_rewrites_no_history(embedded):
     random, plan = Random(11), year(13)
     fleet = Fleet(embedded, plan)

@@ -57,12 +57,14 @@ def replay(release, session, steps, folder, settings=None):
 
 
 @pytest.mark.parametrize(("release", "session"), SESSIONS)
+@pytest.mark.long
 def test_a_release_gets_its_answers(release, session, tmp_path):
     folder = session.prepare(release, tmp_path / "work", with_database=True)
     replay(release, session, session.steps[1:] if session.restores else session.steps, folder)
 
 
 @pytest.mark.parametrize(("release", "session"), RESTORING)
+@pytest.mark.long
 def test_a_released_backup_comes_back_whole(release, session, backend, tmp_path):
     folder = session.prepare(release, tmp_path / "work", with_database=False)
     replay(release, session, session.steps, folder, backend.values)

@@ -236,6 +236,7 @@ def test_the_schemas_take_what_tieback_takes_and_refuse_mistakes(client):
     assert not events.is_valid(fixture("example-event.json") | {"type": "tieback.due.changed"})
 
 
+@pytest.mark.long
 def test_schemathesis_finds_no_fault_and_no_undocumented_answer(client, running, tmp_path):
     load_example(running, "demo")
     (tmp_path / "schemathesis.toml").write_text('[parameters]\n"path.name" = "demo"\n')

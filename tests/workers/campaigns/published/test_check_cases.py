@@ -44,6 +44,7 @@ def test_the_well_development_cases_lose_37_and_4(method, case, loss):
 
 @pytest.mark.parametrize("method", ["tabu", "tabu-cp", "exact"])
 @pytest.mark.parametrize(("case", "oil"), [(cases.field_case_a, 700), (cases.field_case_b, 16)])
+@pytest.mark.long
 def test_the_field_cases_produce_700_and_16(method, case, oil):
     assert run(method, case(), steps(50)).own_total == oil
 
@@ -72,6 +73,7 @@ def test_the_construction_gives_the_makespans_of_table_23():
         (5, "makespan", "makespan_same_vessel"),
     ],
 )
+@pytest.mark.long
 def test_each_routing_model_reaches_its_published_optimum(variant, objective, column):
     result = run(f"milp-routing:{variant}", drillships("2x10", objective), steps(50))
     assert result.own_total == int(OPTIMA["2x10"][column])
