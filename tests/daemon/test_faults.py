@@ -14,6 +14,8 @@ from datetime import date, datetime, timedelta
 from itertools import cycle
 from random import Random
 
+import pytest
+
 from models.registry import kind_of
 from models.synthetic.linked import generate_pair
 from tests.support.events import event
@@ -136,6 +138,7 @@ def assert_history_is_whole(service, plan):
     return history
 
 
+@pytest.mark.slow_fault
 def test_no_event_is_lost_or_applied_twice_whatever_dies(embedded):
     pair = generate_pair(name="fleet", vessels=6, start=date(2027, 1, 1), days=200, seed=SEED)
     rigs, vessels = plans = [embedded.load(plan) for plan in pair]

@@ -160,6 +160,7 @@ def reported_starts(plan):
 
 @pytest.mark.parametrize("kind", ["voyages", "campaign"])
 @pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.long
 def test_mistakes_leave_no_trace_in_the_facts(tmp_path, kind, seed):
     with closing(Database(f"sqlite:///{tmp_path}/tieback.db")) as database:
         history = History(database, Random(seed), kind)

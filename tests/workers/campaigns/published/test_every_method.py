@@ -36,6 +36,7 @@ def judged(method, plan, budget, move_cost=0):
 @pytest.mark.parametrize("method", ["exact", "exact:cold"])
 @seeded(30)
 @given(case=tiny_plans, move_cost=charges)
+@pytest.mark.long
 def test_the_constraint_model_agrees_with_enumeration(method, case, move_cost):
     result, rank, best = judged(method, case[0], UNHURRIED, move_cost)
     assert rank[:4] == pytest.approx(best[:4])
