@@ -9,6 +9,7 @@ from redis import RedisError
 
 from models.redaction import redact
 from models.service_errors import Diagnosis, ServiceError, describe
+from workers.outage_log import OutageLog
 from workers.redis_client import diagnose
 
 _FIRST_PAUSE_SECONDS = 0.1
@@ -36,11 +37,12 @@ class Failure(NamedTuple):
 
 
 class Retrier:
-    """Runs the daemon's tasks through failures, and logs each outage once."""
+    """Runs the daemon's tasks through failures, and logs each outage."""
 
     def __init__(self) -> None:
         self._lock = threading.Lock()
         self._failing: dict[str, Failure] = {}
+        self._outages = OutageLog()
 
     def failures(self) -> dict[str, Failure]:
         """The tasks whose last attempt failed."""
@@ -78,10 +80,10 @@ class Retrier:
             if failure:
                 self._failing[task] = failure
             after = {one.service for one in self._failing.values()}
-        if failure and after - before:
-            if failure.diagnosis == _OUR_FAULT:
+            if failure and failure.diagnosis != _OUR_FAULT:
+                self._outages.away(*failure)
+            elif after - before:
                 log.error("task failed", task=task, exc_info=error)
-            else:
-                log.warning("service away", service=failure.service, reason=failure.message)
-        for back in before - after:
-            log.info("service back", service=back)
+            for back in before - after:
+                self._outages.over(back)
+                log.info("service back", service=back)

@@ -35,11 +35,12 @@ from daemon.survey import SelfReport, survey
 from daemon.web.backend import Backend
 from daemon.web.listener import listen, require_protection, url_of
 from daemon.web.server import Server
-from models.errors import UnavailableError
 from models.fields import Json
+from models.service_errors import ServiceError
 from models.store import deliveries, ledger_backfill
 from models.store.database import Database
 from models.store.deliveries import Label
+from workers.outage_log import OutageLog
 from workers.processes import StopSignals
 from workers.redis_client import connect
 from workers.transport import BEAT_SECONDS, Transport
@@ -260,7 +261,7 @@ def run(settings: Settings) -> None:
 def _wait_for_database(
     settings: Settings, addresses: Collection[Label], stop: StopSignals
 ) -> Database | None:
-    said = False
+    outages = OutageLog()
     while not stop.requested:
         try:
             with ExitStack() as on_failure:
@@ -272,9 +273,7 @@ def _wait_for_database(
                 _register(database, addresses)
                 on_failure.pop_all()
                 return database
-        except UnavailableError as error:
-            if not said:
-                log.warning("service away", service="database", reason=str(error))
-            said = True
+        except ServiceError as error:
+            outages.away(error.service, error.diagnosis, str(error))
             stop.sleep(1)
     return None

@@ -23,6 +23,7 @@ from models.fields import Json
 from models.service_errors import describe
 from workers import job as _job  # noqa: F401 (imported before the fork, so that no job pays for it)
 from workers import registry
+from workers.outage_log import OutageLog
 from workers.processes import StopSignals, die_with
 from workers.redis_client import connect, diagnose
 from workers.risk import job as _forecast_job  # noqa: F401
@@ -142,6 +143,7 @@ class _Heartbeat:
         self._ready = transport.roster("workers")
         self._failing = transport.roster("failing-workers")
         self._logged: str | None = None
+        self._outages = OutageLog()
 
     def report(self, children: list[_Child]) -> bool:
         """Restart dead children, and send one heartbeat. False while they are starting."""
@@ -150,7 +152,8 @@ class _Heartbeat:
             for child in children:
                 child.restart_if_dead()
             if any(child.keeps_dying for child in children):
-                self._fail("worker failing", _KEEPS_DYING)
+                self._log_once("warning", "worker failing", reason=_KEEPS_DYING)
+                self._fail(_KEEPS_DYING)
             elif all(child.has_registered(self._transport.redis) for child in children):
                 self._ready.beat(_member(names=[child.name for child in children]))
                 self._failing.leave()
@@ -158,7 +161,10 @@ class _Heartbeat:
             else:
                 return False
         except RedisError as error:
-            self._fail("service away", describe("Redis", diagnose(error), error), service="redis")
+            reason = describe("Redis", diagnose(error), error)
+            self._outages.away("redis", diagnose(error), reason)
+            self._logged = "service away"
+            self._fail(reason)
         return True
 
     def leave(self) -> None:
@@ -167,8 +173,7 @@ class _Heartbeat:
                 self._ready.leave()
                 self._failing.leave()
 
-    def _fail(self, message: str, reason: str, **fields: str) -> None:
-        self._log_once("warning", message, reason=reason, **fields)
+    def _fail(self, reason: str) -> None:
         with suppress(RedisError):
             self._failing.beat(_member(problem=reason))
             self._ready.leave()
@@ -177,6 +182,7 @@ class _Heartbeat:
         if message != self._logged:
             getattr(log, level)(message, **fields)
         self._logged = message
+        self._outages.over("redis")
 
 
 def _member(**fields: object) -> Json:

@@ -33,7 +33,7 @@ def assert_told_everywhere(service, client, cause, cure):
     metrics = client.get("/metrics").text
     assert 'tieback_service_up{service="database"} 0.0' in metrics
     assert f'cause="{cause}"' in metrics
-    assert cause in wait_for(lambda: service.logs("service away"))[-1]["reason"]
+    wait_for(lambda: any(cause in line.get("reason", "") for line in service.logs()))
     assert_fires("TiebackServiceAway", metrics)
 
 
