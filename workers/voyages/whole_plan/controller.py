@@ -28,12 +28,14 @@ _DAYS_PAST_NEW_WORK = 45
 # A run's moves, for each pair of its nodes.
 _FIRST_LENGTH, _GROWTH, _LAST_LENGTH = 8, 1.5, 60
 _FEWEST_MOVES, _MOST_MOVES = 2_000, 1_000_000
-_PATIENCE = 60  # in the same unit: with `stop_early`, a group stops after so many with no gain
+# In the same unit: with `stop_early`, a group stops after so many with no gain. Nearly all late
+# gains come in groups where some run has ended at another cost than it started from.
+_PATIENCE, _PATIENCE_IN_DOUBT = 35, 400
 _FEWEST_REPEATS = 12  # runs with no gain, without `stop_early`
 _REPEATABLE_RUNS = 2  # under way at once with no time limit, at any number of threads
 
 # Multiples of the scale, which is about what a move costs when it is only just not worth making.
-_INITIAL_TEMPERATURES, _FINAL_TEMPERATURE = (0.45, 0.7, 1.0), 0.1
+_INITIAL_TEMPERATURES, _FINAL_TEMPERATURE = (0.45, 0.7, 1.0), 0.25
 _UNFILLED = (0, 0, 2.5)
 _LENIENT, _STRICT = 5, 10_000  # for a day of breach
 _SHIFT = 1e-6  # for a day, so that it only breaks ties
@@ -63,6 +65,7 @@ class _Group:
     length: float = 0  # of its runs, in moves for each pair of nodes
     repeats: float = 0  # sweeps since its last gain
     stale_length: float = 0
+    in_doubt: bool = False  # whether a run has ended at another cost than the best one
     wells: set[str | None] = field(default_factory=set)
     subproblem: WholePlanSubproblem | None = None  # kept for as long as nothing changes
 
@@ -114,13 +117,14 @@ class WholePlanController:
         part = len(run.subproblem.vessels) / len(group.vessels)
         group.repeats += part
         group.stale_length += part * found.tried / max(1, run.subproblem.size) ** 2
-        gain = self._schedule.offer(found.routes)
-        if gain is None:
+        offer = self._schedule.offer(found.routes)
+        group.in_doubt |= offer.differs
+        if not offer.taken:
             return
         for other in self._groups:
             if other is group or other.wells & group.wells - {None}:
                 other.subproblem = None
-                if gain and (other is group or not self._budget.stop_early):
+                if offer.differs and (other is group or not self._budget.stop_early):
                     other.repeats = other.stale_length = 0
 
     def interrupt(self) -> None:
@@ -128,7 +132,8 @@ class WholePlanController:
 
     def _is_open(self, group: _Group) -> bool:
         """A small group is done once enough runs in a row gain nothing. A larger one needs more."""
-        if self._budget.stop_early and group.repeats >= 2 and group.stale_length >= _PATIENCE:
+        patience = _PATIENCE_IN_DOUBT if group.in_doubt else _PATIENCE
+        if self._budget.stop_early and group.repeats >= 2 and group.stale_length >= patience:
             return False
         return group.repeats < max(_FEWEST_REPEATS, group.size**3 / 25)
 
@@ -148,7 +153,7 @@ class WholePlanController:
             routes=subproblem.near,
             external_delay={},
             discounts={},
-            stages=self._stages(vessels) if subproblem.size else [],
+            stages=self._stages(vessels, fresh=part == 1) if subproblem.size else [],
             goal=NO_GOAL,
             moves=count,
             seconds=share * self._budget.threads * (self._limit.deadline - now()),
@@ -187,8 +192,12 @@ class WholePlanController:
             max(new, default=0) + _DAYS_PAST_NEW_WORK,
         )
 
-    def _stages(self, vessels: Sequence[str]) -> list[Stage]:
-        """Anneal, then descend from the best routes, which also takes back needless shifts."""
+    def _stages(self, vessels: Sequence[str], *, fresh: bool) -> list[Stage]:
+        """Anneal, then descend from the best routes, which also takes back needless shifts.
+
+        A fresh run has to find the best schedule again by itself, so it is a second opinion. A
+        part of a large group may get only one short run, so that keeps what it starts from.
+        """
         draw, scale, problem = self._random.choice, self._scale, self._instance.problem
         breached = any(self._schedule.routes[vessel].breach for vessel in vessels)
         dearest = max(scale, problem.move_cost, *self._instance.well_prices.values())
@@ -198,7 +207,7 @@ class WholePlanController:
         descent = Penalties.of(problem, dearest * _STRICT, shift * 1_000, shift)
         initial = scale * draw(_INITIAL_TEMPERATURES)
         return [
-            Stage(annealing, initial, scale * _FINAL_TEMPERATURE, _MIX, 1 - _DESCENT),
+            Stage(annealing, initial, scale * _FINAL_TEMPERATURE, _MIX, 1 - _DESCENT, fresh),
             Stage(descent, shift, shift / 2, _MIX, _DESCENT),
         ]
 

@@ -21,6 +21,13 @@ class Share(NamedTuple):
     total: float
 
 
+class Offer(NamedTuple):
+    """What came of a run's routes."""
+
+    taken: bool
+    differs: bool  # in breach or cost, either way, from the routes that its vessels had
+
+
 class _Days(NamedTuple):
     """What follows from the routes. The last two are empty unless the problem has moments."""
 
@@ -65,22 +72,23 @@ class Schedule:
             share.total + total - self.total + _ROUNDING,
         )
 
-    def offer(self, routes: Mapping[str, ScoredRoute]) -> float | None:
-        """Take the routes if they are better. Returns the fall in cost, or None if not taken."""
+    def offer(self, routes: Mapping[str, ScoredRoute]) -> Offer:
+        """Take the routes if they are better."""
         old = {vessel: self.routes[vessel] for vessel in routes}
         if all(route.entries == old[vessel].entries for vessel, route in routes.items()):
-            return None
+            return Offer(taken=False, differs=False)
         if set(_work(routes)) != set(_work(old)):
-            return None  # another run took over some of this work meanwhile
+            return Offer(taken=False, differs=False)  # another run took some of this work meanwhile
         days = self.days.updated(self._days_of(routes))
         before, after = self._share(old, self.days), self._share(routes, days)
         breach = self.breach + after.rank.breach - before.rank.breach
         total = self.total + after.total - before.total
+        differs = (after.rank.breach, after.rank.cost) != (before.rank.breach, before.rank.cost)
         if after.rank >= before.rank or (breach, total - 2 * _ROUNDING) > self._given:
-            return None
+            return Offer(taken=False, differs=differs)
         self.routes.update(routes)
         self.days, self.breach, self.total = days, breach, total
-        return abs(before.rank.cost - after.rank.cost) + before.rank.breach - after.rank.breach
+        return Offer(taken=True, differs=differs)
 
     def _days_of(self, routes: Mapping[str, ScoredRoute]) -> _Days:
         instance, days = self.instance, _Days({}, {}, {})
