@@ -11,7 +11,7 @@ from collections.abc import Callable
 from datetime import date
 from functools import partial
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from benchmarks.harness import Row
 from models.days import Horizon
@@ -131,10 +131,15 @@ def _replan(case: Case, run: Row) -> Row:
 def _time_rules(case: Case) -> Row:
     plan, horizon = case.plan(), Horizon(case.as_of)
     kind = kind_of(plan)
-    steps: dict[str, Callable[[], object]] = {
-        "cut": lambda: Cut(plan, horizon),
-        "repair": lambda: kind.repair(plan, horizon).repaired,
-        "check": lambda: kind.check(plan, horizon),
+    steps: dict[str, Callable[[Any], object]] = {
+        "cut": lambda own: Cut(own, horizon),
+        "repair": lambda own: kind.repair(own, horizon).repaired,
+        "check": lambda own: kind.check(own, horizon),
     }
-    best = {name: min(timeit.repeat(step, number=1, repeat=5)) for name, step in steps.items()}
+
+    def seconds(step: Callable[[Any], object]) -> float:
+        fresh = plan.but(rules=plan.rules.but())  # nothing is cached for it
+        return timeit.timeit(lambda: step(fresh), number=1)
+
+    best = {name: min(seconds(step) for _ in range(5)) for name, step in steps.items()}
     return best | {"activities": len(plan.activities)}

@@ -256,7 +256,11 @@ class Plan(Model):
 
     def same_as(self, other: "Plan") -> bool:
         """Whether no fact and no date differs."""
-        return self._content() == other._content()
+        # The dates nearly always differ, and are far quicker to compare.
+        return self._ends() == other._ends() and self._content() == other._content()
+
+    def _ends(self) -> dict[tuple[str, ...], Day | None]:
+        return {entry.activities: entry.end for entry in self.schedule}
 
     def _content(self) -> Json:
         entries = [entry for own in self.entries_by_vessel().values() for entry in own]

@@ -1,4 +1,4 @@
-"""Works a plan's timeline and its check out once, however many steps of a replan or a page ask."""
+"""Works out what follows from a plan once, however many steps of a replan or a page ask."""
 
 import weakref
 from collections.abc import Callable
@@ -15,12 +15,13 @@ class PlanCache(Generic[T]):
 
     def __init__(self) -> None:
         # By the plan's identity: a plan never changes, and hashing it would take long.
-        self._last: dict[int, tuple[Horizon, T]] = {}
+        self._last: dict[int, tuple[Horizon | None, T]] = {}
 
-    def get(self, plan: Plan, horizon: Horizon, work_out: Callable[[], T]) -> T:
+    def get(self, plan: Plan, horizon: Horizon | None, work_out: Callable[[], T]) -> T:
+        """A result that holds on every day has no horizon."""
         last = self._last.get(id(plan))
         if last is None:
-            weakref.finalize(plan, self._last.pop, id(plan), None)
+            weakref.finalize(plan, self._last.pop, id(plan), None).atexit = False
         if last is None or last[0] != horizon:
             last = self._last[id(plan)] = horizon, work_out()
         return last[1]

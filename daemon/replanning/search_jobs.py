@@ -23,6 +23,7 @@ _POLL_SECONDS = 0.25
 _SUSPICIONS = 3  # polls in a row; a job looks lost for an instant as a worker picks it up
 _ATTEMPTS = 3
 _LEAST_SHARE = 0.2  # of a ceiling, that is left for the search however large the plan
+_OUTSIDE_SEARCH = 2.5  # times the repair: reading the plan, the repair, and storing the result
 _KILL_AFTER_SECONDS = 30  # past its own time limit, for a job that ignores it
 _FAILURE_SECONDS = 7 * 86_400  # a failed job stays inspectable in RQ this long
 
@@ -41,11 +42,11 @@ class Request:
 
     @property
     def seconds(self) -> float:
-        """A ceiling includes the repair, and as long again for what follows the search."""
+        """A ceiling includes what comes before and after the search."""
         seconds = self.budget.seconds or 0
         if not self.budget.stop_early:
             return seconds
-        return max(_LEAST_SHARE * seconds, seconds - 2 * self.spent)
+        return max(_LEAST_SHARE * seconds, seconds - _OUTSIDE_SEARCH * self.spent)
 
 
 def share_budget(sizes: Mapping[str, int], workers: int, total: float) -> dict[str, float]:

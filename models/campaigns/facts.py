@@ -3,7 +3,6 @@
 Days count from the plan's `start`, and an `end` is the first day after a span.
 """
 
-import weakref
 from collections import defaultdict
 from collections.abc import Iterable
 from contextlib import suppress
@@ -19,6 +18,7 @@ from models.campaigns.plan import CampaignActivity, CampaignPlan
 from models.campaigns.travel import Place, Travel
 from models.days import Calendar, to_date
 from models.plan import Outage
+from models.plan_cache import PlanCache
 
 
 class Visit(NamedTuple):
@@ -163,12 +163,8 @@ class PlanFacts:
         return Place(activity.well, activity.position or of_well)
 
 
-_FACTS_BY_PLAN: dict[int, PlanFacts] = {}
+_FACTS: PlanCache[PlanFacts] = PlanCache()
 
 
 def facts_of(plan: CampaignPlan) -> PlanFacts:
-    """Kept as long as the plan, which never changes, and is often checked, drawn and repaired."""
-    if (facts := _FACTS_BY_PLAN.get(id(plan))) is None:
-        facts = _FACTS_BY_PLAN[id(plan)] = PlanFacts(plan)
-        weakref.finalize(plan, _FACTS_BY_PLAN.pop, id(plan), None).atexit = False
-    return facts
+    return _FACTS.get(plan, None, lambda: PlanFacts(plan))

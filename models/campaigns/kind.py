@@ -9,7 +9,7 @@ from models.campaigns.course import keep_courses
 from models.campaigns.cut import Cut
 from models.campaigns.draft import CampaignDraft
 from models.campaigns.durations import stated_days
-from models.campaigns.facts import PlanFacts
+from models.campaigns.facts import PlanFacts, facts_of
 from models.campaigns.network import network
 from models.campaigns.plan import CampaignActivity, CampaignPlan
 from models.campaigns.score import openings
@@ -79,7 +79,7 @@ class Campaigns:
         return CampaignDraft(cut, origins)
 
     def work_rules(self, plan: Plan) -> CampaignWorkRules:
-        return CampaignWorkRules(PlanFacts(_own(plan)))
+        return CampaignWorkRules(facts_of(_own(plan)))
 
     def keep_courses(self, before: Plan, after: Plan, horizon: Horizon) -> Plan:
         old, new = _own(before), _own(after)
@@ -90,7 +90,7 @@ class Campaigns:
         return keep_courses(Cut(old, horizon), Cut(new, horizon))
 
     def obstacle(self, plan: Plan, name: str, vessel: str) -> str | None:
-        facts = PlanFacts(_own(plan))
+        facts = facts_of(_own(plan))
         return facts.durations.obstacle(facts.activities[name], facts.vessels[vessel])
 
     def planned_days(self, plan: Plan, activity: Activity) -> int:

@@ -4,10 +4,9 @@ from dataclasses import dataclass
 
 from models.days import NEVER, Horizon, day_after, first_day
 from models.plan import Entry
-from models.voyages.facts import PlanFacts
 from models.voyages.plan import VoyagePlan
 from models.voyages.terms import Objective
-from models.voyages.timing import Timing, Voyage
+from models.voyages.timing import Voyage, timing_of
 
 
 @dataclass(frozen=True, slots=True)
@@ -34,18 +33,14 @@ class Cut:
     """A plan on an as-of day, with each vessel's entries as frozen, movable and tail."""
 
     def __init__(
-        self,
-        plan: VoyagePlan,
-        horizon: Horizon,
-        timing: Timing | None = None,
-        objective: Objective | None = None,
+        self, plan: VoyagePlan, horizon: Horizon, objective: Objective | None = None
     ) -> None:
         """Under `whole_plan` there is no tail. The objective is by default the plan's own."""
         self.objective = objective or plan.rules.objective
         self.movable_until = NEVER if self.objective == "whole_plan" else horizon.end
         self.plan = plan
         self.horizon = horizon
-        self.timing = timing or Timing(PlanFacts(plan))
+        self.timing = timing_of(plan)
         self.facts = self.timing.facts
         self.baseline_starts = {
             name: first_day(entry.start) for entry in plan.baseline for name in entry.activities
@@ -81,7 +76,7 @@ class Cut:
     def _cut_vessel(self, vessel: str, entries: list[Entry], closes: int) -> VesselCut:
         frozen = self._freeze(entries)
         rest = entries[len(frozen) :]
-        count = max((n for n, entry in enumerate(rest, 1) if self._in_horizon(entry)), default=0)
+        count = next((n for n in range(len(rest), 0, -1) if self._in_horizon(rest[n - 1])), 0)
         contract = self.facts.vessels[vessel]
         busy_until = max((voyage.end for _, voyage in frozen), default=0)
         window = Window(
@@ -114,9 +109,11 @@ class Cut:
         reported, progress = self.facts.reported, self.facts.progress
         for entry in reversed(entries):
             start = first_day(entry.start)
-            finishes = [reported[name] - 1 for name in entry.activities if name in reported]
-            finishes += [progress[name][0] for name in entry.activities if name in progress]
-            fixed = entry.started or entry.assumed_done
-            latest = start if fixed else max(start, min([latest, *finishes]))
+            for name in entry.activities:
+                if name in reported:
+                    latest = min(latest, reported[name] - 1)
+                elif name in progress:
+                    latest = min(latest, progress[name][0])
+            latest = start if entry.started or entry.assumed_done else max(start, latest)
             result.append(latest)
         return result[::-1]

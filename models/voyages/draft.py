@@ -151,7 +151,7 @@ class VoyageDraft:
                 for vessel, own in self._cut.vessels.items()
             }
         )
-        cut = Cut(plan, self._cut.horizon, self._cut.timing)
+        cut = Cut(plan, self._cut.horizon)
         if set(cut.movable) != self._homes.keys():
             cut = repair(cut, self._origins)
         for finding in broken_rules(cut):

@@ -20,11 +20,10 @@ from models.voyages.check import broken_rules, check
 from models.voyages.cut import Cut
 from models.voyages.draft import VoyageDraft
 from models.voyages.expected_draft import ExpectedDraft
-from models.voyages.facts import PlanFacts
 from models.voyages.network import network
 from models.voyages.plan import VoyageActivity, VoyagePlan
 from models.voyages.timeline import timeline
-from models.voyages.timing import Timing
+from models.voyages.timing import Timing, timing_of
 from models.voyages.whole_plan_draft import WholePlanDraft
 from models.voyages.work_rules import VoyageWorkRules
 
@@ -40,11 +39,13 @@ class Voyages:
     def parse(self, document: Json) -> VoyagePlan:
         plan = validate(VoyagePlan, document)
         refuse(self.problems(plan))
-        timing = Timing(PlanFacts(plan))
-        return plan.but(
+        timing = timing_of(plan)
+        plan = plan.but(
             schedule=tuple(_with_setup(timing, _with_end(timing, e)) for e in plan.schedule),
             baseline=tuple(_with_end(timing, entry) for entry in plan.agreed_entries()),
         )
+        timing_of(plan)  # so that it outlives the plan that was first validated
+        return plan
 
     def problems(self, plan: Plan) -> list[str]:
         return list(plan.name_problems())
@@ -76,13 +77,13 @@ class Voyages:
         return draft(cut, origins_of(timeline(cut)) if origins is None else origins)
 
     def work_rules(self, plan: Plan) -> VoyageWorkRules:
-        return VoyageWorkRules(PlanFacts(_own(plan)))
+        return VoyageWorkRules(timing_of(_own(plan)))
 
     def keep_courses(self, before: Plan, after: Plan, horizon: Horizon) -> Plan:
         return after  # between voyages a vessel lies at the base
 
     def obstacle(self, plan: Plan, name: str, vessel: str) -> str | None:
-        facts = PlanFacts(_own(plan))
+        facts = timing_of(_own(plan)).facts
         if not facts.is_eligible(vessel, name):
             return "is not among its vessels"
         return "cannot carry its load" if facts.excess_load(vessel, [name]) else None

@@ -22,7 +22,7 @@ def repair(cut: Cut, origins: Origins) -> Cut:
         if waiting:
             insert_all(scheduler, waiting, movable, tails, origins)
         plan = scheduler.write({vessel: movable[vessel] + tails[vessel] for vessel in cut.vessels})
-        cut = Cut(plan, cut.horizon, cut.timing)
+        cut = Cut(plan, cut.horizon)
         if cut.movable == [a for route in movable.values() for cargo in route for a in cargo]:
             return cut
 

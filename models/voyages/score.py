@@ -116,6 +116,6 @@ def score(cut: Cut, pins: Pins, moved: int = 0) -> Score:
     own = objective_score(cut, cut.stated_voyages(), pins, moved)
     amounts = dict(own.terms)
     for objective in set(get_args(Objective)) - {cut.objective}:
-        other = Cut(cut.plan, cut.horizon, cut.timing, objective)
+        other = Cut(cut.plan, cut.horizon, objective)
         amounts = objective_score(other, other.stated_voyages(), pins).terms | amounts
     return replace(own, terms={term.name: amounts[term.name] for term in TERMS})

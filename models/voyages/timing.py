@@ -2,10 +2,13 @@
 
 from collections.abc import Sequence
 from typing import NamedTuple
+from weakref import WeakValueDictionary
 
 from models.days import day_after, first_day
 from models.plan import Entry
+from models.plan_cache import PlanCache
 from models.voyages.facts import PlanFacts
+from models.voyages.plan import VoyagePlan
 
 Cargo = tuple[str, ...]  # the activities of one entry, in order
 
@@ -23,8 +26,9 @@ class Voyage(NamedTuple):
 class Timing:
     """Times the entries of one plan from given starts. `scheduler.py` chooses the starts."""
 
-    def __init__(self, facts: PlanFacts) -> None:
-        self.facts = facts
+    def __init__(self, plan: VoyagePlan) -> None:
+        self.facts = PlanFacts(plan)
+        self._parts = _fact_parts(plan)  # kept, so that no other object gets their ids
         self._sailed: dict[tuple[str, Cargo, int, int | None], Voyage] = {}
 
     def setup(self, cargo: Sequence[str]) -> int:
@@ -77,3 +81,21 @@ class Timing:
             for name, end in zip(voyage.cargo, voyage.ends, strict=True)
         )
         return voyage._replace(ends=ends, end=max(min(voyage.end, limit), *ends))
+
+
+_BY_PLAN: PlanCache[Timing] = PlanCache()
+_BY_FACTS: WeakValueDictionary[tuple[int, ...], Timing] = WeakValueDictionary()
+
+
+def timing_of(plan: VoyagePlan) -> Timing:
+    """A replan makes a dozen plans that differ in their entries alone. They share one timing."""
+
+    def shared() -> Timing:
+        key = tuple(map(id, _fact_parts(plan)))
+        return _BY_FACTS.get(key) or _BY_FACTS.setdefault(key, Timing(plan))
+
+    return _BY_PLAN.get(plan, None, shared)
+
+
+def _fact_parts(plan: VoyagePlan) -> tuple[object, ...]:
+    return plan.rules, plan.vessels, plan.wells, plan.activities

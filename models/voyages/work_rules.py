@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 from models.days import Calendar, first_day
 from models.history.work_rules import Wait
-from models.voyages.facts import PlanFacts
 from models.voyages.timing import Timing
 
 
@@ -13,8 +12,8 @@ class VoyageWorkRules:
 
     wells_are_exclusive = False
 
-    def __init__(self, facts: PlanFacts) -> None:
-        self._facts, self._timing = facts, Timing(facts)
+    def __init__(self, timing: Timing) -> None:
+        self._facts, self._timing = timing.facts, timing
 
     def calendar(self, vessel: str) -> Calendar:
         return self._facts.calendars[vessel]
