@@ -3,9 +3,9 @@ VENV ?= .venv
 BIN = $(VENV)/bin
 
 # The tests start hundreds of processes, and each would compile every module again. Since
-# Python then keeps what it imports, pip need not compile the many modules that it never will.
+# Python then keeps what it imports, their install need not compile the many that it never will.
 unexport PYTHONDONTWRITEBYTECODE
-PIP_INSTALL = $(BIN)/pip install --quiet --no-compile
+PIP_INSTALL = $(BIN)/pip install --quiet
 
 .PHONY: install demo test test-long test-browser test-faults soak lint wheel-check record-release clean
 
@@ -72,5 +72,5 @@ $(VENV)/.product: pyproject.toml | $(BIN)/pip
 	@touch $@
 
 $(VENV)/.test $(VENV)/.lint: $(VENV)/.%: pyproject.toml | $(BIN)/pip
-	$(PIP_INSTALL) --editable '.[$*]'
+	$(PIP_INSTALL) --no-compile --editable '.[$*]'
 	@touch $@
