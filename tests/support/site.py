@@ -1,7 +1,7 @@
 """The daemon's HTTP server in this process, on a test's own database, with no Redis."""
 
 import socket
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
 
 import httpx
 
@@ -11,6 +11,8 @@ from daemon.web.listener import url_of
 from daemon.web.server import Server
 from models.store import users
 from models.users import Role
+from tests.support import backends
+from tests.support.service import Service
 
 
 class Site(ExitStack):
@@ -36,6 +38,19 @@ class Site(ExitStack):
         client = self.client(accept="text/html")
         assert client.post("/login", data={"token": token}).status_code == 303
         return client
+
+
+@contextmanager
+def site_with_users(folder, log_in):
+    """A site that never searches. Its `users` are a client for each role, made by `log_in`."""
+    with (
+        backends.provide("embedded", folder) as backend,
+        Service(backend) as service,
+        Site(service, token="a long secret", event_method="repair") as site,
+    ):
+        roles = ("viewer", "reporter", "planner")
+        site.users = {role: log_in(site, add_user(service, f"a-{role}", role)) for role in roles}
+        yield site
 
 
 def add_user(service, name, role):

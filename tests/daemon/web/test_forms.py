@@ -12,12 +12,10 @@ from models.errors import InputError
 from models.events.data import DATA_TYPES
 from models.events.envelope import TYPE_PREFIX, Event
 from models.files.sheets.schema.plan_columns import PLAN_TYPES
-from tests.support import backends
 from tests.support.campaigns import small_campaign
 from tests.support.events import after, event, replan
 from tests.support.plans import day, entry, small_plan
-from tests.support.service import Service
-from tests.support.site import Site, add_user
+from tests.support.site import Site, site_with_users
 from tests.support.web import ODD, load_example
 
 SENT_BY_TIEBACK = {"link.moved"}
@@ -135,13 +133,7 @@ def test_a_refusal_speaks_of_labels_and_forms():
 
 @pytest.fixture(scope="module")
 def site(tmp_path_factory):
-    with (
-        backends.provide("embedded", tmp_path_factory.mktemp("forms")) as backend,
-        Service(backend) as service,
-        Site(service, token="a long secret", event_method="repair") as made,
-    ):
-        roles = ("viewer", "reporter", "planner")
-        made.users = {role: made.browser(add_user(service, f"a-{role}", role)) for role in roles}
+    with site_with_users(tmp_path_factory.mktemp("forms"), Site.browser) as made:
         yield made
 
 

@@ -5,11 +5,9 @@ import json
 import pytest
 
 from daemon.web.console.rendering import plan_url
-from tests.support import backends
 from tests.support.events import event
 from tests.support.plans import day, entry_of, fixture
-from tests.support.service import Service
-from tests.support.site import Site, add_user
+from tests.support.site import Site, site_with_users
 from tests.support.web import ODD, load_example, odd_plan, problem
 
 MOVES = [{"activity": "A2", "vessel": "V2", "start": "2027-03-27"}]
@@ -17,14 +15,7 @@ MOVES = [{"activity": "A2", "vessel": "V2", "start": "2027-03-27"}]
 
 @pytest.fixture(scope="module")
 def site(tmp_path_factory):
-    """With no Redis, since none of this searches."""
-    with (
-        backends.provide("embedded", tmp_path_factory.mktemp("previews")) as backend,
-        Service(backend) as service,
-        Site(service, token="a long secret", event_method="repair") as made,
-    ):
-        roles = ("viewer", "reporter", "planner")
-        made.users = {role: made.client(add_user(service, f"a-{role}", role)) for role in roles}
+    with site_with_users(tmp_path_factory.mktemp("previews"), Site.client) as made:
         yield made
 
 
