@@ -11,7 +11,7 @@ class Charges(NamedTuple):
     They were tuned on simulated years; docs/internals/voyage-search.md says how.
     """
 
-    vessel_change: float = 3.75  # for each activity
+    vessel_change: float = 4.5  # for each activity
     cargo_change: float = 0.3  # for each voyage that gets other activities
     short_notice: float = 7.5  # on top, for an entry that was to start within SHORT_NOTICE_DAYS
     date_day: float = 0.05  # for each day by which a well's date moves, either way

@@ -7,7 +7,7 @@ from models.campaigns.problem import CampaignProblem
 from models.steadiness import SHORT_NOTICE_DAYS, Charges
 
 # Of a voyage's charges: a rig that takes over a job has no cargo to change. Tuned with `backtest`.
-_SHARE = 0.3
+_SHARE = 0.25
 
 
 def charges_of(cut: Cut) -> Charges | None:

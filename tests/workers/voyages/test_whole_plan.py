@@ -137,14 +137,14 @@ def put_off_for_a_limit(repaired, result, horizon):
 
 
 @seeded(60)
-@given(cases(9))  # with more work, a second search now and then finds what the first one missed
+@given(cases())
 def test_a_second_replan_with_no_news_changes_nothing(case):
     plan, horizon = case
-    first = replanned(plan, horizon=horizon)
+    first = replanned(plan, horizon=horizon, budget=iterations(3_000))
 
     second = replanned(first.plan, horizon=horizon, budget=iterations(300, seed=1))
 
-    repaired = repair(plan, horizon).repaired
+    repaired = replanned(plan, horizon=horizon, method="repair")
     assert (first.score.breach, first.score.total) <= (repaired.score.breach, repaired.score.total)
     assert second.plan.same_as(first.plan) or put_off_for_a_limit(repaired, first, horizon)
 
@@ -170,10 +170,10 @@ def queue(start, late_days, **rules):
 
 
 @pytest.mark.parametrize(
-    ("late_days", "steadiness", "moved"), [(6, 1, 0), (7, 1, 1), (1, 0, 1), (12, 2, 0), (13, 2, 1)]
+    ("late_days", "steadiness", "moved"), [(7, 1, 0), (8, 1, 1), (1, 0, 1), (14, 2, 0), (15, 2, 1)]
 )
 def test_the_weekly_replan_pays_for_a_change_too(late_days, steadiness, moved):
-    """The move costs 3.75 for the vessel, 0.3 for the cargo and 47 times 0.05 for the date."""
+    """The move costs 4.5 for the vessel, 0.3 for the cargo and 47 times 0.05 for the date."""
     assert replanned(queue(20, late_days, steadiness=steadiness)).score.moved == moved
 
 
@@ -190,7 +190,7 @@ def test_a_voyage_that_loads_soon_costs_more_to_change(start, changed):
 def test_after_an_event_a_small_gain_waits_for_the_weekly_replan():
     delay = event("activity.delayed", "small", activity="F1", days=1)
 
-    after = replanned(queue(20, 6), delay)
+    after = replanned(queue(20, 7), delay)
 
     assert (after.score.moved, replanned(after.plan).score.moved) == (0, 1)
 
@@ -258,3 +258,13 @@ def test_a_ceiling_is_not_spent_once_runs_find_nothing_new(objective):
     result = solve(problem, Budget(seconds=None, iterations=10**6, stop_early=True))
 
     assert result.iterations < 20_000
+
+
+def test_a_ceiling_is_spent_longer_where_runs_disagree():
+    unsettled = year(6)
+    settled = replanned(unsettled, budget=iterations(10_000)).plan
+    ceiling = Budget(seconds=None, iterations=10**6, stop_early=True)
+
+    long, short = (solve(whole(repair(plan)), ceiling) for plan in (unsettled, settled))
+
+    assert long.iterations > 5 * short.iterations
