@@ -10,8 +10,9 @@ from itertools import islice
 
 from models import limits
 from models.errors import InputError
-from models.files.sheets.io.grid import Cell, Row, Sheet, filled_rows, require_size
+from models.files.sheets.io.grid import Cell, Row, Sheet, filled_rows, letters, require_size
 from models.files.sheets.schema.columns import word_of
+from models.files.sheets.schema.vocabulary import fold
 
 SHEET_COLUMN = "tieback sheet"  # in a file that holds several sheets, it says whose each row is
 
@@ -28,8 +29,8 @@ def csv_sheets(text: str, name: str, where: str = "") -> list[Sheet]:
     text = text[stated.end() :] if stated else text
     delimiter = stated[1] if stated else max(_DELIMITERS, key=partial(_delimiter_score, text))
     rows = filled_rows(_lines(text, delimiter))
-    if rows and rows[0].cells[0] == SHEET_COLUMN:
-        return _unstacked(rows[0], rows[1:], delimiter)
+    if found := _sheet_column(rows):
+        return _unstacked(rows, *found, delimiter)
     return [Sheet(name, where, rows.copy, delimiter)]
 
 
@@ -63,19 +64,37 @@ def _lines(text: str, delimiter: str) -> Iterator[list[Cell]]:
         ) from None
 
 
-def _unstacked(header: Row, rows: list[Row], delimiter: str) -> list[Sheet]:
-    """Each sheet keeps the headers of the columns that it fills."""
+def _sheet_column(rows: list[Row]) -> tuple[int, int] | None:
+    """Where the header names the column of sheets, if it does. Titles may stand above it."""
+    for top, row in enumerate(rows[:_LINES_SNIFFED]):
+        titles = [fold(str(cell)) for cell in row.cells]
+        is_header = sum(word_of(cell) is not None for cell in row.cells) > 1
+        if fold(SHEET_COLUMN) in titles and (is_header or not top):
+            return top, titles.index(fold(SHEET_COLUMN))
+        if is_header:
+            break
+    return None
+
+
+def _unstacked(rows: list[Row], top: int, column: int, delimiter: str) -> list[Sheet]:
+    """Each sheet keeps the headers of the columns that it fills, and the first gets the titles."""
+    above, header = rows[:top], rows[top]
+    names: dict[str, str] = {}
     by_name: dict[str, list[Row]] = {}
-    for row in rows:
-        if not row.cells[0]:
-            raise InputError(f"row {row.number}, column A: is empty; name the sheet of this row")
-        by_name.setdefault(str(row.cells[0]), []).append(Row(row.number, ["", *row.cells[1:]]))
+    for row in rows[top + 1 :]:
+        if not (name := str(row.at(column))):
+            raise InputError(
+                f"row {row.number}, column {letters(column)}: is empty; name the sheet of this row"
+            )
+        cells = [*row.cells[:column], "", *row.cells[column + 1 :]]
+        by_name.setdefault(names.setdefault(fold(name), name), []).append(Row(row.number, cells))
     sheets = []
     for name, own in by_name.items():
         used = {index for row in own for index, cell in enumerate(row.cells) if cell != ""}
         titles = [title if index in used else "" for index, title in enumerate(header.cells)]
-        filled = [row for row in (Row(header.number, titles), *own) if any(row.cells)]
+        filled = [row for row in (*above, Row(header.number, titles), *own) if any(row.cells)]
         sheets.append(Sheet(name, f"{name} rows", filled.copy, delimiter))
+        above = []
     return sheets
 
 

@@ -126,7 +126,7 @@ class Headers:
             title = ref.title
             if index in fields or title is None or words[index] == IGNORE:
                 continue
-            if words[index] or not title.endswith(COMPUTED):
+            if words[index] or not _is_computed(title):
                 column = _extra(title or f"column {letters(index)}", role, kind, words[index])
                 if column.path in taken:
                     column = _extra(f"{title} ({letters(index)})", role, kind, LABEL)
@@ -151,7 +151,7 @@ class Headers:
         title = ref.title or ""
         # After "days:" comes a type of work, whatever it looks like.
         unit = (flag and flag[1]) or (
-            "" if _KEYED.fullmatch(title) or title.endswith(COMPUTED) else split_header(title)[1]
+            "" if _KEYED.fullmatch(title) or _is_computed(title) else split_header(title)[1]
         )
         try:
             column = replace(column, cell_type=in_unit(column.cell_type, unit, title))
@@ -176,6 +176,10 @@ def without_shared_prefix(titles: Sequence[str]) -> list[str]:
     prefixes = Counter(found[0] for title in titles if (found := _PREFIX.match(title)))
     shared = next((p for p, count in prefixes.items() if 2 * count > max(2, len(titles))), "")
     return [title.removeprefix(shared) for title in titles]
+
+
+def _is_computed(title: str) -> bool:
+    return title.casefold().endswith(COMPUTED)
 
 
 def _own_word(cell: Cell) -> str | None:

@@ -73,14 +73,19 @@ def _title(cell: Cell) -> str:
 
 
 def _rules_table(sheet: Sheet, headers: Headers, problems: Problems) -> Table:
-    """Rules run down the sheet: a name, and its value to the right."""
+    """Rules run down the sheet: a name, and its value to the right or where a header has it."""
     refs, values = [], []
+    headed: tuple[int, int] | None = None
     for row in sheet.rows:
-        index = next(index for index, cell in enumerate(row.cells) if cell != "")
-        name, value = row.cells[index], row.at(index + 1)
-        if value != "" and (word_of(name), word_of(value)) != ("setting", "value"):
-            refs.append(CellRef(sheet, row.number, index + 1, _title(name)))
-            values.append(value)
+        words = [word_of(cell) for cell in row.cells]
+        if "setting" in words and "value" in words:
+            headed = words.index("setting"), words.index("value")
+            continue
+        first = next(index for index, cell in enumerate(row.cells) if cell != "")
+        name, value = headed if headed and row.at(headed[0]) != "" else (first, first + 1)
+        if row.at(value) != "":
+            refs.append(CellRef(sheet, row.number, value, _title(row.cells[name])))
+            values.append(row.at(value))
     return Table(sheet, "rules", headers.fields(refs, "rules", None, problems), [Row(0, values)])
 
 

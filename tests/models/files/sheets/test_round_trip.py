@@ -108,6 +108,21 @@ def example(**keys):
     return Export(parse_plan(fixture("example.json") | keys), Horizon(TODAY))
 
 
+@pytest.mark.parametrize(
+    "edit",
+    [
+        lambda lines: [line[::-1] for line in lines],
+        lambda lines: [[title.title() for title in lines[0]], *lines[1:]],
+        lambda lines: [["Fleet plan, week 10"], [], *lines],
+        lambda lines: [lines[0], [lines[1][0].upper(), *lines[1][1:]], *lines[2:]],
+    ],
+    ids=["columns reversed", "headers in capitals", "a title", "one sheet spelled two ways"],
+)
+def test_one_csv_of_all_sheets_may_be_rearranged(edit):
+    export = example(rules={"notice_days": 5})
+    assert read(csv_bytes(edit(stacked(export_sheets(export))))) == export.plan
+
+
 def sheets_of(data):
     book = CalamineWorkbook.from_filelike(BytesIO(data))
     return {name: book.get_sheet_by_name(name).to_python() for name in book.sheet_names}
