@@ -1,8 +1,8 @@
 """How soon, and how well, the daemon answers a year's daily events under `whole_plan`.
 
-    python -m benchmarks.daily_events [PLAN] [--every N]
+    python -m benchmarks.daily_events [PLAN ...] [--every N]
 
-It lives through one simulated year in this process, and keeps the plan and the news of each day.
+It lives through a simulated year of each plan here, and keeps the plan and the news of each day.
 A daemon has one date, so each kept day is moved to that date and loaded as a plan of its own.
 """
 
@@ -48,7 +48,7 @@ def days_of(plan: Plan, every: int) -> Iterator[Day]:
     number = 0
     for today, events in fleet.day_by_day(world):
         if events[0].type != "tieback.replan.requested" and (number := number + 1) % every == 0:
-            name = f"day-{number}"
+            name = f"{plan.name}-day-{number}"
             news = [event("", name) | {"type": one.type, "data": one.data} for one in events]
             document, news = moved([fleet.plan.to_json() | {"name": name}, news], TODAY - today)
             yield parse_plan(document), news
@@ -115,10 +115,11 @@ def measure(days: Sequence[Day]) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("plan", nargs="?", type=Path, default=ROOT / "benchmarks/years/year-1.json")
-    parser.add_argument("--every", type=int, default=3, help="keep every so many days with news")
+    years = sorted((ROOT / "benchmarks/years").glob("*.json"))
+    parser.add_argument("plans", nargs="*", type=Path, default=years)
+    parser.add_argument("--every", type=int, default=5, help="keep every so many days with news")
     options = parser.parse_args()
-    measure(list(days_of(read(options.plan), options.every)))
+    measure([day for path in options.plans for day in days_of(read(path), options.every)])
 
 
 if __name__ == "__main__":
