@@ -41,7 +41,7 @@ class Campaigns:
     def parse(self, document: Json) -> CampaignPlan:
         plan = validate(CampaignPlan, document)
         refuse(self.problems(plan))
-        facts = PlanFacts(plan)
+        facts = facts_of(plan)
         return plan.but(
             schedule=tuple(_with_end(facts, entry) for entry in plan.schedule),
             baseline=tuple(_with_end(facts, entry) for entry in plan.agreed_entries()),

@@ -8,7 +8,7 @@ from itertools import combinations, islice, product
 
 from models import limits
 from models.campaigns.durations import Vessels
-from models.campaigns.facts import PlanFacts
+from models.campaigns.facts import PlanFacts, facts_of
 from models.campaigns.plan import CampaignActivity, CampaignPlan, CampaignVessel
 from models.campaigns.travel import Place
 from models.campaigns.union_find import UnionFind
@@ -32,7 +32,7 @@ def unknown_names(plan: CampaignPlan) -> Iterator[str]:
 
 def contradictions(plan: CampaignPlan) -> Iterator[str]:
     """For a plan whose names are all known."""
-    facts = PlanFacts(plan)
+    facts = facts_of(plan)
     yield from _entries(plan)
     yield from _travel_rows(plan)
     yield from _cycle(facts)
