@@ -28,12 +28,16 @@ def assert_told_everywhere(service, client, cause, cure):
         ran = service.cli("status")
         return ran.code == 3 and cause in ran.out and cure in ran.out
 
+    def logs_the_cause():
+        lines = service.logs("service away") + service.logs("service still away")
+        return any(cause in line["reason"] for line in lines)
+
     wait_for(names_both)
     assert cure in problem(client.get("/readyz"), 503)
     metrics = client.get("/metrics").text
     assert 'tieback_service_up{service="database"} 0.0' in metrics
     assert f'cause="{cause}"' in metrics
-    wait_for(lambda: any(cause in line.get("reason", "") for line in service.logs()))
+    wait_for(logs_the_cause)
     assert_fires("TiebackServiceAway", metrics)
 
 
