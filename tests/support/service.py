@@ -4,7 +4,7 @@ import json
 import subprocess
 import sys
 import time
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from functools import cache, cached_property
 from pathlib import Path
 
@@ -20,7 +20,7 @@ from models.days import Horizon
 from models.registry import parse_plan
 from models.store import actions, inbox, versions
 from models.store.database import Database
-from tests.support import cli
+from tests.support import backends, cli
 from workers import worker
 from workers.redis_client import connect
 from workers.transport import Transport
@@ -199,3 +199,14 @@ class Service:
         entries = self.redis.xrange(f"{self.settings.prefix}:versions")
         events = [json.loads(fields[b"event"]) for _, fields in entries]
         return [event for event in events if event["subject"] == name]
+
+
+@contextmanager
+def server_and_worker(backend_name, folder):
+    """With no daemon. Searches end by their iterations, not by the clock."""
+    with backends.provide(backend_name, folder) as backend:
+        backend.values |= {"iterations": 30, "event_seconds": 20, "replan_seconds": 20}
+        with Service(backend) as service:
+            service.start_server()
+            service.start("worker")
+            yield service

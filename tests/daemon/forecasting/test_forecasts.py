@@ -17,7 +17,7 @@ from tests.support import backends
 from tests.support.campaigns import small_campaign
 from tests.support.deciding import Planner, breakdown, choices, delay
 from tests.support.plans import day, entry
-from tests.support.service import Service
+from tests.support.service import server_and_worker
 from tests.support.sheets import read
 from tests.support.site import Site
 from tests.support.web import problem
@@ -29,13 +29,8 @@ _NUMBERS = count()
 
 @pytest.fixture(scope="module", params=backends.NAMES)
 def workers(request, tmp_path_factory):
-    """A server and a worker. The tests run the daemon's steps themselves."""
-    with backends.provide(request.param, tmp_path_factory.mktemp("forecasts")) as backend:
-        backend.values |= {"iterations": 30, "event_seconds": 20, "replan_seconds": 20}
-        with Service(backend) as service:
-            service.start_server()
-            service.start("worker")
-            yield service
+    with server_and_worker(request.param, tmp_path_factory.mktemp("forecasts")) as service:
+        yield service
 
 
 @pytest.fixture(scope="module")
