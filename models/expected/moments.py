@@ -49,9 +49,7 @@ class Moments(BaseModel):
     activities: dict[str, ActivityMoments]
     downtime: dict[str, Estimate]  # by vessel: the days lost to breakdowns in a day of work
     free: dict[str, Estimate]  # by vessel: the end of its frozen work
-    weather: list[
-        float
-    ]  # the workable days before each day of a year, and in all; empty if all are
+    weather: list[float]  # workable days before each day of a year, and in all; empty if all are
     fading: float  # the share of a start's variance that replans take out in a day
 
     def end(self, vessel: str, start: Estimate, days: int, overrun: Estimate) -> Estimate:
